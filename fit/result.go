@@ -1,0 +1,175 @@
+package fit
+
+import "github.com/evofit/evofit/genome"
+
+// Status says how far a channel's result can be trusted.
+type Status string
+
+// The statuses of a result.
+const (
+	StatusOK       Status = "ok"
+	StatusPoorFit  Status = "poor-fit"
+	StatusNoSignal Status = "no-signal"
+	StatusFailed   Status = "failed"
+)
+
+// Result is all that was learned of one channel. Every number in it is finite.
+type Result struct {
+	Name   string `json:"name"`
+	Status Status `json:"status"`
+	// Chi2, Dof and PValue judge the best form. Chi2 is corrected for the estimated covariance.
+	Chi2   float64 `json:"chi2"`
+	Dof    int     `json:"dof"`
+	PValue float64 `json:"p_value"`
+	// Warnings need the user's attention. Notes say what was chosen from the data.
+	Warnings []string `json:"warnings"`
+	Notes    []string `json:"notes"`
+	// States ascend in energy.
+	States      []State         `json:"states"`
+	Correlators []CorrelatorFit `json:"correlators"`
+	// Operators holds the factorised amplitudes of a matrix fit.
+	Operators  []OperatorFit `json:"operators,omitempty"`
+	Statistics Statistics    `json:"statistics,omitzero"`
+	// Forms lists the fits that were weighed, heaviest first.
+	Forms  []WeighedForm `json:"forms,omitempty"`
+	Search SearchSummary `json:"search,omitzero"`
+	// Samples are stored apart from the JSON, because they are large.
+	Samples Samples `json:"-"`
+}
+
+// State is one energy level.
+type State struct {
+	Energy float64 `json:"energy"`
+	// Error is the total, to be published. StatError is the best form's resampling error alone.
+	Error     float64 `json:"error"`
+	StatError float64 `json:"stat_error"`
+	// Interval holds the 16% and 84% points of the energy's distribution.
+	Interval    [2]float64 `json:"interval"`
+	Oscillating bool       `json:"oscillating"`
+	// Resolved is false for a state that only soaks up the rest of the tower, or that the data
+	// barely need.
+	Resolved bool `json:"resolved"`
+	// IslandShare is the fraction of islands whose best fit holds this state.
+	IslandShare float64 `json:"island_share"`
+}
+
+// Term is one state's amplitude.
+type Term struct {
+	// State indexes Result.States.
+	State     int     `json:"state"`
+	Amplitude float64 `json:"amplitude"`
+	Error     float64 `json:"error"`
+}
+
+// Estimate is a value with its error.
+type Estimate struct {
+	Value float64 `json:"value"`
+	Error float64 `json:"error"`
+}
+
+// CorrelatorFit describes one correlator as Σ amplitude·s(t)·[exp(-E·t) ± exp(-E·(Period-t))],
+// where s(t) is (-1)^t for an oscillating state and otherwise 1.
+type CorrelatorFit struct {
+	Name   string `json:"name"`
+	Model  string `json:"model"`
+	Period int    `json:"period,omitempty"`
+	TMin   int    `json:"tmin"`
+	TMax   int    `json:"tmax"`
+	Terms  []Term `json:"terms"`
+	// Constant is present when Settings.Constant asks for it.
+	Constant *Estimate `json:"constant,omitempty"`
+	// Points and EffectiveMass cover the folded data inside the fit range and out.
+	Points        []Point `json:"points,omitempty"`
+	EffectiveMass []Point `json:"effective_mass,omitempty"`
+}
+
+// Point compares the data with the best form at one time.
+type Point struct {
+	T     int     `json:"t"`
+	Value float64 `json:"value"`
+	Error float64 `json:"error"`
+	// Fit is the best form's value. It is 0 where the form gives none.
+	Fit float64 `json:"fit"`
+}
+
+// OperatorFit holds one operator's overlaps z, where element ij of the matrix has the amplitude
+// z_i·z_j.
+type OperatorFit struct {
+	Name  string `json:"name"`
+	Terms []Term `json:"terms"`
+}
+
+// Statistics says how the configurations were treated.
+type Statistics struct {
+	Configurations int     `json:"configurations"`
+	Bin            int     `json:"bin"`
+	TauInt         float64 `json:"tau_int"`
+	// Covariance is "full", "shrunk", "svd-cut", "uncorrelated" or "given".
+	Covariance string `json:"covariance"`
+	// Shrinkage runs from 0 (the sample covariance) to 1 (near neighbours' correlations alone).
+	Shrinkage float64 `json:"shrinkage"`
+	// ErrorScale is the factor by which errors were widened for the estimated covariance and
+	// for the autocorrelation left between bins.
+	ErrorScale float64 `json:"error_scale"`
+	// Resampling is "bootstrap" or "jackknife".
+	Resampling      string `json:"resampling"`
+	Resamples       int    `json:"resamples"`
+	FailedResamples int    `json:"failed_resamples"`
+	// Chi2DofSpread is the standard deviation of χ²/dof over the resamples.
+	Chi2DofSpread float64 `json:"chi2_dof_spread"`
+}
+
+// WeighedForm is one fit of the model average.
+type WeighedForm struct {
+	Weight float64 `json:"weight"`
+	// Best marks the form that gives the channel its χ², its states and their StatError.
+	Best   bool        `json:"best,omitempty"`
+	TMin   int         `json:"tmin"`
+	Chi2   float64     `json:"chi2"`
+	Dof    int         `json:"dof"`
+	Levels []FormLevel `json:"levels"`
+}
+
+// FormLevel is an energy of one form, with its error from the curvature of χ².
+type FormLevel struct {
+	Energy      float64 `json:"energy"`
+	Error       float64 `json:"error"`
+	Oscillating bool    `json:"oscillating"`
+	// State indexes Result.States, or is -1 for a level that matches none of them.
+	State int `json:"state"`
+}
+
+// SearchSummary says how the islands fared.
+type SearchSummary struct {
+	Generations int `json:"generations"`
+	// Agreement is the fraction of islands whose best fit is about as good as the best of all.
+	Agreement float64 `json:"agreement"`
+	// History lists each generation that improved on the best fit so far.
+	History []Milestone `json:"history"`
+	// Islands holds each island's best fit, and RunnersUp the distinct good fits after the best.
+	Islands   []Milestone `json:"islands"`
+	RunnersUp []Milestone `json:"runners_up,omitempty"`
+}
+
+// Milestone is a fit that the search came upon.
+type Milestone struct {
+	Generation int            `json:"generation"`
+	Chi2       float64        `json:"chi2"`
+	Dof        int            `json:"dof"`
+	Score      float64        `json:"score"`
+	States     []genome.State `json:"states"`
+}
+
+// Samples are the results of the resamples. Row k of every channel of an ensemble comes from the
+// same draw of configurations, so differences between channels keep their correlations. Rows
+// scatter like bootstrap samples even for a jackknife: a column's spread is its error.
+type Samples struct {
+	// Energies is resamples × Result.States.
+	Energies [][]float64
+	// Amplitudes is resamples × the Terms of all Result.Correlators in order.
+	Amplitudes [][]float64
+	// Chi2Dof is the best form's χ²/dof on each resample.
+	Chi2Dof []float64
+	// Failed lists the rows whose fit failed. They hold the central values; leave them out.
+	Failed []int
+}

@@ -1,0 +1,66 @@
+// Package sample holds Monte Carlo measurements of correlators and the statistics that need no
+// model: symmetry, folding, binning, autocorrelation, covariance and the variational method.
+//
+// No function changes the values that it is given.
+package sample
+
+import "math"
+
+// Correlator is a table of measurements, configurations × time slices.
+type Correlator struct {
+	Name string
+	// FirstT is the time of the first column.
+	FirstT int
+	// Times is the number of columns.
+	Times int
+	// Values holds one configuration after another. All are finite, except that a slice which
+	// was never measured is NaN on every configuration.
+	Values []float64
+	// Period is the lattice's time extent where the file records it, and otherwise 0.
+	Period int
+	// Replicas gives the lengths of independent Monte Carlo histories stored one after another.
+	// Nil means a single history.
+	Replicas []int
+	// Ensemble labels the configurations. Correlators with one label and equally many rows are
+	// taken to be measured on the same configurations, and are resampled together.
+	Ensemble string
+	// Gaussian marks rows that are not measurements but stand for a given mean and covariance:
+	// their mean, and their sample covariance divided by their number, equal those exactly.
+	Gaussian bool
+}
+
+// Configs returns the number of rows.
+func (c Correlator) Configs() int {
+	if c.Times == 0 {
+		return 0
+	}
+	return len(c.Values) / c.Times
+}
+
+// Row returns one configuration's values, without copying.
+func (c Correlator) Row(config int) []float64 {
+	return c.Values[config*c.Times : (config+1)*c.Times]
+}
+
+// MeanAndError returns each slice's mean and its standard error, ignoring autocorrelation.
+func (c Correlator) MeanAndError() (mean, stdErr []float64) {
+	n := c.Configs()
+	mean, stdErr = make([]float64, c.Times), make([]float64, c.Times)
+	for t := range c.Times {
+		// Working in units of the largest value keeps squares of 1e-200 from underflowing.
+		unit, sum, squares := math.SmallestNonzeroFloat64, 0.0, 0.0
+		for i := range n {
+			unit = max(unit, math.Abs(c.Values[i*c.Times+t]))
+			sum += c.Values[i*c.Times+t]
+		}
+		mean[t] = sum / float64(n)
+		for i := range n {
+			deviation := (c.Values[i*c.Times+t] - mean[t]) / unit
+			squares += deviation * deviation
+		}
+		if n > 1 {
+			stdErr[t] = unit * math.Sqrt(squares/float64(n*(n-1)))
+		}
+	}
+	return mean, stdErr
+}
