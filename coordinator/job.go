@@ -1,0 +1,57 @@
+package coordinator
+
+import (
+	"errors"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/island"
+)
+
+// Job is all that decides a run's results.
+type Job struct {
+	// Names lists the channels. They must differ.
+	Names []string
+	// Load returns the channel Names[index]. It is called when the channel is about to start:
+	// at most once for each, in ascending order, and never for two at a time. An error fails
+	// that channel alone.
+	Load func(index int) (Channel, error)
+	// Fingerprint is a hash of the data and settings of all channels. A checkpoint is resumed
+	// only if it was made with the same Fingerprint, Names and Seed.
+	Fingerprint string
+	Seed        uint64
+}
+
+// Channel is one independent part of a job.
+type Channel struct {
+	// Fit asks for discrete energy levels, searched as Search says.
+	Fit    *fit.Channel
+	Search island.Config
+}
+
+// Outcome is a finished channel.
+type Outcome struct {
+	// Index is the channel's place in Job.Names.
+	Index int
+	// Fit has the status fit.StatusFailed, and the cause as a warning, if the channel failed.
+	Fit *fit.Result
+}
+
+// Summary holds the facts that may differ between two runs of one job.
+type Summary struct {
+	// Nodes counts the processes that took part, and Threads their threads.
+	Nodes   int `json:"nodes"`
+	Threads int `json:"threads"`
+	// LostNodes counts the times that a node's work had to move to others.
+	LostNodes int `json:"lost_nodes"`
+	// RemoteMigrants counts the organisms that travelled from one node to another.
+	RemoteMigrants int `json:"remote_migrants"`
+	// Resumed says that the run went on from a checkpoint.
+	Resumed bool     `json:"resumed"`
+	Hosts   []string `json:"hosts"`
+	// Seconds is the wall time, and WorkSeconds the time that threads spent on tasks.
+	Seconds     float64 `json:"seconds"`
+	WorkSeconds float64 `json:"work_seconds"`
+}
+
+// ErrStopped is returned by a run whose context ended before its last channel did.
+var ErrStopped = errors.New("stopped before the end")
