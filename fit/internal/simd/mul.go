@@ -1,0 +1,67 @@
+package simd
+
+import "math"
+
+// Packed is a fixed left operand, stored as panels of [Lanes] rows. Each panel ends at its last
+// column that is not all zero, which halves the work for a triangular matrix.
+type Packed struct {
+	cols   int
+	widths []int     // columns kept in each panel
+	values []float64 // panel after panel, column after column
+}
+
+// Pack stores the rows × cols matrix whose entries at returns. Rows are padded with zeros.
+func Pack(rows, cols int, at func(row, col int) float64) *Packed {
+	a := &Packed{cols: cols}
+	panel := make([]float64, cols*Lanes)
+	for first := 0; first < rows; first += Lanes {
+		clear(panel)
+		width := 0
+		for lane := range min(Lanes, rows-first) {
+			for col := range cols {
+				if value := at(first+lane, col); value != 0 {
+					panel[col*Lanes+lane] = value
+					width = max(width, col+1)
+				}
+			}
+		}
+		a.widths = append(a.widths, width)
+		a.values = append(a.values, panel[:width*Lanes]...)
+	}
+	return a
+}
+
+// Mul sets dst[:rows, :cols] to A[:rows, :]·B. Each column of B is as long as A is wide.
+func (a *Packed) Mul(dst []float64, dstStride, rows int, b []float64, bStride, cols int) {
+	a.mulGo(dst, dstStride, rows, b, bStride, cols, false)
+}
+
+// MulAdd adds to dst the product that [Packed.Mul] would store.
+func (a *Packed) MulAdd(dst []float64, dstStride, rows int, b []float64, bStride, cols int) {
+	a.mulGo(dst, dstStride, rows, b, bStride, cols, true)
+}
+
+func (a *Packed) mulGo(dst []float64, dstStride, rows int, b []float64, bStride, cols int, add bool) {
+	values := a.values
+	for panel, width := range a.widths[:rows/Lanes] {
+		for j := range cols {
+			out := (*[Lanes]float64)(dst[j*dstStride+panel*Lanes:])
+			if !add {
+				clear(out[:])
+			}
+			combinePanel(out, values, Lanes, b[j*bStride:][:width])
+		}
+		values = values[width*Lanes:]
+	}
+}
+
+// combinePanel adds weighted columns to out, first to last. Named sums stay in registers.
+func combinePanel(out *[Lanes]float64, a []float64, stride int, weights []float64) {
+	s0, s1, s2, s3, s4, s5, s6, s7 := out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7]
+	for j, w := range weights {
+		c := (*[Lanes]float64)(a[j*stride:])
+		s0, s1, s2, s3 = math.FMA(c[0], w, s0), math.FMA(c[1], w, s1), math.FMA(c[2], w, s2), math.FMA(c[3], w, s3)
+		s4, s5, s6, s7 = math.FMA(c[4], w, s4), math.FMA(c[5], w, s5), math.FMA(c[6], w, s6), math.FMA(c[7], w, s7)
+	}
+	out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7] = s0, s1, s2, s3, s4, s5, s6, s7
+}
