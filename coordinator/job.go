@@ -19,6 +19,10 @@ type Job struct {
 	// only if it was made with the same Fingerprint, Names and Seed.
 	Fingerprint string
 	Seed        uint64
+	// DataHash, a hexadecimal SHA-256 of the data alone, and Settings, those in force for each
+	// of Names, go into the result's provenance. The coordinator does not read them.
+	DataHash string
+	Settings []any
 }
 
 // Channel is one independent part of a job.

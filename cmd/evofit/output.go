@@ -1,0 +1,64 @@
+package main
+
+import (
+	"fmt"
+	"io"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/evofit/evofit/coordinator"
+	"github.com/evofit/evofit/internal/report"
+)
+
+// outputFlags say how results are presented. They change no fit.
+type outputFlags struct {
+	spacing spacingFlag
+}
+
+func (f *outputFlags) register(cmd *cobra.Command) {
+	flagGroup(cmd, "Output", func(flags *pflag.FlagSet) {
+		flags.Var(&f.spacing, "spacing", "show energies in MeV too, from the lattice spacing `A` or its inverse: '0.0888(8)fm', 2.2GeV")
+	})
+}
+
+// spacingFlag refuses a bad value while the command line is read, before any work is done.
+type spacingFlag struct{ scale *report.Scale }
+
+func (f *spacingFlag) Type() string { return "spacing" }
+
+func (f *spacingFlag) String() string {
+	if f.scale == nil {
+		return ""
+	}
+	return fmt.Sprintf("%gMeV", f.scale.MeV)
+}
+
+func (f *spacingFlag) Set(text string) (err error) {
+	f.scale, err = report.ParseScale(text)
+	return err
+}
+
+// output passes a run's outcomes to the terminal and to the output folder.
+type output struct{ writer *report.Writer }
+
+func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, job coordinator.Job) (*output, error) {
+	provenance := report.Provenance{Version: currentVersion(), DataHash: job.DataHash}
+	for i, name := range job.Names {
+		source := report.Source{Name: name}
+		if i < len(job.Settings) {
+			source.Settings = job.Settings[i]
+		}
+		provenance.Channels = append(provenance.Channels, source)
+	}
+	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale}
+	return &output{report.NewWriter(options, job.Seed, provenance)}, nil
+}
+
+func (o *output) add(outcome coordinator.Outcome) error {
+	return o.writer.Add(outcome.Index, &report.Fit{Result: *outcome.Fit})
+}
+
+func (o *output) finish(summary coordinator.Summary) error {
+	return o.writer.Finish(summary)
+}

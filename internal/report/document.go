@@ -1,0 +1,105 @@
+package report
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+)
+
+// format is the version of result.json. It changes only when a field changes its meaning.
+const format = 1
+
+// Document is the content of result.json. All but Run depends on data, settings and seed alone.
+type Document struct {
+	Format int `json:"format"`
+	// Kind is the sort of all the channels.
+	Kind       string     `json:"kind"`
+	Seed       uint64     `json:"seed"`
+	Scale      *Scale     `json:"scale,omitempty"`
+	Channels   []Channel  `json:"channels"`
+	Provenance Provenance `json:"provenance"`
+	// Run holds timings, hosts and all else that differs between runs.
+	Run any `json:"run"`
+}
+
+// Provenance says what a result was made from.
+type Provenance struct {
+	Version  string `json:"version"`
+	DataHash string `json:"data_sha256"`
+	// Channels is in the order of Document.Channels.
+	Channels []Source `json:"channels"`
+}
+
+// Source is one channel's provenance.
+type Source struct {
+	Name string `json:"name"`
+	// Stem starts the names of the channel's files: samples/STEM.npz and plots/STEM.*.svg.
+	Stem string `json:"file_stem"`
+	// Settings are those in force, after the job file and the flags.
+	Settings any `json:"settings"`
+}
+
+// WriteJSON writes the document as result.json holds it.
+func (d *Document) WriteJSON(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	encoder.SetIndent("", " ")
+	return encoder.Encode(d)
+}
+
+// Load reads a result.json of this release or of any earlier one.
+func Load(path string) (*Document, error) {
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	d, err := decode(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return d, nil
+}
+
+func decode(data []byte) (*Document, error) {
+	var head struct {
+		Format int `json:"format"`
+	}
+	if err := json.Unmarshal(data, &head); err != nil {
+		return nil, damaged(err)
+	}
+	if head.Format > format {
+		return nil, fmt.Errorf("the result has format %d, and this evofit reads up to %d; use a newer evofit", head.Format, format)
+	}
+	if head.Format < 1 {
+		return nil, damaged(errors.New("it has no format number"))
+	}
+	var stored struct {
+		Document
+		Channels []json.RawMessage `json:"channels"`
+	}
+	if err := json.Unmarshal(data, &stored); err != nil {
+		return nil, damaged(err)
+	}
+	d := &stored.Document
+	k, known := kinds[d.Kind]
+	if !known {
+		return nil, fmt.Errorf("the result is of the unknown kind %q; use a newer evofit", d.Kind)
+	}
+	for i, raw := range stored.Channels {
+		channel := k.blank()
+		if err := json.Unmarshal(raw, channel); err != nil {
+			return nil, damaged(fmt.Errorf("channel %d: %w", i, err))
+		}
+		d.Channels = append(d.Channels, channel)
+	}
+	if len(d.Channels) == 0 {
+		return nil, damaged(errors.New("it holds no channel"))
+	}
+	return d, nil
+}
+
+func damaged(cause error) error {
+	return fmt.Errorf("not a result as evofit writes it (%w); run the fit again with --out", cause)
+}

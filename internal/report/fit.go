@@ -1,0 +1,103 @@
+package report
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/fit"
+)
+
+const kindFit = "fit"
+
+// Fit is a channel of discrete energy levels.
+type Fit struct{ fit.Result }
+
+func (*Fit) kind() string { return kindFit }
+
+func (f *Fit) outline() outline {
+	o := outline{Name: f.Name, Status: f.Status, Warnings: f.Warnings, Notes: f.Notes}
+	if len(f.States) > 0 {
+		o.Quality = fmt.Sprintf("χ²/dof = %.1f/%d, p = %.2g", f.Chi2, f.Dof, f.PValue)
+	}
+	return o
+}
+
+// MarshalJSON writes empty lists as [], so that scripts need not test for null.
+func (f *Fit) MarshalJSON() ([]byte, error) {
+	r := f.Result
+	r.Warnings, r.Notes, r.States = orEmpty(r.Warnings), orEmpty(r.Notes), orEmpty(r.States)
+	r.Correlators = edited(r.Correlators, func(c *fit.CorrelatorFit) { c.Terms = orEmpty(c.Terms) })
+	r.Operators = edited(r.Operators, func(o *fit.OperatorFit) { o.Terms = orEmpty(o.Terms) })
+	r.Forms = edited(r.Forms, func(w *fit.WeighedForm) { w.Levels = orEmpty(w.Levels) })
+	if s := &r.Search; s.Generations > 0 || len(s.History)+len(s.Islands) > 0 {
+		withStates := func(m *fit.Milestone) { m.States = orEmpty(m.States) }
+		s.History, s.Islands, s.RunnersUp = edited(s.History, withStates), edited(s.Islands, withStates), edited(s.RunnersUp, withStates)
+	}
+	return json.Marshal(r)
+}
+
+// UnmarshalJSON refuses an index that names no state, so that no later code has to.
+func (f *Fit) UnmarshalJSON(data []byte) error {
+	if err := json.Unmarshal(data, &f.Result); err != nil {
+		return err
+	}
+	for _, row := range slices.Concat(f.correlatorRows(), f.operatorRows()) {
+		for _, term := range row.terms {
+			if term.State < 0 || term.State >= len(f.States) {
+				return fmt.Errorf("%q has a term for state %d of %d", row.name, term.State, len(f.States))
+			}
+		}
+	}
+	return nil
+}
+
+// termRow is a correlator with its amplitudes, or an operator with its overlaps.
+type termRow struct {
+	name  string
+	terms []fit.Term
+}
+
+func (f *Fit) correlatorRows() []termRow {
+	return mapped(f.Correlators, func(c fit.CorrelatorFit) termRow { return termRow{c.Name, c.Terms} })
+}
+
+func (f *Fit) operatorRows() []termRow {
+	return mapped(f.Operators, func(o fit.OperatorFit) termRow { return termRow{o.Name, o.Terms} })
+}
+
+// stateLabels counts each parity's states apart: E0, E1, ... and, for oscillating ones, Eo0, Eo1, ...
+func (f *Fit) stateLabels() []string {
+	counts := map[string]int{}
+	return mapped(f.States, func(s fit.State) string {
+		prefix := "E"
+		if s.Oscillating {
+			prefix = "Eo"
+		}
+		counts[prefix]++
+		return fmt.Sprint(prefix, counts[prefix]-1)
+	})
+}
+
+func (f *Fit) takeSamples() []array {
+	s := f.Samples
+	f.Samples = fit.Samples{}
+	if len(s.Energies) == 0 || len(f.States) == 0 {
+		return nil
+	}
+	arrays := []array{
+		{"energies", dense(s.Energies)},
+		{"chi2_dof", orEmpty(s.Chi2Dof)},
+		{"failed", mapped(s.Failed, func(row int) int64 { return int64(row) })},
+	}
+	if len(s.Amplitudes) > 0 && len(s.Amplitudes[0]) > 0 {
+		arrays = append(arrays, array{"amplitudes", dense(s.Amplitudes)})
+	}
+	return arrays
+}
+
+func dense(rows [][]float64) *mat.Dense {
+	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
+}

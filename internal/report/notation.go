@@ -1,0 +1,57 @@
+package report
+
+import (
+	"math"
+	"strconv"
+	"strings"
+)
+
+// Outside these powers of ten a number is written with an exponent.
+const (
+	leastPlainPower    = -4
+	greatestPlainPower = 5
+)
+
+// withError writes a value with two digits of its error in brackets: 0.41623(12), 1.5(1.2),
+// 1230(150) or 4.77(10)e-20.
+func withError(value, err float64) string {
+	if !(err > 0) || err < 1e-15*math.Abs(value) || math.IsInf(err+math.Abs(value), 0) {
+		return strconv.FormatFloat(value, 'g', 8, 64)
+	}
+	last := leadingPower(err, 2) - 1
+	lead := max(last+1, leadingPower(max(math.Abs(value), err), 15))
+	exponent := ""
+	if lead < leastPlainPower || lead > greatestPlainPower {
+		exponent = "e" + strconv.Itoa(lead)
+		value, err, last = shifted(value, -lead), shifted(err, -lead), last-lead
+	}
+	errText := roundedAt(err, last)
+	if last < -1 {
+		errText = strings.TrimLeft(errText, "0.")
+	}
+	return roundedAt(value, last) + "(" + errText + ")" + exponent
+}
+
+// leadingPower is the power of ten of x's first digit, once x is rounded to so many digits.
+func leadingPower(x float64, digits int) int {
+	_, exponent, _ := strings.Cut(strconv.FormatFloat(x, 'e', digits-1, 64), "e")
+	power, _ := strconv.Atoi(exponent)
+	return power
+}
+
+// shifted is x·10^power, in two steps because 10^power alone may overflow.
+func shifted(x float64, power int) float64 {
+	return x * math.Pow10(power/2) * math.Pow10(power-power/2)
+}
+
+// roundedAt writes x down to the digit worth 10^last.
+func roundedAt(x float64, last int) string {
+	if last > 0 {
+		x = math.Round(x/math.Pow10(last)) * math.Pow10(last)
+	}
+	text := strconv.FormatFloat(x, 'f', max(0, -last), 64)
+	if strings.Trim(text, "-0.") == "" {
+		return strings.TrimPrefix(text, "-")
+	}
+	return text
+}

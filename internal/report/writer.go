@@ -1,0 +1,98 @@
+package report
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"path/filepath"
+	"slices"
+)
+
+// Options say where a run's results go.
+type Options struct {
+	// Stdout gets the table, or the document if JSON is set. Stderr gets the warnings.
+	Stdout, Stderr io.Writer
+	JSON           bool
+	// Dir, if not empty, gets the files.
+	Dir string
+	// Scale, if not nil, adds energies in MeV.
+	Scale *Scale
+}
+
+// Writer gathers the channels of a run as they finish. It stores their samples at once and does
+// not keep them, so that a long campaign needs little memory.
+type Writer struct {
+	options  Options
+	document Document
+	// printed counts the channels that the table holds so far.
+	printed int
+}
+
+// NewWriter expects one channel for each of provenance.Channels, whose Stem it fills in.
+func NewWriter(options Options, seed uint64, provenance Provenance) *Writer {
+	provenance.Channels = slices.Clone(provenance.Channels)
+	for i, stem := range fileStems(mapped(provenance.Channels, func(s Source) string { return s.Name })) {
+		provenance.Channels[i].Stem = stem
+	}
+	return &Writer{options: options, document: Document{
+		Format:     format,
+		Seed:       seed,
+		Scale:      options.Scale,
+		Channels:   make([]Channel, len(provenance.Channels)),
+		Provenance: provenance,
+	}}
+}
+
+// Add takes the channel with the given place in the job. Channels may come in any order; each is
+// printed once all before it have come.
+func (w *Writer) Add(index int, channel Channel) error {
+	d := &w.document
+	if arrays := channel.takeSamples(); len(arrays) > 0 && w.options.Dir != "" {
+		path := filepath.Join(w.options.Dir, samplesDir, d.Provenance.Channels[index].Stem+".npz")
+		if err := writeFile(path, func(out io.Writer) error { return writeNPZ(out, arrays) }); err != nil {
+			return err
+		}
+	}
+	d.Kind, d.Channels[index] = channel.kind(), channel
+	for ; w.printed < len(d.Channels) && d.Channels[w.printed] != nil; w.printed++ {
+		if err := w.print(d.Channels[w.printed]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (w *Writer) print(channel Channel) error {
+	if !w.options.JSON {
+		text := channelText(channel, w.options.Scale)
+		if w.printed > 0 {
+			text = "\n" + text
+		}
+		if _, err := io.WriteString(w.options.Stdout, text); err != nil {
+			return err
+		}
+	}
+	o := channel.outline()
+	for _, warning := range o.Warnings {
+		// A closed standard error is no reason to lose a result, which holds the warnings too.
+		_, _ = fmt.Fprintf(w.options.Stderr, "warning: %s: %s\n", printable(o.Name), printable(warning))
+	}
+	return nil
+}
+
+// Finish writes what needs all channels. run becomes Document.Run.
+func (w *Writer) Finish(run any) error {
+	d := &w.document
+	if w.printed < len(d.Channels) {
+		return fmt.Errorf("channel %q has no result", d.Provenance.Channels[w.printed].Name)
+	}
+	d.Run = run
+	var saved, shown error
+	if w.options.Dir != "" {
+		saved = writeFile(filepath.Join(w.options.Dir, ResultFile), d.WriteJSON)
+	}
+	if w.options.JSON {
+		shown = d.WriteJSON(w.options.Stdout)
+	}
+	return errors.Join(saved, shown)
+}
