@@ -1,0 +1,85 @@
+package synth
+
+import (
+	"crypto/sha256"
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/evofit/evofit/fit/sample"
+)
+
+// stream returns random numbers that are independent for each seed, channel and purpose.
+func stream(o Options, purpose string) *rand.Rand {
+	return rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Appendf(nil, "%d %d %s", o.Seed, o.Channel, purpose))))
+}
+
+// measure adds Gaussian noise to the signals. Its correlation is a product of three factors: one
+// in time, one between correlators and one along the Monte Carlo history.
+func measure(truth Truth, m model) []sample.Correlator {
+	o := truth.Options
+	random := stream(o, "noise "+m.signals[0].Name)
+	shared := unitNoise(random, o)
+	sharedWeight, ownWeight := math.Sqrt(*o.SharedNoise), math.Sqrt(1-*o.SharedNoise)
+
+	correlators := make([]sample.Correlator, len(m.signals))
+	for c, signal := range m.signals {
+		values := unitNoise(random, o)
+		for t := range o.Period {
+			mean, width := truth.Mean(c, t), o.Noise*m.noiseShape(c, t, o.Period)
+			for i := t; i < len(values); i += o.Period {
+				values[i] = mean + width*(sharedWeight*shared[i]+ownWeight*values[i])
+			}
+		}
+		correlators[c] = sample.Correlator{Name: signal.Name, Times: o.Period, Values: values}
+	}
+	return correlators
+}
+
+func (m model) noiseShape(correlator, t, period int) float64 {
+	if m.flat {
+		t = 0
+	}
+	amplitudes := m.signals[correlator].Amplitudes
+	if m.sizes != nil {
+		amplitudes = m.sizes[correlator]
+	}
+	size := 0.0
+	for n, state := range m.states {
+		size += math.Abs(amplitudes[n]) * decay(state.Energy, t, period)
+	}
+	return size * math.Exp(m.growth*float64(min(t, period-t)))
+}
+
+// unitNoise returns configurations × time slices of unit variance, autoregressive along both.
+func unitNoise(random *rand.Rand, o Options) []float64 {
+	// A chain that keeps this much of each step has τ_int = (1+memory) / 2(1-memory).
+	memory := (2*o.TauInt - 1) / (2*o.TauInt + 1)
+	fresh := math.Sqrt(1 - memory*memory)
+	values := make([]float64, o.Configurations*o.Period)
+	for start := 0; start < len(values); start += o.Period {
+		fillRing(random, values[start:start+o.Period], *o.TimeCorrelation)
+		for i := start; start > 0 && i < start+o.Period; i++ {
+			values[i] = memory*values[i-o.Period] + fresh*values[i]
+		}
+	}
+	return values
+}
+
+// fillRing draws a periodic chain of T unit Gaussians, in which those d apart have the correlation
+// (r^d + r^(T-d)) / (1 + r^T).
+func fillRing(random *rand.Rand, ring []float64, r float64) {
+	wrap := math.Pow(r, float64(len(ring)))
+	step := math.Sqrt((1 - r*r) * (1 - wrap) / (1 + wrap))
+	last := 0.0
+	for t := range ring {
+		last = r*last + step*random.NormFloat64()
+		ring[t] = last
+	}
+	// The chain started from 0. Starting it from its own end instead closes the ring.
+	carried := last / (1 - wrap)
+	for t := range ring {
+		carried *= r
+		ring[t] += carried
+	}
+}

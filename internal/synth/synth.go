@@ -1,0 +1,154 @@
+// Package synth makes Monte Carlo correlators whose spectrum is known, for examples, tests,
+// calibration and benchmarks. The same family and options always give the same data.
+package synth
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/evofit/evofit/fit/sample"
+)
+
+// Options vary a family. A field left at its zero value takes the family's own.
+type Options struct {
+	// Seed picks the noise, and for a campaign also the spectra.
+	Seed           uint64 `json:"seed"`
+	Configurations int    `json:"configurations"`
+	// Period is the number of time slices.
+	Period int `json:"period"`
+	// Noise is one configuration's standard deviation at t = 0, as a fraction of the signal.
+	Noise float64 `json:"noise"`
+	// TimeCorrelation is the correlation of neighbouring time slices.
+	TimeCorrelation *float64 `json:"time_correlation"`
+	// SharedNoise is the correlation of two correlators on one time slice.
+	SharedNoise *float64 `json:"shared_noise"`
+	// TauInt is the integrated autocorrelation time; 0.5 means independent configurations.
+	TauInt float64 `json:"tau_int"`
+	// Channel picks a campaign's channel, from 0, and Correlators fixes its size.
+	Channel     int `json:"channel,omitempty"`
+	Correlators int `json:"correlators,omitempty"`
+}
+
+// Set is one channel of data with the truth behind it.
+type Set struct {
+	Correlators []sample.Correlator
+	Truth       Truth
+}
+
+// Truth describes each correlator as Σ amplitude·s(t)·[exp(-E·t) + exp(-E·(Period-t))], where s(t)
+// is (-1)^t for an oscillating state and otherwise 1.
+type Truth struct {
+	Name string `json:"name"`
+	// Options has every default filled in.
+	Options Options `json:"options"`
+	// States ascend in energy.
+	States      []State  `json:"states"`
+	Correlators []Signal `json:"correlators"`
+	// Matrix is the pattern of the correlators' names, if their amplitudes factorise.
+	Matrix string `json:"matrix,omitempty"`
+}
+
+// State is one energy level.
+type State struct {
+	Energy      float64 `json:"energy"`
+	Oscillating bool    `json:"oscillating"`
+}
+
+// Signal holds a correlator's amplitude for each state, 0 for those that it lacks.
+type Signal struct {
+	Name       string    `json:"name"`
+	Amplitudes []float64 `json:"amplitudes"`
+}
+
+// Campaign is the family whose channels all differ; [Options.Channel] picks one.
+const Campaign = "campaign"
+
+const (
+	maxCorrelation = 0.99
+	maxPeriod      = 512
+	maxValues      = 1 << 28
+)
+
+// Generate draws one channel of the named family.
+func Generate(name string, options Options) (Set, error) {
+	index := slices.IndexFunc(families, func(f Family) bool { return f.Name == name })
+	if index < 0 {
+		return Set{}, fmt.Errorf("there is no family %q; choose one of %s", name, strings.Join(Names(), ", "))
+	}
+	family := families[index]
+	options = options.withDefaults(family.defaults)
+	if err := options.validate(name); err != nil {
+		return Set{}, err
+	}
+	model := family.model(options)
+	truth := Truth{
+		Name:        cmp.Or(model.name, name),
+		Options:     options,
+		States:      model.states,
+		Correlators: model.signals,
+		Matrix:      model.matrix,
+	}
+	return Set{Correlators: measure(truth, model), Truth: truth}, nil
+}
+
+func (o Options) withDefaults(family Options) Options {
+	o.Configurations = cmp.Or(o.Configurations, family.Configurations)
+	o.Period = cmp.Or(o.Period, 48)
+	o.Noise = cmp.Or(o.Noise, family.Noise)
+	o.TimeCorrelation = cmp.Or(o.TimeCorrelation, new(0.8))
+	o.SharedNoise = cmp.Or(o.SharedNoise, new(0.5))
+	o.TauInt = cmp.Or(o.TauInt, family.TauInt, 0.5)
+	return o
+}
+
+func (o Options) validate(family string) error {
+	err := errors.Join(
+		within("configurations", o.Configurations, 2, 1_000_000),
+		within("period", o.Period, 4, maxPeriod),
+		within("noise", o.Noise, 1e-12, 1e6),
+		within("time-correlation", *o.TimeCorrelation, 0, maxCorrelation),
+		within("shared-noise", *o.SharedNoise, 0, maxCorrelation),
+		within("tau-int", o.TauInt, 0.5, 1e6),
+		within("correlators", o.Correlators, 0, 1000),
+	)
+	switch {
+	case err != nil:
+		return err
+	case o.Period%2 != 0:
+		return fmt.Errorf("period is %d; it must be even", o.Period)
+	case o.Correlators != 0 && family != Campaign:
+		return fmt.Errorf("the family %s has a fixed number of correlators; only a %s can change it", family, Campaign)
+	case o.Configurations*o.Period*max(o.Correlators, mostCorrelators) > maxValues:
+		return fmt.Errorf("%d configurations of %d time slices are too many to hold in memory; ask for fewer",
+			o.Configurations, o.Period)
+	}
+	return nil
+}
+
+func within[T int | float64](option string, value, low, high T) error {
+	if value >= low && value <= high {
+		return nil
+	}
+	return fmt.Errorf("%s is %v; it must lie between %v and %v", option, value, low, high)
+}
+
+// Mean returns the noiseless value of a correlator at time t.
+func (truth Truth) Mean(correlator, t int) float64 {
+	sum := 0.0
+	for n, state := range truth.States {
+		term := truth.Correlators[correlator].Amplitudes[n] * decay(state.Energy, t, truth.Options.Period)
+		if state.Oscillating && t%2 == 1 {
+			term = -term
+		}
+		sum += term
+	}
+	return sum
+}
+
+func decay(energy float64, t, period int) float64 {
+	return math.Exp(-energy*float64(t)) + math.Exp(-energy*float64(period-t))
+}
