@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/island"
 )
 
@@ -13,7 +14,7 @@ type Job struct {
 	Names []string
 	// Load returns the channel Names[index]. It is called when the channel is about to start:
 	// at most once for each, in ascending order, and never for two at a time. An error fails
-	// that channel alone.
+	// that channel alone, as a spectrum if it comes with a Spectrum and otherwise as a fit.
 	Load func(index int) (Channel, error)
 	// Fingerprint is a hash of the data and settings of all channels. A checkpoint is resumed
 	// only if it was made with the same Fingerprint, Names and Seed.
@@ -25,19 +26,22 @@ type Job struct {
 	Settings []any
 }
 
-// Channel is one independent part of a job.
+// Channel is one independent part of a job. It has either Fit or Spectrum.
 type Channel struct {
 	// Fit asks for discrete energy levels, searched as Search says.
 	Fit    *fit.Channel
 	Search island.Config
+	// Spectrum asks for a continuous spectrum.
+	Spectrum *spectral.Channel
 }
 
-// Outcome is a finished channel.
+// Outcome is a finished channel. It has either Fit or Spectrum. If the channel failed, that has
+// the status "failed" and the cause as a warning.
 type Outcome struct {
 	// Index is the channel's place in Job.Names.
-	Index int
-	// Fit has the status fit.StatusFailed, and the cause as a warning, if the channel failed.
-	Fit *fit.Result
+	Index    int
+	Fit      *fit.Result
+	Spectrum *spectral.Result
 }
 
 // Summary holds the facts that may differ between two runs of one job.
