@@ -31,3 +31,55 @@ type Organism struct {
 	Chi2  float64 `json:"chi2"`
 	Score float64 `json:"score"`
 }
+
+// CopyFrom makes g equal to src, reusing g's memory.
+func (g *Genotype) CopyFrom(src *Genotype) {
+	g.States = append(g.States[:0], src.States...)
+	if len(g.Rows) != len(src.Rows) {
+		g.Rows = make([][]Term, len(src.Rows))
+	}
+	for r, row := range src.Rows {
+		g.Rows[r] = append(g.Rows[r][:0], row...)
+	}
+}
+
+// CopyFrom makes o equal to src, reusing o's memory.
+func (o *Organism) CopyFrom(src *Organism) {
+	o.Genotype.CopyFrom(&src.Genotype)
+	o.Chi2, o.Score = src.Chi2, src.Score
+}
+
+// Clone returns a copy that shares no memory with o.
+func (o *Organism) Clone() Organism {
+	var clone Organism
+	clone.CopyFrom(o)
+	return clone
+}
+
+// StateOf returns the position in g.States of the state that term names.
+func (g *Genotype) StateOf(term Term) int {
+	if int(term.Index) < len(g.States) {
+		return int(term.Index)
+	}
+	return int(term.Index) % len(g.States)
+}
+
+// Parameters counts energies and amplitudes. As in the paper's eq. 10, redundant ones count too,
+// which favours reduced genotypes.
+func (g *Genotype) Parameters() int {
+	count := len(g.States)
+	for _, row := range g.Rows {
+		count += len(row)
+	}
+	return count
+}
+
+// Find returns the position in a row of the first term that names state, or -1.
+func (g *Genotype) Find(row, state int) int {
+	for i, term := range g.Rows[row] {
+		if g.StateOf(term) == state {
+			return i
+		}
+	}
+	return -1
+}

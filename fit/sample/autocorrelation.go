@@ -1,0 +1,150 @@
+package sample
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Autocorrelation describes the memory of one observable's Monte Carlo history.
+type Autocorrelation struct {
+	// Tau is the integrated autocorrelation time, 0.5 for independent configurations.
+	Tau, TauError float64
+	// rho is the normalised autocorrelation function, from lag 1 to the end of the window.
+	rho []float64
+	// evidence is the pull by which the first lags differ from no memory at all.
+	evidence float64
+}
+
+// Significant reports whether the history has a memory that chance does not explain.
+func (a Autocorrelation) Significant() bool { return a.Tau > 0.5 && a.evidence > significance }
+
+// Remaining is the factor by which bins of the given size still underestimate a variance.
+func (a Autocorrelation) Remaining(bin int) float64 {
+	if !a.Significant() {
+		return 1
+	}
+	captured := 0.5
+	for i, rho := range a.rho {
+		captured += max(0, 1-float64(i+1)/float64(bin)) * rho
+	}
+	return max(1, a.Tau/max(captured, 0.5))
+}
+
+// Autocorrelations measures two kinds of observable on correlators that share their
+// configurations. Slow is the slowest of the averages over early, middle and late times, on which
+// energies depend. Fast is that of the differences between neighbouring slices, which make up
+// most of a correlated χ².
+func Autocorrelations(correlators ...Correlator) (slow, fast Autocorrelation) {
+	var smooth [windows][][]float64
+	var rough [][]float64
+	for _, c := range correlators {
+		slices := c.standardized()
+		for w, history := range windowAverages(slices) {
+			smooth[w] = append(smooth[w], history)
+		}
+		// A few differences are enough, and keep the cost low.
+		for t := 1; t < len(slices); t += max(1, len(slices)/roughSamples) {
+			rough = append(rough, floats.SubTo(make([]float64, len(slices[t])), slices[t], slices[t-1]))
+		}
+	}
+	replicas := correlators[0].histories()
+	slow = Autocorrelation{Tau: 0.5}
+	for _, histories := range smooth {
+		a := integrate(histories, replicas)
+		if a.Significant() && !slow.Significant() || a.Significant() == slow.Significant() && a.Tau >= slow.Tau {
+			slow = a
+		}
+	}
+	return slow, integrate(rough, replicas)
+}
+
+const (
+	windows      = 3
+	roughSamples = 6
+	significance = 3
+)
+
+// integrate pools the autocorrelation functions of several histories, and sums up to the window
+// of U. Wolff, hep-lat/0306017, with that paper's error and its correction for the estimated mean.
+func integrate(histories [][]float64, replicas []int) Autocorrelation {
+	const windowFactor = 2 // Wolff's S
+	a := Autocorrelation{Tau: 0.5}
+	if len(histories) == 0 {
+		return a
+	}
+	n := float64(len(histories[0]))
+	variance := autocovariance(histories, replicas, 0)
+	if !(variance > 0) {
+		return a
+	}
+	for lag := 1; float64(lag) < n/2; lag++ {
+		a.rho = append(a.rho, autocovariance(histories, replicas, lag)/variance)
+		a.Tau += a.rho[lag-1]
+		// Without memory each ρ is about ±1/√n, so this is a pull. The first few lags hold
+		// most of the evidence, and looking at more would invite chance.
+		if lag <= 4 {
+			a.evidence = max(a.evidence, (a.Tau-0.5)*math.Sqrt(n/float64(lag)))
+		}
+		if a.Tau <= 0.5 {
+			break
+		}
+		decay := windowFactor / math.Log((2*a.Tau+1)/(2*a.Tau-1))
+		if math.Exp(-float64(lag)/decay) < decay/math.Sqrt(float64(lag)*n) {
+			break
+		}
+	}
+	window := float64(len(a.rho))
+	a.Tau = max(0.5, a.Tau*(1+(2*window+1)/n))
+	a.TauError = a.Tau * math.Sqrt(4*max(window+0.5-a.Tau, 0.5)/n)
+	return a
+}
+
+func autocovariance(histories [][]float64, replicas []int, lag int) float64 {
+	var sum, pairs float64
+	for _, history := range histories {
+		for _, length := range replicas {
+			if length > lag {
+				sum += floats.Dot(history[:length-lag], history[lag:length])
+				pairs += float64(length - lag)
+			}
+			history = history[length:]
+		}
+	}
+	return sum / max(pairs, 1)
+}
+
+// standardized returns the history of each slice that varies, with mean 0 and variance 1.
+func (c Correlator) standardized() [][]float64 {
+	mean, stdErr := c.MeanAndError()
+	var slices [][]float64
+	for t := range c.Times {
+		if !(stdErr[t] > 0) {
+			continue
+		}
+		history := make([]float64, c.Configs())
+		spread := stdErr[t] * math.Sqrt(float64(len(history)))
+		for i := range history {
+			history[i] = (c.Values[i*c.Times+t] - mean[t]) / spread
+		}
+		slices = append(slices, history)
+	}
+	return slices
+}
+
+// windowAverages averages the slices within each third of the time range.
+func windowAverages(slices [][]float64) [][]float64 {
+	var averages [][]float64
+	for w := range windows {
+		part := slices[w*len(slices)/windows : (w+1)*len(slices)/windows]
+		if len(part) == 0 {
+			continue
+		}
+		average := make([]float64, len(part[0]))
+		for _, history := range part {
+			floats.AddScaled(average, 1/float64(len(part)), history)
+		}
+		averages = append(averages, average)
+	}
+	return averages
+}

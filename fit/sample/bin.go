@@ -1,0 +1,39 @@
+package sample
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+// Bin averages every size consecutive configurations. No bin spans two replicas, and each
+// replica's remainder is left out.
+func (c Correlator) Bin(size int) Correlator {
+	if size <= 1 {
+		return c
+	}
+	binned := c
+	binned.Values, binned.Replicas = nil, nil
+	first := 0
+	for _, length := range c.histories() {
+		for start := first; start+size <= first+length; start += size {
+			bin := slices.Clone(c.Row(start))
+			for config := start + 1; config < start+size; config++ {
+				floats.Add(bin, c.Row(config))
+			}
+			floats.Scale(1/float64(size), bin)
+			binned.Values = append(binned.Values, bin...)
+		}
+		binned.Replicas = append(binned.Replicas, length/size)
+		first += length
+	}
+	return binned
+}
+
+// histories returns the length of each replica.
+func (c Correlator) histories() []int {
+	if len(c.Replicas) == 0 {
+		return []int{c.Configs()}
+	}
+	return c.Replicas
+}
