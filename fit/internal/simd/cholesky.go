@@ -9,6 +9,10 @@ import "math"
 // holds the Schur complement. The result is -1, or the index of the first pivot that is not above
 // floor times that diagonal entry's original value; a is then unspecified.
 func Cholesky(a []float64, stride, n, pivots int, floor float64) (failed int) {
+	return choleskyFast(a, stride, n, pivots, floor)
+}
+
+func choleskyGo(a []float64, stride, n, pivots int, floor float64) int {
 	for j := range n {
 		known := a[j*stride:][:min(j, pivots)]
 		original := a[j*stride+j]
@@ -27,9 +31,7 @@ func Cholesky(a []float64, stride, n, pivots int, floor float64) (failed int) {
 		if !(pivot > floor*original && pivot > 0) {
 			return j
 		}
-		root := math.Sqrt(pivot)
-		a[j*stride+j] = root
-		for i, inverse := j+1, 1/root; i < n; i++ {
+		for i, inverse := j, 1/math.Sqrt(pivot); i < n; i++ {
 			a[i*stride+j] *= inverse
 		}
 	}

@@ -5,13 +5,21 @@ import "math"
 // Gram sets dst[i*dstStride+j] to the dot product of a's columns i and j, for j ≤ i < cols.
 // It may overwrite the rest of that cols × cols square.
 func Gram(dst []float64, dstStride int, a []float64, stride, rows, cols int) {
+	gramFast(dst, dstStride, a, stride, rows, cols)
+}
+
+func gramGo(dst []float64, dstStride int, a []float64, stride, rows, cols int) {
 	for i := range cols {
-		Cross(dst[i*dstStride:], dstStride, a[i*stride:], stride, 1, a, stride, i+1, rows)
+		crossGo(dst[i*dstStride:], dstStride, a[i*stride:], stride, 1, a, stride, i+1, rows)
 	}
 }
 
 // Cross sets dst[i*dstStride+j] to the dot product of a's column i and b's column j.
 func Cross(dst []float64, dstStride int, a []float64, aStride, aCols int, b []float64, bStride, bCols, rows int) {
+	crossFast(dst, dstStride, a, aStride, aCols, b, bStride, bCols, rows)
+}
+
+func crossGo(dst []float64, dstStride int, a []float64, aStride, aCols int, b []float64, bStride, bCols, rows int) {
 	for i := range aCols {
 		for j := range bCols {
 			dst[i*dstStride+j] = columnDot(a[i*aStride:][:rows], b[j*bStride:][:rows])

@@ -33,12 +33,12 @@ func Pack(rows, cols int, at func(row, col int) float64) *Packed {
 
 // Mul sets dst[:rows, :cols] to A[:rows, :]·B. Each column of B is as long as A is wide.
 func (a *Packed) Mul(dst []float64, dstStride, rows int, b []float64, bStride, cols int) {
-	a.mulGo(dst, dstStride, rows, b, bStride, cols, false)
+	a.mulFast(dst, dstStride, rows, b, bStride, cols, false)
 }
 
 // MulAdd adds to dst the product that [Packed.Mul] would store.
 func (a *Packed) MulAdd(dst []float64, dstStride, rows int, b []float64, bStride, cols int) {
-	a.mulGo(dst, dstStride, rows, b, bStride, cols, true)
+	a.mulFast(dst, dstStride, rows, b, bStride, cols, true)
 }
 
 func (a *Packed) mulGo(dst []float64, dstStride, rows int, b []float64, bStride, cols int, add bool) {

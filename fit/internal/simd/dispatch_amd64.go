@@ -1,0 +1,126 @@
+//go:build !purego
+
+package simd
+
+import "golang.org/x/sys/cpu"
+
+// The tile sizes that the assembly was generated for.
+const (
+	columnsAVX2, columnsAVX512 = 6, 12 // of a product
+	stripAVX2, stripAVX512     = 3, 4  // of dot products
+)
+
+func supportedLevel() level {
+	switch {
+	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+		return levelGo
+	case cpu.X86.HasAVX512F:
+		return levelAVX512
+	}
+	return levelAVX2
+}
+
+// matrix checks what the assembly cannot: that a holds rows × cols in whole vectors.
+func matrix(a []float64, stride, rows, cols int) *float64 {
+	if rows%Lanes != 0 || stride < 0 {
+		panic("simd: rows must be a multiple of Lanes, and strides not negative")
+	}
+	_ = a[(cols-1)*stride+rows-1]
+	return &a[0]
+}
+
+func (a *Packed) mulFast(dst []float64, dstStride, rows int, b []float64, bStride, cols int, add bool) {
+	if active == levelGo || rows <= 0 || cols <= 0 || len(a.values) == 0 {
+		a.mulGo(dst, dstStride, rows, b, bStride, cols, add)
+		return
+	}
+	panels, accumulate := rows/Lanes, 0
+	if add {
+		accumulate = 1
+	}
+	_, _ = a.widths[panels-1], b[(cols-1)*bStride+a.cols-1]
+	most := columnsAVX2
+	if active == levelAVX512 {
+		most = columnsAVX512
+	}
+	for done := 0; done < cols; {
+		tile := min(cols-done, most)
+		if left := cols - done; left > most && left < 2*most {
+			tile = (left + 1) / 2 // a narrow last tile would wait on its own sums
+		}
+		out, in := matrix(dst[done*dstStride:], dstStride, rows, tile), &b[done*bStride]
+		if active == levelAVX512 {
+			mulAVX512(out, dstStride, &a.values[0], &a.widths[0], panels, in, bStride, tile, accumulate)
+		} else {
+			mulAVX2(out, dstStride, &a.values[0], &a.widths[0], panels, in, bStride, tile, accumulate)
+		}
+		done += tile
+	}
+}
+
+// firstStrip is the height that leaves whole strips after it. The short strip goes first because
+// that is where a triangle is narrowest.
+func firstStrip(cols, strip int) int { return (cols-1)%strip + 1 }
+
+func gramFast(dst []float64, dstStride int, a []float64, stride, rows, cols int) {
+	if active == levelGo || rows <= 0 || cols <= 0 {
+		gramGo(dst, dstStride, a, stride, rows, cols)
+		return
+	}
+	_ = dst[(cols-1)*dstStride+cols-1]
+	in := matrix(a, stride, rows, cols)
+	if active == levelAVX512 {
+		height := firstStrip(cols, stripAVX512)
+		crossAVX512(&dst[0], dstStride, in, stride, cols, in, stride, height, rows/4, height, stripAVX512)
+	} else {
+		height := firstStrip(cols, stripAVX2)
+		crossAVX2(&dst[0], dstStride, in, stride, cols, in, stride, height, rows/4, height, stripAVX2)
+	}
+}
+
+func crossFast(dst []float64, dstStride int, a []float64, aStride, aCols int, b []float64, bStride, bCols, rows int) {
+	if active == levelGo || rows <= 0 || aCols <= 0 || bCols <= 0 {
+		crossGo(dst, dstStride, a, aStride, aCols, b, bStride, bCols, rows)
+		return
+	}
+	_ = dst[(aCols-1)*dstStride+bCols-1]
+	left, right := matrix(a, aStride, rows, aCols), matrix(b, bStride, rows, bCols)
+	if active == levelAVX512 {
+		crossAVX512(&dst[0], dstStride, left, aStride, aCols, right, bStride, bCols, rows/4, firstStrip(aCols, stripAVX512), 0)
+	} else {
+		crossAVX2(&dst[0], dstStride, left, aStride, aCols, right, bStride, bCols, rows/4, firstStrip(aCols, stripAVX2), 0)
+	}
+}
+
+func combineFast(dst, a []float64, stride int, weights []float64) {
+	switch {
+	case active == levelGo || len(dst) == 0 || len(weights) == 0:
+		combineGo(dst, a, stride, weights)
+	case active == levelAVX512:
+		combineAVX512(&dst[0], len(dst)/8, matrix(a, stride, len(dst), len(weights)), stride, &weights[0], len(weights))
+	default:
+		combineAVX2(&dst[0], len(dst)/4, matrix(a, stride, len(dst), len(weights)), stride, &weights[0], len(weights))
+	}
+}
+
+func dotFast(a, b []float64) float64 {
+	if active == levelGo || len(a) == 0 {
+		return dotGo(a, b)
+	}
+	return dotAVX2(&a[0], &b[0], len(a))
+}
+
+func axpyFast(dst []float64, s float64, x []float64) {
+	if active == levelGo || len(dst) == 0 {
+		axpyGo(dst, s, x)
+		return
+	}
+	axpyAVX2(&dst[0], s, &x[0], len(dst))
+}
+
+func choleskyFast(a []float64, stride, n, pivots int, floor float64) int {
+	if active == levelGo || n <= 0 || pivots <= 0 {
+		return choleskyGo(a, stride, n, pivots, floor)
+	}
+	return choleskyAVX2(matrix(a, stride, Pad(n), n), stride, n, pivots, floor)
+}

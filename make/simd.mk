@@ -1,0 +1,4 @@
+.PHONY: generate-kernels
+
+generate-kernels:
+	go run -C tools/avo . -pkg simd -out ../../fit/internal/simd/kernels_amd64.s -stubs ../../fit/internal/simd/kernels_amd64.go
