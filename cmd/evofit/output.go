@@ -1,8 +1,11 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"io"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -14,12 +17,15 @@ import (
 // outputFlags say how results are presented. They change no fit.
 type outputFlags struct {
 	spacing spacingFlag
+	plots   plotsFlag
 }
 
 func (f *outputFlags) register(cmd *cobra.Command) {
 	flagGroup(cmd, "Output", func(flags *pflag.FlagSet) {
 		flags.Var(&f.spacing, "spacing", "show energies in MeV too, from the lattice spacing `A` or its inverse: '0.0888(8)fm', 2.2GeV")
+		flags.Var(&f.plots, "plots", "draw every plot as a file too, in these `FORMATS`: svg, pdf or svg,pdf")
 	})
+	completeChoices(cmd, "plots", report.PlotFormats()...)
 }
 
 // spacingFlag refuses a bad value while the command line is read, before any work is done.
@@ -39,10 +45,29 @@ func (f *spacingFlag) Set(text string) (err error) {
 	return err
 }
 
+// plotsFlag gathers plot formats, separated by commas or given one at a time.
+type plotsFlag []string
+
+func (f *plotsFlag) Type() string   { return "formats" }
+func (f *plotsFlag) String() string { return strings.Join(*f, ",") }
+
+func (f *plotsFlag) Set(text string) error {
+	for format := range strings.SplitSeq(strings.ToLower(text), ",") {
+		if !slices.Contains(report.PlotFormats(), format) {
+			return fmt.Errorf("the formats are %s", strings.Join(report.PlotFormats(), " and "))
+		}
+		*f = append(*f, format)
+	}
+	return nil
+}
+
 // output passes a run's outcomes to the terminal and to the output folder.
 type output struct{ writer *report.Writer }
 
 func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, job coordinator.Job) (*output, error) {
+	if len(f.plots) > 0 && dir == "" {
+		return nil, errors.New("--plots needs a folder for its files; add --out DIR")
+	}
 	provenance := report.Provenance{Version: currentVersion(), DataHash: job.DataHash}
 	for i, name := range job.Names {
 		source := report.Source{Name: name}
@@ -51,7 +76,7 @@ func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, jo
 		}
 		provenance.Channels = append(provenance.Channels, source)
 	}
-	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale}
+	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale, Plots: f.plots}
 	return &output{report.NewWriter(options, job.Seed, provenance)}, nil
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"strings"
 )
 
 // format is the version of result.json. It changes only when a field changes its meaning.
@@ -35,18 +36,34 @@ type Provenance struct {
 // Source is one channel's provenance.
 type Source struct {
 	Name string `json:"name"`
-	// Stem starts the names of the channel's files: samples/STEM.npz and plots/STEM.*.svg.
+	// Stem names the channel's files: samples/STEM.npz and plots/STEM/.
 	Stem string `json:"file_stem"`
 	// Settings are those in force, after the job file and the flags.
 	Settings any `json:"settings"`
 }
 
-// WriteJSON writes the document as result.json holds it.
-func (d *Document) WriteJSON(w io.Writer) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetEscapeHTML(false)
-	encoder.SetIndent("", " ")
-	return encoder.Encode(d)
+// writeJSON encodes one channel at a time, so that a campaign's text is never all in memory.
+func (d *Document) writeJSON(w io.Writer) error {
+	const step, slot = " ", `"channels": [`
+	frame := *d
+	frame.Channels = []Channel{}
+	text, err := json.MarshalIndent(frame, "", step)
+	if err != nil {
+		return err
+	}
+	head, tail, _ := strings.Cut(string(text), slot)
+	lead := head + slot
+	for _, channel := range d.Channels {
+		if text, err = json.MarshalIndent(channel, step+step, step); err != nil {
+			return fmt.Errorf("channel %q: %w", channel.outline().Name, err)
+		}
+		if _, err := fmt.Fprintf(w, "%s\n%s%s", lead, step+step, text); err != nil {
+			return err
+		}
+		lead = ","
+	}
+	_, err = fmt.Fprintf(w, "\n%s%s\n", step, tail)
+	return err
 }
 
 // Load reads a result.json of this release or of any earlier one.
@@ -94,8 +111,8 @@ func decode(data []byte) (*Document, error) {
 		}
 		d.Channels = append(d.Channels, channel)
 	}
-	if len(d.Channels) == 0 {
-		return nil, damaged(errors.New("it holds no channel"))
+	if n := len(d.Provenance.Channels); n == 0 || n != len(d.Channels) {
+		return nil, damaged(fmt.Errorf("it holds %d channels and the provenance of %d", len(d.Channels), n))
 	}
 	return d, nil
 }

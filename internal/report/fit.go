@@ -13,21 +13,34 @@ import (
 const kindFit = "fit"
 
 // Fit is a channel of discrete energy levels.
-type Fit struct{ fit.Result }
+type Fit struct {
+	fit.Result
+	// Distributions sum up the samples, so that the page can be made without them.
+	Distributions *distributions `json:"distributions,omitempty"`
+}
+
+// storedFit is a Fit without its methods, for them to use the default JSON form.
+type storedFit Fit
+
+type distributions struct {
+	// Energies is in the order of the states.
+	Energies []histogram `json:"energies"`
+	Chi2Dof  histogram   `json:"chi2_dof"`
+}
 
 func (*Fit) kind() string { return kindFit }
 
 func (f *Fit) outline() outline {
 	o := outline{Name: f.Name, Status: f.Status, Warnings: f.Warnings, Notes: f.Notes}
 	if len(f.States) > 0 {
-		o.Quality = fmt.Sprintf("χ²/dof = %.1f/%d, p = %.2g", f.Chi2, f.Dof, f.PValue)
+		o.Quality = fmt.Sprintf("χ²/dof = %.1f/%d = %.2f, p = %.2g", f.Chi2, f.Dof, f.chi2Dof(), f.PValue)
 	}
 	return o
 }
 
 // MarshalJSON writes empty lists as [], so that scripts need not test for null.
 func (f *Fit) MarshalJSON() ([]byte, error) {
-	r := f.Result
+	r := storedFit(*f)
 	r.Warnings, r.Notes, r.States = orEmpty(r.Warnings), orEmpty(r.Notes), orEmpty(r.States)
 	r.Correlators = edited(r.Correlators, func(c *fit.CorrelatorFit) { c.Terms = orEmpty(c.Terms) })
 	r.Operators = edited(r.Operators, func(o *fit.OperatorFit) { o.Terms = orEmpty(o.Terms) })
@@ -41,7 +54,7 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 
 // UnmarshalJSON refuses an index that names no state, so that no later code has to.
 func (f *Fit) UnmarshalJSON(data []byte) error {
-	if err := json.Unmarshal(data, &f.Result); err != nil {
+	if err := json.Unmarshal(data, (*storedFit)(f)); err != nil {
 		return err
 	}
 	for _, row := range slices.Concat(f.correlatorRows(), f.operatorRows()) {
@@ -87,7 +100,9 @@ func (f *Fit) takeSamples() []array {
 	if len(s.Energies) == 0 || len(f.States) == 0 {
 		return nil
 	}
+	f.Distributions = distributionsOf(s)
 	arrays := []array{
+		{"central_energies", mapped(f.States, func(s fit.State) float64 { return s.Energy })},
 		{"energies", dense(s.Energies)},
 		{"chi2_dof", orEmpty(s.Chi2Dof)},
 		{"failed", mapped(s.Failed, func(row int) int64 { return int64(row) })},
@@ -97,6 +112,26 @@ func (f *Fit) takeSamples() []array {
 	}
 	return arrays
 }
+
+func distributionsOf(s fit.Samples) *distributions {
+	energies, chi2Dof := make([][]float64, len(s.Energies[0])), []float64(nil)
+	for k, row := range s.Energies {
+		if slices.Contains(s.Failed, k) {
+			continue
+		}
+		for state, energy := range row {
+			energies[state] = append(energies[state], energy)
+		}
+		if k < len(s.Chi2Dof) {
+			chi2Dof = append(chi2Dof, s.Chi2Dof[k])
+		}
+	}
+	return &distributions{mapped(energies, histogramOf), histogramOf(chi2Dof)}
+}
+
+func (f *Fit) chi2Dof() float64 { return perDof(f.Chi2, f.Dof) }
+
+func perDof(chi2 float64, dof int) float64 { return chi2 / float64(max(dof, 1)) }
 
 func dense(rows [][]float64) *mat.Dense {
 	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))

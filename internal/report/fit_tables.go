@@ -3,71 +3,87 @@ package report
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/genome"
 )
 
 // absent fills the cell of a state that a correlator does not hold.
-const absent = "-"
+var absent = cell{Text: "-", Class: classFaint}
 
 func (f *Fit) text(scale *Scale) string {
-	return paragraphs(columns(f.stateTable(scale)), columns(f.amplitudeTable()), columns(f.overlapTable()))
+	return paragraphs(f.stateTable(scale, false).text(), f.amplitudeTable().text(), f.overlapTable().text())
 }
 
-// stateTable lists the levels. Like every table here, it starts with its headings, or is nil.
-func (f *Fit) stateTable(scale *Scale) [][]string {
-	if len(f.States) == 0 {
-		return nil
-	}
-	rows := [][]string{{"state", "energy"}}
+// stateTable lists the levels, in detail for the page and in brief for the terminal.
+func (f *Fit) stateTable(scale *Scale, detailed bool) table {
+	t := table{Headings: []string{"state", "energy"}}
 	if scale != nil {
-		rows[0] = append(rows[0], "MeV")
+		t.Headings = append(t.Headings, "MeV")
 	}
-	rows[0] = append(rows[0], "")
+	if detailed {
+		t.Headings = append(t.Headings, "best form's error", "16% to 84%", "islands that found it")
+	}
+	t.Headings = append(t.Headings, "")
 	for i, label := range f.stateLabels() {
 		s := f.States[i]
-		row := []string{label, withError(s.Energy, s.Error)}
+		row := []cell{textCell(label), estimateCell(s.Energy, s.Error)}
 		if scale != nil {
-			row = append(row, withError(scale.inMeV(s.Energy, s.Error)))
+			row = append(row, estimateCell(scale.convert(s.Energy, s.Error)))
 		}
-		rows = append(rows, append(row, remarks(s)))
+		if detailed {
+			interval := likeError(s.Interval[0], s.Error) + " to " + likeError(s.Interval[1], s.Error)
+			row = append(row, textCell(likeError(s.StatError, s.Error)), textCell(interval), percentCell(s.IslandShare))
+		}
+		t.add(edited(append(row, textCell(remarks(s))), func(c *cell) { c.Class = stateClass(s) })...)
 	}
-	return rows
+	return t
+}
+
+func percentCell(fraction float64) cell { return numberCell("%.0f%%", 100*fraction) }
+
+func stateClass(s fit.State) string {
+	if s.Resolved {
+		return ""
+	}
+	return classFaint
 }
 
 func remarks(s fit.State) string {
-	switch {
-	case s.Oscillating && !s.Resolved:
-		return "oscillating, unresolved"
-	case s.Oscillating:
-		return "oscillating"
-	case !s.Resolved:
-		return "unresolved"
+	var words []string
+	if s.Oscillating {
+		words = append(words, "oscillating")
 	}
-	return ""
+	if !s.Resolved {
+		words = append(words, "unresolved")
+	}
+	return strings.Join(words, ", ")
 }
 
 // amplitudeTable shows each correlator's model and range, and which states it holds.
-func (f *Fit) amplitudeTable() [][]string {
+func (f *Fit) amplitudeTable() table {
 	if len(f.States) == 0 {
-		return nil
+		return table{}
 	}
-	rows := [][]string{append([]string{"correlator", "model", "range"}, f.termHeadings("A")...)}
+	t := table{Headings: append([]string{"correlator", "model", "range"}, f.termHeadings("A")...)}
 	constants := slices.ContainsFunc(f.Correlators, func(c fit.CorrelatorFit) bool { return c.Constant != nil })
 	if constants {
-		rows[0] = append(rows[0], "constant")
+		t.Headings = append(t.Headings, "constant")
 	}
 	for _, c := range f.Correlators {
-		row := append([]string{c.Name, modelText(c), fmt.Sprintf("%d..%d", c.TMin, c.TMax)}, f.termCells(c.Terms)...)
+		row := append([]cell{textCell(c.Name), textCell(modelText(c)), rangeCell(c)}, f.termCells(c.Terms)...)
 		if c.Constant != nil {
-			row = append(row, withError(c.Constant.Value, c.Constant.Error))
+			row = append(row, estimateCell(c.Constant.Value, c.Constant.Error))
 		} else if constants {
 			row = append(row, absent)
 		}
-		rows = append(rows, row)
+		t.add(row...)
 	}
-	return rows
+	return t
 }
+
+func rangeCell(c fit.CorrelatorFit) cell { return textCell(fmt.Sprintf("%d..%d", c.TMin, c.TMax)) }
 
 func modelText(c fit.CorrelatorFit) string {
 	if c.Period == 0 || c.Model == "exp" {
@@ -77,15 +93,12 @@ func modelText(c fit.CorrelatorFit) string {
 }
 
 // overlapTable shows the factorised amplitudes of a matrix fit.
-func (f *Fit) overlapTable() [][]string {
-	if len(f.Operators) == 0 {
-		return nil
-	}
-	rows := [][]string{append([]string{"operator"}, f.termHeadings("z")...)}
+func (f *Fit) overlapTable() table {
+	t := table{Headings: append([]string{"operator"}, f.termHeadings("z")...)}
 	for _, o := range f.Operators {
-		rows = append(rows, append([]string{o.Name}, f.termCells(o.Terms)...))
+		t.add(append([]cell{textCell(o.Name)}, f.termCells(o.Terms)...)...)
 	}
-	return rows
+	return t
 }
 
 // termHeadings names a quantity after each state: A0 and Ao0 belong to E0 and Eo0.
@@ -93,10 +106,59 @@ func (f *Fit) termHeadings(symbol string) []string {
 	return mapped(f.stateLabels(), func(label string) string { return symbol + label[1:] })
 }
 
-func (f *Fit) termCells(terms []fit.Term) []string {
-	cells := slices.Repeat([]string{absent}, len(f.States))
+func (f *Fit) termCells(terms []fit.Term) []cell {
+	cells := slices.Repeat([]cell{absent}, len(f.States))
 	for _, term := range terms {
-		cells[term.State] = withError(term.Amplitude, term.Error)
+		cells[term.State] = estimateCell(term.Amplitude, term.Error)
+		cells[term.State].Class = stateClass(f.States[term.State])
 	}
 	return cells
+}
+
+// formTable lists the heaviest forms of the model average.
+func (f *Fit) formTable() table {
+	const listed, leastWeight = 8, 0.005
+	t := table{Headings: []string{"weight", "tmin", "χ²/dof", "energies (o: oscillating)", ""}}
+	for i, form := range f.Forms {
+		if !form.Best && (i >= listed || form.Weight < leastWeight) {
+			continue
+		}
+		energies := mapped(form.Levels, func(l fit.FormLevel) string { return withError(l.Energy, l.Error) + parityMark(l.Oscillating) })
+		remark := ""
+		if form.Best {
+			remark = "best form"
+		}
+		t.add(percentCell(form.Weight), countCell(form.TMin), chi2Cell(form.Chi2, form.Dof), textCell(strings.Join(energies, ", ")), textCell(remark))
+	}
+	return t
+}
+
+// runnerUpTable lists the distinct good fits that the search found after the best.
+func (f *Fit) runnerUpTable() table {
+	t := table{Headings: []string{"runner-up", "score", "χ²/dof", "energies (o: oscillating)"}}
+	for i, m := range f.Search.RunnersUp {
+		energies := mapped(m.States, func(s genome.State) string { return fmt.Sprintf("%.4g", s.Energy) + parityMark(s.Oscillating) })
+		t.add(countCell(i+1), numberCell("%.2f", m.Score), chi2Cell(m.Chi2, m.Dof), textCell(strings.Join(energies, ", ")))
+	}
+	return t
+}
+
+func chi2Cell(chi2 float64, dof int) cell { return textCell(fmt.Sprintf("%.1f/%d", chi2, dof)) }
+
+func parityMark(oscillating bool) string {
+	if oscillating {
+		return " o"
+	}
+	return ""
+}
+
+func (f *Fit) statisticsTable() table {
+	s := f.Statistics
+	t := table{Headings: []string{"configurations", "τ_int", "bin", "covariance", "shrinkage", "errors widened by", "resamples", "failed"}}
+	if s.Configurations > 0 {
+		t.add(countCell(s.Configurations), numberCell("%.2f", s.TauInt), countCell(s.Bin), textCell(s.Covariance),
+			numberCell("%.2g", s.Shrinkage), numberCell("%.2f", s.ErrorScale),
+			textCell(fmt.Sprint(s.Resamples, " ", s.Resampling)), countCell(s.FailedResamples))
+	}
+	return t
 }

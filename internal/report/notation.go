@@ -55,3 +55,11 @@ func roundedAt(x float64, last int) string {
 	}
 	return text
 }
+
+// likeError writes x to the last digit that withError shows of a value with this error.
+func likeError(x, err float64) string {
+	if !(err > 1e-15) || math.IsInf(err, 0) {
+		return strconv.FormatFloat(x, 'g', 8, 64)
+	}
+	return roundedAt(x, leadingPower(err, 2)-1)
+}

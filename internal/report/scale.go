@@ -37,7 +37,11 @@ func ParseScale(text string) (*Scale, error) {
 	return &Scale{MeV: mev, Error: mev * err / value}, nil
 }
 
-// inMeV adds the scale's uncertainty to the energy's in quadrature.
-func (s *Scale) inMeV(energy, err float64) (mev, mevErr float64) {
+// convert gives an energy in MeV, with the scale's uncertainty added in quadrature. A nil scale
+// leaves it in lattice units.
+func (s *Scale) convert(energy, err float64) (converted, convertedErr float64) {
+	if s == nil {
+		return energy, err
+	}
 	return energy * s.MeV, math.Hypot(err*s.MeV, energy*s.Error)
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"os"
 	"path/filepath"
 	"slices"
 )
@@ -17,6 +18,8 @@ type Options struct {
 	Dir string
 	// Scale, if not nil, adds energies in MeV.
 	Scale *Scale
+	// Plots lists the PlotFormats in which Dir gets every plot.
+	Plots []string
 }
 
 // Writer gathers the channels of a run as they finish. It stores their samples at once and does
@@ -54,28 +57,14 @@ func (w *Writer) Add(index int, channel Channel) error {
 		}
 	}
 	d.Kind, d.Channels[index] = channel.kind(), channel
+	stdout := w.options.Stdout
+	if w.options.JSON {
+		stdout = io.Discard
+	}
 	for ; w.printed < len(d.Channels) && d.Channels[w.printed] != nil; w.printed++ {
-		if err := w.print(d.Channels[w.printed]); err != nil {
+		if err := d.printChannel(w.printed, stdout, w.options.Stderr); err != nil {
 			return err
 		}
-	}
-	return nil
-}
-
-func (w *Writer) print(channel Channel) error {
-	if !w.options.JSON {
-		text := channelText(channel, w.options.Scale)
-		if w.printed > 0 {
-			text = "\n" + text
-		}
-		if _, err := io.WriteString(w.options.Stdout, text); err != nil {
-			return err
-		}
-	}
-	o := channel.outline()
-	for _, warning := range o.Warnings {
-		// A closed standard error is no reason to lose a result, which holds the warnings too.
-		_, _ = fmt.Fprintf(w.options.Stderr, "warning: %s: %s\n", printable(o.Name), printable(warning))
 	}
 	return nil
 }
@@ -89,10 +78,22 @@ func (w *Writer) Finish(run any) error {
 	d.Run = run
 	var saved, shown error
 	if w.options.Dir != "" {
-		saved = writeFile(filepath.Join(w.options.Dir, ResultFile), d.WriteJSON)
+		saved = w.save()
 	}
 	if w.options.JSON {
-		shown = d.WriteJSON(w.options.Stdout)
+		shown = d.writeJSON(w.options.Stdout)
 	}
 	return errors.Join(saved, shown)
+}
+
+func (w *Writer) save() error {
+	o := w.options
+	if err := writeFile(filepath.Join(o.Dir, ResultFile), w.document.writeJSON); err != nil {
+		return err
+	}
+	plots := filepath.Join(o.Dir, plotsDir)
+	if _, err := os.Stat(plots); err == nil && len(o.Plots) == 0 {
+		warn(o.Stderr, plots, "these plots are from an earlier run; draw them again with 'evofit report --plots'")
+	}
+	return w.document.Render(o.Dir, o.Plots)
 }

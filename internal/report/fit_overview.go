@@ -1,0 +1,180 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/figure"
+)
+
+const (
+	// A panel of the spectrum is wide beyond narrowPanel channels, and holds at most widePanel.
+	narrowPanel = 12
+	widePanel   = 60
+)
+
+func fitOverview(d *Document) []section {
+	fits := channelsOf[*Fit](d)
+	return []section{
+		{Tables: []table{overviewTable(fits, d.Scale)}},
+		{Figures: append(spectrumFigures(fits, d.Scale), chi2Histogram(fits)...)},
+	}
+}
+
+// overviewTable gives each channel's lowest states.
+func overviewTable(fits []*Fit, scale *Scale) table {
+	shown := []string{"E0", "E1"}
+	if slices.ContainsFunc(fits, func(f *Fit) bool { return slices.Contains(f.stateLabels(), "Eo0") }) {
+		shown = append(shown, "Eo0")
+	}
+	t := table{Sortable: true, Headings: slices.Concat([]string{"channel", "status", "warnings", "correlators"}, shown)}
+	if scale != nil {
+		t.Headings = append(t.Headings, "E0 in MeV")
+	}
+	t.Headings = append(t.Headings, "states", "χ²/dof", "p", "islands agreeing")
+	for i, f := range fits {
+		row := []cell{channelCell(i, f.Name), statusCell(f.Status), countCell(len(f.Warnings)), countCell(len(f.Correlators))}
+		if len(f.States) > 0 {
+			row = append(row, mapped(shown, func(label string) cell { return f.energyCell(label, nil) })...)
+			if scale != nil {
+				row = append(row, f.energyCell("E0", scale))
+			}
+			row = append(row, countCell(len(f.States)), numberCell("%.2f", f.chi2Dof()), numberCell("%.2g", f.PValue), percentCell(f.Search.Agreement))
+		}
+		t.add(append(row, make([]cell, len(t.Headings)-len(row))...)...)
+	}
+	return t
+}
+
+func (f *Fit) energyCell(label string, scale *Scale) cell {
+	i := slices.Index(f.stateLabels(), label)
+	if i < 0 {
+		return cell{}
+	}
+	s := f.States[i]
+	c := estimateCell(scale.convert(s.Energy, s.Error))
+	if !s.Resolved {
+		c.Text, c.Class = c.Text+" unresolved", classFaint
+	}
+	return c
+}
+
+// spectrumFigures share one energy axis, so that their panels can be compared.
+func spectrumFigures(fits []*Fit, scale *Scale) []figure.Figure {
+	var states []fit.State
+	for _, f := range fits {
+		states = append(states, f.States...)
+	}
+	if len(states) == 0 {
+		return nil
+	}
+	panels := (len(fits) + widePanel - 1) / widePanel
+	var figures []figure.Figure
+	for panel := range slices.Chunk(fits, (len(fits)+panels-1)/panels) {
+		fig := figure.Figure{Name: "spectrum", Title: "Spectrum", Y: energyAxis(states, scale), Wide: len(fits) > narrowPanel}
+		if panels > 1 {
+			fig.Title = fmt.Sprintf("Spectrum, %d of %d", len(figures)+1, panels)
+		}
+		levels := newLevelLayers()
+		for i, f := range panel {
+			fig.X.Names = append(fig.X.Names, f.Name)
+			for _, s := range f.States {
+				// Partners stand a little apart, so that error bars do not hide one another.
+				levels.add(float64(i)+sideways(s), s, scale)
+			}
+		}
+		fig.Layers = levels
+		figures = append(figures, fig)
+	}
+	return figures
+}
+
+func sideways(s fit.State) float64 {
+	shift := 0.0
+	if s.Oscillating {
+		shift += 0.2
+	}
+	if !s.Resolved {
+		shift += 0.1
+	}
+	return shift
+}
+
+// energyAxis runs from 0 to above the resolved states, and takes in unresolved ones unless they
+// lie so high that they would crush the others.
+func energyAxis(states []fit.State, scale *Scale) figure.Axis {
+	resolved, all := 0.0, 0.0
+	for _, s := range states {
+		top := s.Energy + min(s.Error, s.Energy/4)
+		if all = max(all, top); s.Resolved {
+			resolved = max(resolved, top)
+		}
+	}
+	if resolved > 0 {
+		all = min(all, max(2*resolved, 3))
+	}
+	axis := figure.Axis{Label: "aE"}
+	if axis.Max, _ = scale.convert(1.08*all, 0); scale != nil {
+		axis.Label = "E (MeV)"
+	}
+	return axis
+}
+
+// levelLayers sorts states into series by parity and by whether they are resolved.
+type levelLayers []figure.Layer
+
+func newLevelLayers() levelLayers {
+	return levelLayers{
+		{Label: "resolved"},
+		{Label: "unresolved", Faint: true},
+		{Label: "oscillating", Style: 1},
+		{Label: "oscillating, unresolved", Style: 1, Faint: true},
+	}
+}
+
+func (l levelLayers) of(s fit.State) *figure.Layer {
+	series := 0
+	if !s.Resolved {
+		series++
+	}
+	if s.Oscillating {
+		series += 2
+	}
+	return &l[series]
+}
+
+func (l levelLayers) add(x float64, s fit.State, scale *Scale) {
+	energy, err := scale.convert(s.Energy, s.Error)
+	l.of(s).Add(x, energy, err)
+}
+
+// chi2Histogram is figure 6 of arXiv:0707.2788: χ²/dof over the channels, and its spread over each
+// channel's resamples.
+func chi2Histogram(fits []*Fit) []figure.Figure {
+	const bins, furthest = 20, 4
+	var values, spreads []float64
+	for _, f := range fits {
+		if len(f.States) > 0 {
+			values, spreads = append(values, f.chi2Dof()), append(spreads, f.Statistics.Chi2DofSpread)
+		}
+	}
+	if len(values) < 2 {
+		return nil
+	}
+	high := min(furthest, max(2, math.Ceil(slices.Max(values))))
+	counts := binned(values, 0, high, bins)
+	bars, top := counts.layer()
+	thin, thinTop := binned(spreads, 0, high, bins).layer()
+	bars.Label = "χ²/dof"
+	thin.Label, thin.Style, thin.Faint = "its spread over resamples", 1, true
+	title := "Quality of the fits"
+	if counts.Outside > 0 {
+		title += fmt.Sprintf(" (%d beyond %g)", counts.Outside, high)
+	}
+	return []figure.Figure{{
+		Name: "chi2", Title: title, Layers: []figure.Layer{bars, thin},
+		X: figure.Axis{Label: "χ²/dof", Max: high}, Y: figure.Axis{Label: "channels", Max: max(top, thinTop), Whole: true},
+	}}
+}

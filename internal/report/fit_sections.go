@@ -1,0 +1,138 @@
+package report
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/figure"
+)
+
+func (f *Fit) sections(scale *Scale) []section {
+	masses, residuals := f.correlatorFigures()
+	mass := section{
+		Title: "Effective mass", Figures: masses,
+		Caption: "The band is the correlator's lowest state with its total error. Hollow points were not fitted.",
+	}
+	if len(f.States) == 0 {
+		mass.Caption = ""
+		return []section{mass}
+	}
+	return []section{
+		{
+			Title: "Levels", Tables: []table{f.stateTable(scale, true)}, Figures: append(f.levelFigure(scale), f.sharingFigure()...),
+			Caption: "Energies carry their total error, the one to publish. An unresolved state stands in for " +
+				"the rest of the tower, or is barely needed: do not quote it.",
+		},
+		{Title: "Which correlator holds which state", Tables: []table{f.amplitudeTable(), f.overlapTable()}},
+		mass,
+		{
+			Title: "Residuals", Figures: residuals,
+			Caption: "Neighbouring times are correlated, so residuals drift together even in a good fit. Judge by the p-value.",
+		},
+		{
+			Title: "Stability", Tables: []table{f.formTable()}, Figures: f.stabilityFigures(),
+			Caption: "Each marker is a fit with one range and number of states, sized by its weight in the average. The band is the result.",
+		},
+		{
+			Title: "Search", Tables: []table{f.runnerUpTable()}, Figures: f.searchFigures(),
+			Caption: fmt.Sprintf("The search ran for %d generations, and %.0f%% of the islands ended about as well as the best. "+
+				"Bands are the resolved states of the result.", f.Search.Generations, 100*f.Search.Agreement),
+		},
+		{Title: "Resampling", Tables: []table{f.statisticsTable()}, Figures: f.distributionFigures()},
+	}
+}
+
+func (f *Fit) levelFigure(scale *Scale) []figure.Figure {
+	levels := newLevelLayers()
+	for i, s := range f.States {
+		levels.add(float64(i), s, scale)
+	}
+	return []figure.Figure{{
+		Name: "levels", Title: f.Name, Layers: levels, X: figure.Axis{Names: f.stateLabels()}, Y: energyAxis(f.States, scale),
+	}}
+}
+
+// sharingFigure marks the states in each correlator, or in each operator of a matrix.
+func (f *Fit) sharingFigure() []figure.Figure {
+	rows := f.operatorRows()
+	if len(rows) == 0 {
+		rows = f.correlatorRows()
+	}
+	if len(rows) < 2 {
+		return nil
+	}
+	slices.Reverse(rows)
+	const significant = 3
+	layers := []figure.Layer{{Label: "over 3σ"}, {Label: "under 3σ", Faint: true}}
+	for y, row := range rows {
+		largest := 0.0
+		for _, term := range row.terms {
+			largest = max(largest, math.Abs(term.Amplitude))
+		}
+		for _, term := range row.terms {
+			layer := &layers[0]
+			if math.Abs(term.Amplitude) < significant*term.Error {
+				layer = &layers[1]
+			}
+			layer.Add(float64(term.State), float64(y), 0)
+			layer.Weight = append(layer.Weight, math.Abs(term.Amplitude)/largest)
+		}
+	}
+	return []figure.Figure{{
+		Name: "sharing", Title: "Amplitudes, sized within each row", Layers: layers,
+		X: figure.Axis{Names: f.stateLabels()}, Y: figure.Axis{Names: mapped(rows, func(r termRow) string { return r.name })},
+	}}
+}
+
+// featured lists the states that get figures of their own: the resolved ones, or else the lowest.
+func (f *Fit) featured() []int {
+	var states []int
+	for i, s := range f.States {
+		if s.Resolved {
+			states = append(states, i)
+		}
+	}
+	if len(states) == 0 {
+		return []int{0}
+	}
+	return states
+}
+
+func (f *Fit) distributionFigures() []figure.Figure {
+	if f.Distributions == nil || len(f.Distributions.Energies) != len(f.States) {
+		return nil
+	}
+	var figures []figure.Figure
+	labels := f.stateLabels()
+	for _, i := range f.featured() {
+		figures = append(figures, distributionFigure(labels[i], "a"+labels[i], f.Distributions.Energies[i], f.States[i]))
+	}
+	chi2 := distributionFigure("χ²/dof", "χ²/dof", f.Distributions.Chi2Dof, fit.State{Energy: f.chi2Dof()})
+	chi2.Name = "resamples-chi2"
+	return append(figures, chi2)
+}
+
+// distributionFigure sets the resamples beside the result and its total error.
+func distributionFigure(name, axis string, h histogram, result fit.State) figure.Figure {
+	bars, top := h.layer()
+	fig := figure.Figure{
+		Name: "resamples-" + name, Title: name, Layers: []figure.Layer{bars},
+		X: figure.Axis{Label: axis}, Y: figure.Axis{Label: "resamples", Max: top, Whole: true},
+	}
+	if h.Outside > 0 {
+		fig.Title += fmt.Sprintf(" (%d further out)", h.Outside)
+	}
+	upright := func(x float64, label string, dashed bool) {
+		fig.Layers = append(fig.Layers, figure.Layer{
+			Mark: figure.Line, Label: label, Style: 1, Faint: dashed, X: []float64{x, x}, Y: []float64{0, top},
+		})
+	}
+	upright(result.Energy, "result", false)
+	if result.Error > 0 {
+		upright(result.Energy-result.Error, "total error", true)
+		upright(result.Energy+result.Error, "", true)
+	}
+	return fig
+}

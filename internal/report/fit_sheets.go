@@ -1,0 +1,122 @@
+package report
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/evofit/evofit/fit"
+)
+
+// fitSheets are in long form, one row for each fact, so that their columns never change with the
+// number of states.
+func fitSheets(d *Document) map[string]table {
+	fits := channelsOf[*Fit](d)
+	sheets := map[string]table{
+		"channels.csv":   channelSheet(fits),
+		"states.csv":     stateSheet(fits, d.Scale),
+		"states.tex":     statePaperTable(fits, d.Scale),
+		"amplitudes.csv": termSheet(fits, "correlator", "amplitude", (*Fit).correlatorRows),
+		"amplitudes.tex": termPaperTable(fits, "correlator", "amplitude", (*Fit).correlatorRows),
+	}
+	if slices.ContainsFunc(fits, func(f *Fit) bool { return len(f.Operators) > 0 }) {
+		sheets["overlaps.csv"] = termSheet(fits, "operator", "overlap", (*Fit).operatorRows)
+		sheets["overlaps.tex"] = termPaperTable(fits, "operator", "overlap", (*Fit).operatorRows)
+	}
+	return sheets
+}
+
+func channelSheet(fits []*Fit) table {
+	t := table{Headings: []string{"channel", "status", "chi2", "dof", "p_value", "states", "warnings"}}
+	for _, f := range fits {
+		t.add(textCell(f.Name), statusCell(f.Status), exactCell(f.Chi2), countCell(f.Dof), exactCell(f.PValue),
+			countCell(len(f.States)), textCell(strings.Join(f.Warnings, " | ")))
+	}
+	return t
+}
+
+func stateSheet(fits []*Fit, scale *Scale) table {
+	t := table{Headings: []string{"channel", "status", "state", "label", "energy", "error", "stat_error", "oscillating", "resolved"}}
+	if scale != nil {
+		t.Headings = append(t.Headings, "energy_mev", "error_mev")
+	}
+	for _, f := range fits {
+		for i, label := range f.stateLabels() {
+			s := f.States[i]
+			row := []cell{
+				textCell(f.Name), statusCell(f.Status), countCell(i), textCell(label),
+				exactCell(s.Energy), exactCell(s.Error), exactCell(s.StatError), boolCell(s.Oscillating), boolCell(s.Resolved),
+			}
+			if scale != nil {
+				mev, err := scale.convert(s.Energy, s.Error)
+				row = append(row, exactCell(mev), exactCell(err))
+			}
+			t.add(row...)
+		}
+	}
+	return t
+}
+
+func termSheet(fits []*Fit, owner, quantity string, rows func(*Fit) []termRow) table {
+	t := table{Headings: []string{"channel", owner, "state", "label", quantity, "error"}}
+	for _, f := range fits {
+		labels := f.stateLabels()
+		for _, row := range rows(f) {
+			for _, term := range row.terms {
+				t.add(textCell(f.Name), textCell(row.name), countCell(term.State), textCell(labels[term.State]),
+					exactCell(term.Amplitude), exactCell(term.Error))
+			}
+		}
+	}
+	return t
+}
+
+func statePaperTable(fits []*Fit, scale *Scale) table {
+	t := table{Headings: []string{"channel", "χ²/dof", "state", "energy"}}
+	if scale != nil {
+		t.Headings = append(t.Headings, "MeV")
+	}
+	t.Headings = append(t.Headings, "")
+	for _, f := range fits {
+		lead := []cell{textCell(f.Name), chi2Cell(f.Chi2, f.Dof)}
+		for i, label := range f.stateLabels() {
+			s := f.States[i]
+			row := slices.Concat(lead, []cell{labelCell(label), estimateCell(s.Energy, s.Error)})
+			if scale != nil {
+				row = append(row, estimateCell(scale.convert(s.Energy, s.Error)))
+			}
+			t.add(append(row, f.caveatCell(s))...)
+			lead = make([]cell, len(lead))
+		}
+	}
+	return t
+}
+
+func termPaperTable(fits []*Fit, owner, quantity string, rows func(*Fit) []termRow) table {
+	t := table{Headings: []string{"channel", owner, "state", quantity, ""}}
+	for _, f := range fits {
+		channel, labels := textCell(f.Name), f.stateLabels()
+		for _, row := range rows(f) {
+			name := textCell(row.name)
+			for _, term := range row.terms {
+				t.add(channel, name, labelCell(labels[term.State]), estimateCell(term.Amplitude, term.Error), f.caveatCell(f.States[term.State]))
+				channel, name = cell{}, cell{}
+			}
+		}
+	}
+	return t
+}
+
+// caveatCell keeps a doubtful number from reaching a paper unmarked.
+func (f *Fit) caveatCell(s fit.State) cell {
+	if f.Status == fit.StatusOK {
+		return textCell(remarks(s))
+	}
+	return textCell(strings.TrimSuffix(string(f.Status)+", "+remarks(s), ", "))
+}
+
+func labelCell(label string) cell {
+	if level, oscillating := strings.CutPrefix(label, "Eo"); oscillating {
+		return cell{Text: label, math: `E^{\mathrm{o}}_{` + level + "}"}
+	}
+	return cell{Text: label, math: "E_{" + label[1:] + "}"}
+}

@@ -1,0 +1,58 @@
+package report
+
+import (
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/internal/report/figure"
+)
+
+const mostBins = 30
+
+// histogram counts values in equal bins from Low to High.
+type histogram struct {
+	Low    float64 `json:"low"`
+	High   float64 `json:"high"`
+	Counts []int   `json:"counts"`
+	// Outside counts the values beyond either end.
+	Outside int `json:"outside"`
+}
+
+// histogramOf leaves out far outliers, which would squeeze all else into one bin. It sorts values.
+func histogramOf(values []float64) histogram {
+	n := len(values)
+	if n == 0 {
+		return histogram{Counts: []int{}}
+	}
+	slices.Sort(values)
+	low, high := values[n/10], values[n-1-n/10]
+	width := high - low
+	bins := min(mostBins, int(math.Ceil(math.Sqrt(float64(n)))))
+	return binned(values, max(values[0], low-width), min(values[n-1], high+width), bins)
+}
+
+func binned(values []float64, low, high float64, bins int) histogram {
+	h := histogram{Low: low, High: high, Counts: make([]int, bins)}
+	for _, v := range values {
+		switch {
+		case !(v >= low && v <= high):
+			h.Outside++
+		case v == high:
+			h.Counts[bins-1]++
+		default:
+			h.Counts[min(bins-1, int((v-low)/(high-low)*float64(bins)))]++
+		}
+	}
+	return h
+}
+
+// layer returns the bars, and a height that leaves room above the tallest.
+func (h histogram) layer() (bars figure.Layer, top float64) {
+	bars = figure.Layer{Mark: figure.Bars, X: []float64{h.Low}}
+	for i, count := range h.Counts {
+		bars.X = append(bars.X, h.Low+(h.High-h.Low)*float64(i+1)/float64(len(h.Counts)))
+		bars.Y = append(bars.Y, float64(count))
+		top = max(top, 1.1*float64(count))
+	}
+	return bars, top
+}

@@ -1,0 +1,98 @@
+package report
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"path/filepath"
+	"slices"
+
+	"github.com/evofit/evofit/internal/report/figure"
+)
+
+const (
+	pageFile = "report.html"
+	plotsDir = "plots"
+)
+
+// PlotFormats lists the endings of the plot files that Render can write.
+func PlotFormats() []string { return slices.Sorted(maps.Keys(plotWriters)) }
+
+var plotWriters = map[string]func(figure.Drawing, io.Writer) error{
+	"pdf": figure.Drawing.WritePDF,
+	"svg": figure.Drawing.WriteSVG,
+}
+
+// Render writes the page and the tables into dir, and every plot in each of the given formats,
+// which are among PlotFormats.
+func (d *Document) Render(dir string, plotFormats []string) error {
+	if err := writeFile(filepath.Join(dir, pageFile), d.writePage); err != nil {
+		return err
+	}
+	for name, sheet := range kinds[d.Kind].sheets(d) {
+		write := sheet.writeCSV
+		if filepath.Ext(name) == ".tex" {
+			write = sheet.writeLaTeX
+		}
+		if err := writeFile(filepath.Join(dir, name), write); err != nil {
+			return err
+		}
+	}
+	if len(plotFormats) == 0 {
+		return nil
+	}
+	dir = filepath.Join(dir, plotsDir)
+	err := writePlots(dir, kinds[d.Kind].overview(d), plotFormats)
+	// Load does not vouch for the stored stems, which could name any folder.
+	stems := fileStems(mapped(d.Channels, func(c Channel) string { return c.outline().Name }))
+	for i := 0; i < len(stems) && err == nil; i++ {
+		err = writePlots(filepath.Join(dir, stems[i]), d.Channels[i].sections(d.Scale), plotFormats)
+	}
+	return err
+}
+
+func writePlots(dir string, sections []section, formats []string) error {
+	var figures []figure.Figure
+	for _, s := range sections {
+		figures = append(figures, s.Figures...)
+	}
+	for i, stem := range fileStems(mapped(figures, func(f figure.Figure) string { return f.Name })) {
+		figures[i].Title = printable(figures[i].Title)
+		drawing := figure.Lay(figures[i])
+		for _, ending := range formats {
+			write := func(w io.Writer) error { return plotWriters[ending](drawing, w) }
+			if err := writeFile(filepath.Join(dir, stem+"."+ending), write); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Print writes the table of all channels to stdout, and their warnings to stderr.
+func (d *Document) Print(stdout, stderr io.Writer) error {
+	for i := range d.Channels {
+		if err := d.printChannel(i, stdout, stderr); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Document) printChannel(index int, stdout, stderr io.Writer) error {
+	text := channelText(d.Channels[index], d.Scale)
+	if index > 0 {
+		text = "\n" + text
+	}
+	_, err := io.WriteString(stdout, text)
+	o := d.Channels[index].outline()
+	for _, warning := range o.Warnings {
+		warn(stderr, o.Name, warning)
+	}
+	return err
+}
+
+// warn ignores a closed standard error, which is no reason to lose a result.
+func warn(stderr io.Writer, subject, text string) {
+	_, _ = fmt.Fprintf(stderr, "warning: %s: %s\n", printable(subject), printable(text))
+}
