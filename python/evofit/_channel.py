@@ -1,0 +1,104 @@
+"""One channel of discrete energy levels."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import EvofitError
+from ._gvars import Floats, Resamples
+
+
+@dataclass(frozen=True)
+class Samples:
+    """A channel's results on each resample, one to a row. The rows of failed resamples are NaN.
+
+    Row k of every channel of an ensemble comes from the same draw of configurations.
+    """
+
+    energies: Floats
+    amplitudes: dict[str, Floats]
+    chi2_dof: Floats
+    good: NDArray[np.bool_]
+
+
+class Channel:
+    """The fit of one channel. Every array runs over its states, which ascend in energy.
+
+    `amplitudes` and `amplitude_errors` are by correlator, and hold 0 for a state that the
+    correlator lacks. `document` is the channel's entry in result.json.
+    """
+
+    def __init__(self, entry: dict[str, Any], arrays: dict[str, NDArray[Any]], resamples: Resamples) -> None:
+        self.document = entry
+        self.name: str = entry["name"]
+        self.status: str = entry["status"]
+        self.chi2: float = entry["chi2"]
+        self.dof: int = entry["dof"]
+        self.p_value: float = entry["p_value"]
+        self.warnings: list[str] = entry["warnings"]
+        self.notes: list[str] = entry["notes"]
+        self.energies: Floats = self._of_states("energy", float)
+        self.errors: Floats = self._of_states("error", float)
+        self.stat_errors: Floats = self._of_states("stat_error", float)
+        self.oscillating: NDArray[np.bool_] = self._of_states("oscillating", bool)
+        self.resolved: NDArray[np.bool_] = self._of_states("resolved", bool)
+        terms = [term for correlator in entry["correlators"] for term in correlator["terms"]]
+        self.amplitudes = self._by_correlator(np.array([term["amplitude"] for term in terms]))
+        self.amplitude_errors = self._by_correlator(np.array([term["error"] for term in terms]))
+        self._arrays = arrays
+        self._resamples = resamples
+
+    @property
+    def samples(self) -> Samples:
+        """The energies, amplitudes and χ²/dof of every resample."""
+        if not self.energies.size:
+            raise EvofitError(f"channel {self.name!r} has no states; its status is {self.status}")
+        if not self._arrays:
+            raise EvofitError(f"channel {self.name!r} has no samples; load the whole --out folder of its run")
+        if not np.array_equal(self._arrays["central_energies"], self.energies):
+            raise EvofitError(f"the samples of channel {self.name!r} are from another run; fit it again")
+        good = np.ones(len(self._arrays["energies"]), dtype=bool)
+        good[self._arrays["failed"]] = False
+        return Samples(
+            energies=np.where(good[:, None], self._arrays["energies"], np.nan),
+            amplitudes=self._by_correlator(np.where(good[:, None], self._arrays["amplitudes"], np.nan)),
+            chi2_dof=np.where(good, self._arrays["chi2_dof"], np.nan),
+            good=good,
+        )
+
+    def energy_gvars(self) -> NDArray[Any]:
+        """The energies with their total errors, correlated with every other gvar of this run."""
+        samples = self.samples
+        return self._resamples.gvars(self.energies, self.errors, samples.energies, samples.good)
+
+    def amplitude_gvars(self) -> dict[str, NDArray[Any]]:
+        """Each correlator's amplitudes with their errors, correlated with every other gvar of this run."""
+        samples = self.samples
+        return {
+            name: self._resamples.gvars(
+                self.amplitudes[name], self.amplitude_errors[name], rows, samples.good
+            )
+            for name, rows in samples.amplitudes.items()
+        }
+
+    def _of_states(self, field: str, dtype: type) -> NDArray[Any]:
+        return np.array([state[field] for state in self.document["states"]], dtype=dtype)
+
+    def _by_correlator(self, terms: Floats) -> dict[str, Floats]:
+        """Spreads a last axis over all correlators' terms into one array over states for each."""
+        spread, first = {}, 0
+        for correlator in self.document["correlators"]:
+            states = [term["state"] for term in correlator["terms"]]
+            array = np.zeros((*terms.shape[:-1], len(self.energies)))
+            array[..., states] = terms[..., first : first + len(states)]
+            spread[correlator["name"]], first = array, first + len(states)
+        return spread
+
+    def __repr__(self) -> str:
+        lines = [f"{self.name}: {self.status}, χ²/dof = {self.chi2:.1f}/{self.dof}, p = {self.p_value:.2g}"]
+        for state in self.document["states"]:
+            remarks = " oscillating" * state["oscillating"] + " unresolved" * (not state["resolved"])
+            lines.append(f"  {state['energy']:.6g} ± {state['error']:.2g}{remarks}")
+        return "\n".join(lines)

@@ -1,0 +1,56 @@
+"""Hands data in memory to the program, as files in formats that it reads."""
+
+import os
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import InputError
+
+
+def as_paths(data: Any, scratch: Path) -> list[str]:
+    """Returns the paths that `data` names, or writes it into `scratch` as the channel "data"."""
+    items = data if isinstance(data, (list, tuple)) else [data]
+    if all(isinstance(item, (str, os.PathLike)) for item in items):
+        return [os.fspath(item) for item in items]
+    if _is_pyerrors_corr(data):
+        data.dump("data", datatype="json.gz", path=str(scratch))
+        return [str(scratch / "data.json.gz")]
+    if isinstance(data, Mapping):
+        _write_npz(scratch / "data.npz", data)
+        return [str(scratch / "data.npz")]
+    np.save(scratch / "data.npy", _measurements(data, "the data"))
+    return [str(scratch / "data.npy")]
+
+
+def _is_pyerrors_corr(data: Any) -> bool:
+    return any(c.__name__ == "Corr" and c.__module__.startswith("pyerrors") for c in type(data).__mro__)
+
+
+def _write_npz(path: Path, correlators: Mapping[Any, Any]) -> None:
+    """Unlike numpy.savez, takes any name, even "file"."""
+    if len({str(key) for key in correlators}) < len(correlators):
+        raise InputError("two keys of the data read the same as text; give each correlator its own name")
+    with zipfile.ZipFile(path, "w") as archive:
+        for key, values in correlators.items():
+            array = _measurements(values, f"correlator {key!r}")
+            with archive.open(f"{key}.npy", "w", force_zip64=True) as entry:
+                np.save(entry, array)
+
+
+def _measurements(values: Any, what: str) -> NDArray[Any]:
+    remedy = "give an array of numbers, configurations × time slices"
+    if np.ma.is_masked(values):
+        raise InputError(f"{what}: masked values would be fitted; leave out their configurations")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise InputError(f"{what}: the rows differ in length; {remedy}") from error
+    if array.dtype.kind not in "iufc":
+        found = type(array.flat[0]).__name__ if array.size else "nothing"
+        raise InputError(f"{what}: found {found} where a measurement should be; {remedy}")
+    return np.ascontiguousarray(array, dtype=complex if array.dtype.kind == "c" else float)

@@ -1,0 +1,100 @@
+"""Runs the program."""
+
+import importlib.metadata
+import json
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import warnings
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ._data import as_paths
+from ._errors import EvofitError, EvofitWarning, FitError, InputError
+from ._result import Result
+
+_EXIT_BAD_INPUT = 2
+_ERROR_PREFIX = "evofit: "
+_WARNING_PREFIX = "warning: "
+
+
+def run(command: str, data: Any, options: Mapping[str, Any]) -> Result[Any]:
+    """Runs `evofit COMMAND` on `data`, with `options` as its flags."""
+    with tempfile.TemporaryDirectory(prefix="evofit-") as name:
+        scratch = Path(name)
+        out = Path(options.get("out") or scratch / "out")
+        flags = _flags({**options, "out": out, "json": True})
+        code, stdout, stderr = _execute([_binary(), command, *flags, "--", *as_paths(data, scratch)])
+        result: Result[Any] | None = Result(json.loads(stdout), out) if stdout.endswith("}\n") else None
+    stderr = stderr.replace(f"{scratch}{os.sep}", "")
+    for line in stderr.splitlines():
+        if line.startswith(_WARNING_PREFIX):
+            warnings.warn(line.removeprefix(_WARNING_PREFIX), EvofitWarning, stacklevel=3)
+    if code == 0 and result is not None:
+        return result
+    message = _complaint(stderr) or f"evofit ended with the status {code}"
+    if code == _EXIT_BAD_INPUT:
+        raise InputError(message)
+    causes = [f"{c.name}: {'; '.join(c.warnings)}" for c in result or [] if c.status == "failed"]
+    raise FitError("\n".join([message, *causes]), result)
+
+
+def _flags(options: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in options.items():
+        if isinstance(value, Mapping):
+            values = [f"{key}={item}" for key, items in value.items() for item in _several(items)]
+        else:
+            values = _several(value)
+        for item in values:
+            text = str(item).lower() if isinstance(item, (bool, np.bool_)) else item
+            yield f"--{name.replace('_', '-')}={text}"
+
+
+def _several(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return list(value) if isinstance(value, (list, tuple, range, np.ndarray)) else [value]
+
+
+def _binary() -> str:
+    """Prefers the program that came in this package's wheel, whose environment may not be on PATH."""
+    if chosen := os.environ.get("EVOFIT_BINARY"):
+        return chosen
+    for distribution in importlib.metadata.distributions(name="evofit"):
+        for file in distribution.files or []:
+            # `pip install --target` moves the program from where it is recorded.
+            for path in (file.locate(), distribution.locate_file("bin/evofit")):
+                if file.name == "evofit" and Path(str(path)).is_file():
+                    return str(path)
+    if found := shutil.which("evofit"):
+        return found
+    raise EvofitError("the evofit program is not installed; put it on PATH, or name it in EVOFIT_BINARY")
+
+
+def _execute(arguments: list[str]) -> tuple[int, str, str]:
+    pipe, nothing = subprocess.PIPE, subprocess.DEVNULL
+    try:
+        process = subprocess.Popen(
+            arguments, stdin=nothing, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace"
+        )
+    except OSError as error:
+        raise EvofitError(f"cannot run {arguments[0]}: {error.strerror}") from error
+    with process:
+        try:
+            stdout, stderr = process.communicate()
+        except BaseException:
+            process.send_signal(signal.SIGTERM)  # It writes a checkpoint, and stops.
+            process.communicate()
+            raise
+    return process.returncode, stdout, stderr
+
+
+def _complaint(stderr: str) -> str:
+    """Returns the program's last words, without the progress and warnings before them."""
+    _, found, message = f"\n{stderr}".rpartition(f"\n{_ERROR_PREFIX}")
+    return (message if found else stderr).strip()
