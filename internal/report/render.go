@@ -57,8 +57,7 @@ func writePlots(dir string, sections []section, formats []string) error {
 		figures = append(figures, s.Figures...)
 	}
 	for i, stem := range fileStems(mapped(figures, func(f figure.Figure) string { return f.Name })) {
-		figures[i].Title = printable(figures[i].Title)
-		drawing := figure.Lay(figures[i])
+		drawing := figure.Lay(withPrintableNames(figures[i]))
 		for _, ending := range formats {
 			write := func(w io.Writer) error { return plotWriters[ending](drawing, w) }
 			if err := writeFile(filepath.Join(dir, stem+"."+ending), write); err != nil {
@@ -67,6 +66,13 @@ func writePlots(dir string, sections []section, formats []string) error {
 		}
 	}
 	return nil
+}
+
+// withPrintableNames keeps control characters, which XML forbids, out of an SVG file.
+func withPrintableNames(f figure.Figure) figure.Figure {
+	f.Title, f.X.Names, f.Y.Names = printable(f.Title), mapped(f.X.Names, printable), mapped(f.Y.Names, printable)
+	f.Layers = edited(f.Layers, func(l *figure.Layer) { l.Label = printable(l.Label) })
+	return f
 }
 
 // Print writes the table of all channels to stdout, and their warnings to stderr.

@@ -8,8 +8,6 @@ This package runs the evofit program and reads its results. It has no numerics o
     gap = e[1] - e[0]
 """
 
-from typing import Any
-
 from ._channel import Channel, Samples
 from ._errors import EvofitError, EvofitWarning, FitError, InputError
 from ._result import Result, load
@@ -28,7 +26,7 @@ __all__ = [
 ]
 
 
-def fit(data: Any, **options: Any) -> Result[Channel]:
+def fit(data: object, **options: object) -> Result[Channel]:
     """Fits correlators, as `evofit fit` does.
 
     `data` is the path of a data file or a job file, a list of paths, an array of configurations ×

@@ -77,9 +77,7 @@ class Channel:
         """Each correlator's amplitudes with their errors, correlated with every other gvar of this run."""
         samples = self.samples
         return {
-            name: self._resamples.gvars(
-                self.amplitudes[name], self.amplitude_errors[name], rows, samples.good
-            )
+            name: self._resamples.gvars(self.amplitudes[name], self.amplitude_errors[name], rows, samples.good)
             for name, rows in samples.amplitudes.items()
         }
 

@@ -1,8 +1,9 @@
 """Hands data in memory to the program, as files in formats that it reads."""
 
 import os
+import sys
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -12,12 +13,13 @@ from numpy.typing import NDArray
 from ._errors import InputError
 
 
-def as_paths(data: Any, scratch: Path) -> list[str]:
+def as_paths(data: object, scratch: Path) -> list[str]:
     """Returns the paths that `data` names, or writes it into `scratch` as the channel "data"."""
-    items = data if isinstance(data, (list, tuple)) else [data]
+    items: Sequence[Any] = data if isinstance(data, (list, tuple)) else [data]
     if all(isinstance(item, (str, os.PathLike)) for item in items):
         return [os.fspath(item) for item in items]
-    if _is_pyerrors_corr(data):
+    pyerrors = sys.modules.get("pyerrors")  # Whoever has a Corr has imported it.
+    if pyerrors and isinstance(data, pyerrors.Corr):
         data.dump("data", datatype="json.gz", path=str(scratch))
         return [str(scratch / "data.json.gz")]
     if isinstance(data, Mapping):
@@ -25,10 +27,6 @@ def as_paths(data: Any, scratch: Path) -> list[str]:
         return [str(scratch / "data.npz")]
     np.save(scratch / "data.npy", _measurements(data, "the data"))
     return [str(scratch / "data.npy")]
-
-
-def _is_pyerrors_corr(data: Any) -> bool:
-    return any(c.__name__ == "Corr" and c.__module__.startswith("pyerrors") for c in type(data).__mro__)
 
 
 def _write_npz(path: Path, correlators: Mapping[Any, Any]) -> None:
@@ -42,7 +40,7 @@ def _write_npz(path: Path, correlators: Mapping[Any, Any]) -> None:
                 np.save(entry, array)
 
 
-def _measurements(values: Any, what: str) -> NDArray[Any]:
+def _measurements(values: object, what: str) -> NDArray[Any]:
     remedy = "give an array of numbers, configurations × time slices"
     if np.ma.is_masked(values):
         raise InputError(f"{what}: masked values would be fitted; leave out their configurations")

@@ -35,9 +35,7 @@ class Resamples:
             if error > 0 and good.any() and np.ptp(column[good]) > 0:
                 weights = np.where(good, column - column[good].mean(), 0.0)
                 weights /= np.abs(weights).max()  # Squares of tiny amplitudes would underflow.
-                made[i] = value + error * gvar.wsum_gvar(
-                    weights / np.linalg.norm(weights), self._units[count]
-                )
+                made[i] = value + error * gvar.wsum_gvar(weights / np.linalg.norm(weights), self._units[count])
             else:
                 made[i] = gvar.gvar(value, error)
         return made

@@ -23,11 +23,11 @@ _ERROR_PREFIX = "evofit: "
 _WARNING_PREFIX = "warning: "
 
 
-def run(command: str, data: Any, options: Mapping[str, Any]) -> Result[Any]:
+def run(command: str, data: object, options: Mapping[str, object]) -> Result[Any]:
     """Runs `evofit COMMAND` on `data`, with `options` as its flags."""
     with tempfile.TemporaryDirectory(prefix="evofit-") as name:
         scratch = Path(name)
-        out = Path(options.get("out") or scratch / "out")
+        out = Path(str(options.get("out") or scratch / "out"))
         flags = _flags({**options, "out": out, "json": True})
         code, stdout, stderr = _execute([_binary(), command, *flags, "--", *as_paths(data, scratch)])
         result: Result[Any] | None = Result(json.loads(stdout), out) if stdout.endswith("}\n") else None
@@ -44,7 +44,7 @@ def run(command: str, data: Any, options: Mapping[str, Any]) -> Result[Any]:
     raise FitError("\n".join([message, *causes]), result)
 
 
-def _flags(options: Mapping[str, Any]) -> Iterator[str]:
+def _flags(options: Mapping[str, object]) -> Iterator[str]:
     for name, value in options.items():
         if isinstance(value, Mapping):
             values = [f"{key}={item}" for key, items in value.items() for item in _several(items)]
@@ -55,7 +55,7 @@ def _flags(options: Mapping[str, Any]) -> Iterator[str]:
             yield f"--{name.replace('_', '-')}={text}"
 
 
-def _several(value: Any) -> list[Any]:
+def _several(value: object) -> list[Any]:
     if value is None:
         return []
     return list(value) if isinstance(value, (list, tuple, range, np.ndarray)) else [value]

@@ -1,0 +1,189 @@
+package report
+
+import (
+	"bytes"
+	"encoding/json"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"codeberg.org/sbinet/npyio/npz"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/fit"
+)
+
+// twoStates is a small result whose only correlator has the channel's name.
+func twoStates(name string) *Fit {
+	points := []fit.Point{{T: 3, Value: 0.43, Error: 0.01, Fit: 0.425}, {T: 4, Value: 0.42, Error: 0.01, Fit: 0.42}}
+	return &Fit{Result: fit.Result{
+		Name: name, Status: fit.StatusOK, Chi2: 21.6, Dof: 24, PValue: 0.6, Notes: []string{"the data are symmetric"},
+		States: []fit.State{
+			{Energy: 0.41623, Error: 0.00012, Resolved: true},
+			{Energy: 1.02, Error: 0.16, Oscillating: true},
+		},
+		Correlators: []fit.CorrelatorFit{{
+			Name: name, Model: "cosh", Period: 64, TMin: 3, TMax: 32, Points: points, EffectiveMass: points,
+			Terms: []fit.Term{{State: 1, Amplitude: -4.77e-20, Error: 1e-21}},
+		}},
+		Samples: fit.Samples{
+			Energies:   [][]float64{{0.4161, 1}, {0.41623, 1.02}, {0.4163, 1.1}},
+			Amplitudes: [][]float64{{-4e-20}, {-4.77e-20}, {-5e-20}},
+			Chi2Dof:    []float64{1.5, 0.9, 2},
+			Failed:     []int{1},
+		},
+	}}
+}
+
+// written passes channels to a Writer, the last first, and returns what it printed.
+func written(t testing.TB, options Options, channels ...*Fit) (stdout, stderr string) {
+	t.Helper()
+	var out, errOut strings.Builder
+	options.Stdout, options.Stderr = &out, &errOut
+	w := NewWriter(options, 7, Provenance{Channels: mapped(channels, func(f *Fit) Source { return Source{Name: f.Name} })})
+	for i, channel := range slices.Backward(channels) {
+		must(t, w.Add(i, channel))
+	}
+	must(t, w.Finish(map[string]int{"nodes": 1}))
+	return out.String(), errOut.String()
+}
+
+func must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+func contentOf(t testing.TB, path ...string) string {
+	t.Helper()
+	data, err := os.ReadFile(filepath.Join(path...))
+	must(t, err)
+	return string(data)
+}
+
+func TestTableIsInJobOrderWithWarningsApart(t *testing.T) {
+	failed := &Fit{Result: fit.Result{Name: "rho", Status: fit.StatusFailed, Warnings: []string{"no luck"}}}
+	stdout, stderr := written(t, Options{Scale: &Scale{MeV: 2000}}, twoStates("pion"), failed)
+	const want = `pion: ok, χ²/dof = 21.6/24 = 0.90, p = 0.6
+
+  state  energy       MeV
+  E0     0.41623(12)  832.46(24)
+  Eo0    1.02(16)     2040(320)   oscillating, unresolved
+
+  correlator  model      range  A0  Ao0
+  pion        cosh T=64  3..32  -   -4.77(10)e-20
+
+  note: the data are symmetric
+
+rho: failed
+`
+	if stdout != want {
+		t.Errorf("the table is\n%s\nwant\n%s", stdout, want)
+	}
+	if stderr != "warning: rho: no luck\n" {
+		t.Errorf("standard error is %q", stderr)
+	}
+}
+
+func TestJSONIsTheSameWithOrWithoutAFolder(t *testing.T) {
+	dir := t.TempDir()
+	alone, _ := written(t, Options{JSON: true}, twoStates("a"), twoStates("b"))
+	kept, _ := written(t, Options{JSON: true, Dir: dir}, twoStates("a"), twoStates("b"))
+	if !json.Valid([]byte(alone)) || kept != alone || contentOf(t, dir, ResultFile) != alone {
+		t.Errorf("the three documents differ, or are not JSON:\n%s", alone)
+	}
+}
+
+func TestNoListIsNull(t *testing.T) {
+	hollow := &Fit{Result: fit.Result{
+		Correlators: make([]fit.CorrelatorFit, 1), Operators: make([]fit.OperatorFit, 1), Forms: make([]fit.WeighedForm, 1),
+		Search: fit.SearchSummary{History: make([]fit.Milestone, 1)},
+	}}
+	for _, f := range []*Fit{{}, hollow} {
+		if text, err := json.Marshal(f); err != nil || bytes.Contains(text, []byte("null")) {
+			t.Errorf("got %s, %v", text, err)
+		}
+	}
+}
+
+func TestSamplesAreStoredAtOnceAndDropped(t *testing.T) {
+	dir, channel := t.TempDir(), twoStates("a/b")
+	w := NewWriter(Options{Dir: dir}, 1, Provenance{Channels: []Source{{Name: "first"}, {Name: "a/b"}}})
+	must(t, w.Add(1, channel))
+	if channel.Samples.Energies != nil {
+		t.Error("the samples are still in memory")
+	}
+	if counts := channel.Distributions.Energies[0].Counts; !slices.Equal(counts, []int{1, 1}) {
+		t.Errorf("the histogram is %v; want the two good resamples alone", counts)
+	}
+	archive, err := npz.Open(filepath.Join(dir, "samples", "a_b.npz"))
+	must(t, err)
+	defer archive.Close()
+	var energies mat.Dense
+	var failed []int64
+	must(t, archive.Read("energies.npy", &energies))
+	must(t, archive.Read("failed.npy", &failed))
+	if !mat.Equal(&energies, dense(twoStates("").Samples.Energies)) || !slices.Equal(failed, []int64{1}) {
+		t.Errorf("read back %v with the failed rows %v", mat.Formatted(&energies), failed)
+	}
+	if err := w.Finish(nil); err == nil || !strings.Contains(err.Error(), `"first"`) {
+		t.Errorf("finishing without a channel gave %v", err)
+	}
+}
+
+func TestFileStems(t *testing.T) {
+	got := fileStems([]string{"1s0.gd", "Ds", "ds", "ds_2", "../up", "-rf", "π", "", strings.Repeat("x", 300)})
+	want := []string{"1s0.gd", "Ds", "ds_2", "ds_2_2", "_up", "rf", "_", "channel", strings.Repeat("x", maxStemLength)}
+	if !slices.Equal(got, want) {
+		t.Errorf("got %q, want %q", got, want)
+	}
+}
+
+func TestNamesStayText(t *testing.T) {
+	const markup, formula, tex, escape = "<script>alert(1)</script>", "=1+1", `[\input{x}_%π`, "\x1b[2J"
+	dir := t.TempDir()
+	stdout, _ := written(t, Options{Dir: dir, Plots: []string{"svg"}}, mapped([]string{markup, formula, tex, escape}, twoStates)...)
+	for _, c := range []struct{ file, want, never string }{
+		{"report.html", "&lt;script&gt;alert(1)&lt;/script&gt;", "<script>alert"},
+		{"plots/spectrum.svg", "&lt;script&gt;alert(1)", "<script>"},
+		{"plots/spectrum.svg", `\x1b[2J`, escape},
+		{"amplitudes.csv", "\n'=1+1,'=1+1,1,Eo0,-4.77e-20,1e-21\n", ",=1+1"},
+		{"states.csv", "\n'=1+1,ok,0,E0,0.41623,0.00012,0,false,true\n", "\n=1+1"},
+		{"states.tex", `\textless{}script\textgreater{}alert(1)`, "<"},
+		{"amplitudes.tex", `{[}\textbackslash{}input\{x\}\_\%$\pi$ & $E^{\mathrm{o}}_{0}$ & $-4.77(10)\times 10^{-20}$`, `\input`},
+	} {
+		if text := contentOf(t, dir, c.file); !strings.Contains(text, c.want) || strings.Contains(text, c.never) {
+			t.Errorf("%s should hold %q and not %q", c.file, c.want, c.never)
+		}
+	}
+	if strings.Contains(stdout, escape) || !strings.Contains(stdout, `\x1b[2J: ok`) {
+		t.Errorf("the terminal got %q", stdout)
+	}
+}
+
+func TestPlotsOfAnEarlierRunAreNamed(t *testing.T) {
+	dir := t.TempDir()
+	if _, stderr := written(t, Options{Dir: dir, Plots: []string{"svg"}}, twoStates("a")); stderr != "" {
+		t.Errorf("a first run warned: %s", stderr)
+	}
+	if _, stderr := written(t, Options{Dir: dir}, twoStates("a")); !strings.Contains(stderr, "from an earlier run") {
+		t.Errorf("standard error is %q", stderr)
+	}
+}
+
+func TestHistogramLeavesOutFarOutliers(t *testing.T) {
+	values := []float64{1e9}
+	for i := range 99 {
+		values = append(values, float64(i))
+	}
+	h, total := histogramOf(values), 0
+	for _, count := range h.Counts {
+		total += count
+	}
+	if h.Outside != 1 || total != 99 || h.High > 200 {
+		t.Errorf("got %+v", h)
+	}
+}
