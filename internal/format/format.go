@@ -1,15 +1,17 @@
 // Package format reads correlators from the files that users have. It tells formats apart by
 // their content, never by their ending, and refuses what it could only guess at.
+//
+// A file passes through three stages. A source undoes compression and names the container. Text
+// is then cut into lines and cells, and its first rows decide on a layout. Last, each layout's
+// reader hands rows to one collection, which holds the rules that all formats share.
 package format
 
 import (
-	"bytes"
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
-	"math"
-	"os"
-	"path/filepath"
-	"strconv"
+	"slices"
 	"strings"
 
 	"github.com/evofit/evofit/fit/sample"
@@ -21,9 +23,10 @@ type Options struct {
 	Select func(name string) bool
 	// FirstT is the time of the first column, in place of the file's own or 0.
 	FirstT *int
-	// Layout is "auto" or one of Layouts, for a table that can be read in more than one way.
+	// Layout is one of Layouts, for a table that can be read in more than one way.
 	Layout string
 	// Column picks the values from `t value ...` columns, by heading or by number from 1.
+	// "im" picks the imaginary part of a complex array.
 	Column string
 	// Stdin is read for the path "-". Nil means os.Stdin.
 	Stdin io.Reader
@@ -31,116 +34,102 @@ type Options struct {
 	Warn func(message string)
 }
 
+const (
+	layoutAuto       = "auto"
+	layoutGvar       = "gvar"
+	layoutMatrix     = "matrix"
+	layoutTransposed = "transposed"
+	layoutColumns    = "columns"
+	layoutMeans      = "means"
+	layoutCMI        = "cmi"
+	layoutXMBF       = "xmbf"
+)
+
 // Layouts lists the values of Options.Layout.
 func Layouts() []string {
-	return []string{"auto", "gvar", "matrix", "transposed", "columns", "means", "covariance", "cmi", "xmbf"}
+	return []string{layoutAuto, layoutGvar, layoutMatrix, layoutTransposed, layoutColumns, layoutMeans, layoutCMI, layoutXMBF}
 }
 
-// DataSet is a group of files that Read takes together.
-type DataSet struct {
-	Name  string
-	Paths []string
-}
-
-// Group sorts paths into data sets.
-func Group(paths []string) ([]DataSet, error) {
-	var sets []DataSet
-	for _, path := range paths {
-		name, _, _ := strings.Cut(filepath.Base(path), ".")
-		sets = append(sets, DataSet{Name: name, Paths: []string{path}})
-	}
-	return sets, nil
-}
-
-// Read returns the correlators of one data set, in the order in which they first appear.
+// Read returns the correlators of one data set, in the order in which they first appear. The
+// files' configurations follow one another, in numerical order if the paths differ only in their
+// numbers. The result is empty, with no error, if opts.Select keeps nothing.
 func Read(paths []string, opts Options) ([]sample.Correlator, error) {
-	var found []sample.Correlator
-	index := map[string]int{}
-	for _, path := range paths {
-		data, err := readAll(path, opts)
-		if err != nil {
+	if len(paths) == 0 {
+		return nil, errors.New("no data file was given")
+	}
+	if err := errors.Join(opts.validate(), refuseRepeats(paths)); err != nil {
+		return nil, err
+	}
+	r := newReader(paths, opts)
+	for _, path := range inOrder(paths) {
+		if err := r.readFile(path); err != nil {
 			return nil, err
 		}
-		for n, line := range bytes.Split(data, []byte("\n")) {
-			fields := strings.Fields(string(line))
-			if len(fields) < 2 || fields[0][0] == '#' || (opts.Select != nil && !opts.Select(fields[0])) {
-				continue
-			}
-			if _, ok := index[fields[0]]; !ok {
-				index[fields[0]] = len(found)
-				found = append(found, sample.Correlator{Name: fields[0], Times: len(fields) - 1})
-			}
-			c := &found[index[fields[0]]]
-			if opts.FirstT != nil {
-				c.FirstT = *opts.FirstT
-			}
-			if len(fields)-1 != c.Times {
-				return nil, fmt.Errorf("%s:%d: %q has %d values here but %d before", path, n+1, c.Name, len(fields)-1, c.Times)
-			}
-			for _, field := range fields[1:] {
-				value, err := strconv.ParseFloat(field, 64)
-				if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
-					return nil, fmt.Errorf("%s:%d: %q is not a finite number", path, n+1, field)
-				}
-				c.Values = append(c.Values, value)
-			}
-		}
 	}
-	return found, nil
+	return r.correlators()
 }
 
-func readAll(path string, opts Options) ([]byte, error) {
-	switch {
-	case path != "-":
-		return os.ReadFile(path)
-	case opts.Stdin != nil:
-		return io.ReadAll(opts.Stdin)
+func (o Options) validate() error {
+	if !slices.Contains(Layouts(), cmp.Or(o.Layout, layoutAuto)) {
+		return fmt.Errorf("layout is %q; it must be one of %s", o.Layout, strings.Join(Layouts(), ", "))
 	}
-	return io.ReadAll(os.Stdin)
+	if o.FirstT != nil && (*o.FirstT < 0 || *o.FirstT > maxTimes) {
+		return fmt.Errorf("first-t is %d; it must lie between 0 and %d", *o.FirstT, maxTimes)
+	}
+	return nil
 }
 
-// Table is a text file's numbers, with no meaning given to its rows or columns.
-type Table struct {
-	// Header holds the columns' headings, or is nil.
-	Header []string
-	// Comments holds the comment and title lines above the numbers.
-	Comments []string
-	// Rows are equally long and finite.
-	Rows [][]float64
-	// Lines gives each row's line in the file, for messages.
-	Lines []int
+// reader is the state of one call of Read.
+type reader struct {
+	collection
+	// name is the data set's, and goes to correlators that their file does not name.
+	name string
+	// several says that the data set has more than one file.
+	several bool
+	// layout is the user's or the first file's, so that all files are read alike.
+	layout string
+	// columnUsed says that opts.Column had an effect.
+	columnUsed bool
+	// cmiName is chosen on the first CMI file, for the same reason.
+	cmiName func(kind, smearing int) string
 }
 
-// ReadTable reads a rectangular table of numbers. Of the options it uses Stdin and Warn.
-func ReadTable(path string, opts Options) (Table, error) {
-	data, err := readAll(path, opts)
+func newReader(paths []string, opts Options) *reader {
+	return &reader{
+		collection: collection{opts: opts, byName: map[string]*series{}, warned: map[string]bool{}},
+		name:       setName(paths),
+		several:    len(paths) > 1,
+		layout:     cmp.Or(opts.Layout, layoutAuto),
+	}
+}
+
+func (r *reader) readFile(path string) error {
+	src, err := open(path, r.opts.Stdin)
 	if err != nil {
-		return Table{}, err
+		return err
 	}
-	var table Table
-	for n, line := range strings.Split(string(data), "\n") {
-		line, comment, _ := strings.Cut(line, "#")
-		if comment != "" && table.Rows == nil {
-			table.Comments = append(table.Comments, strings.TrimSpace(comment))
-		}
-		var row []float64
-		for _, field := range strings.Fields(line) {
-			value, err := strconv.ParseFloat(field, 64)
-			if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
-				return Table{}, fmt.Errorf("%s:%d: %q is not a finite number", path, n+1, field)
-			}
-			row = append(row, value)
-		}
-		if row == nil {
-			continue
-		}
-		if table.Rows != nil && len(row) != len(table.Rows[0]) {
-			return Table{}, fmt.Errorf("%s:%d: %d values here but %d before", path, n+1, len(row), len(table.Rows[0]))
-		}
-		table.Rows, table.Lines = append(table.Rows, row), append(table.Lines, n+1)
+	defer src.close()
+	r.last = src.place
+	if err := r.readSource(src); err != nil {
+		return err
 	}
-	if table.Rows == nil {
-		return Table{}, fmt.Errorf("%s: holds no numbers", path)
+	if r.opts.Column != "" && !r.columnUsed && len(r.order) > 0 {
+		return src.errorf("--column chooses among `t value ...` columns, which this file does not have; use --select to choose by name")
 	}
-	return table, nil
+	return nil
+}
+
+func (r *reader) readSource(src *source) error {
+	switch src.container {
+	case containerHDF5:
+		return r.readHDF5(src)
+	case containerNPY:
+		return r.readNPY(src)
+	case containerZip:
+		return r.readNPZ(src)
+	case containerJSON:
+		return r.readPyerrors(src)
+	default:
+		return r.readText(src.place, src)
+	}
 }

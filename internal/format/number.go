@@ -1,0 +1,71 @@
+package format
+
+import (
+	"bytes"
+	"errors"
+	"math"
+	"regexp"
+	"strconv"
+)
+
+// parseNumber reads a number as C, Fortran, Mathematica or a spreadsheet writes it, with the
+// given decimal mark. The spellings of a missing value give NaN.
+func parseNumber(cell []byte, mark byte) (float64, bool) {
+	if value, ok := parsePlain(cell, mark); ok {
+		return value, true
+	}
+	switch string(cell) {
+	case "", "NA", "N/A", "n/a", "#N/A", "None", "null", "-nan", "+nan", "-NaN", "-nan(ind)":
+		return math.NaN(), true
+	}
+	const longest = 400 // %f of the largest float64
+	if len(cell) > longest || bytes.ContainsAny(cell, "_xX") || (mark == ',' && bytes.IndexByte(cell, '.') >= 0) {
+		return 0, false
+	}
+	var buffer [32]byte
+	value, err := strconv.ParseFloat(string(respell(buffer[:0], cell, mark)), 64)
+	return value, err == nil || errors.Is(err, strconv.ErrRange)
+}
+
+// respell appends cell in the spelling that strconv knows.
+func respell(plain, cell []byte, mark byte) []byte {
+	for i := 0; i < len(cell); i++ {
+		switch b := cell[i]; {
+		case b == mark && (mark == '.' || i+1 < len(cell)):
+			plain = append(plain, '.')
+		case b == 'D', b == 'd':
+			plain = append(plain, 'e')
+		case hasAnyPrefix(cell[i:], "*^"):
+			plain = append(plain, 'e')
+			i++
+		case (b == '-' || b == '+') && len(cell)-i == 4 && i > 0 && isDigit(cell[i-1]) && bytes.IndexByte(cell[:i], mark) >= 0:
+			// Fortran drops the letter to make room for a third digit: 1.5-100.
+			plain = append(plain, 'e', b)
+		default:
+			plain = append(plain, b)
+		}
+	}
+	return plain
+}
+
+func isWhole(value float64) bool { return value == math.Trunc(value) && math.Abs(value) < 1e15 }
+
+var withError = regexp.MustCompile(`^([-+]?\d*\.?(\d*))\((\d+\.?\d*)\)([eE][-+]?\d+)?$`)
+
+// parseWithError reads the notation 0.41623(12), 548(13), 343.1(8.6) or 1.23(45)e-05.
+func parseWithError(cell []byte) (mean, stdErr float64, ok bool) {
+	if bytes.IndexByte(cell, '(') < 0 {
+		return 0, 0, false
+	}
+	parts := withError.FindSubmatch(cell)
+	if parts == nil {
+		return 0, 0, false
+	}
+	exponent := string(parts[4])
+	mean, meanErr := strconv.ParseFloat(string(parts[1])+exponent, 64)
+	stdErr, errErr := strconv.ParseFloat(string(parts[3])+exponent, 64)
+	if bytes.IndexByte(parts[3], '.') < 0 {
+		stdErr /= math.Pow10(len(parts[2]))
+	}
+	return mean, stdErr, meanErr == nil && errErr == nil
+}
