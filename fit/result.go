@@ -108,6 +108,9 @@ type Statistics struct {
 	Covariance string `json:"covariance"`
 	// Shrinkage runs from 0 (the sample covariance) to 1 (near neighbours' correlations alone).
 	Shrinkage float64 `json:"shrinkage"`
+	// Chi2Scale is the factor that χ² includes, so that it averages 1 for each degree of freedom
+	// although the covariance is estimated.
+	Chi2Scale float64 `json:"chi2_scale"`
 	// ErrorScale is the factor by which errors were widened for the estimated covariance and
 	// for the autocorrelation left between bins.
 	ErrorScale float64 `json:"error_scale"`

@@ -89,6 +89,7 @@ const DefaultBootstrap = 1000
 const (
 	minBootstrap = 2
 	maxBootstrap = 1_000_000
+	maxPeriod    = 1_000_000
 
 	auto = "auto"
 
@@ -128,6 +129,8 @@ func (s Settings) Validate() error {
 		require(!s.GEVP || s.Matrix != "", "gevp needs a matrix; name its elements, as in --matrix 'V.{i}{j}'"),
 		require(!s.Jackknife || s.Errors != errorsSearch,
 			"a jackknife cannot follow a search that changes the form; use the bootstrap with errors=search"),
+		require(!s.Jackknife || len(s.Priors) == 0 && !s.IslandPriors,
+			"a jackknife cannot carry the uncertainty of a prior; use the bootstrap with priors"),
 	}
 	for _, name := range slices.Sorted(maps.Keys(s.Correlators)) {
 		if err := s.shapeOf(name).validate(); err != nil {
@@ -145,7 +148,7 @@ func (s Settings) Validate() error {
 func (s Shape) validate() error {
 	problems := []error{
 		oneOf("model", s.Model, auto, modelCosh, modelSinh, modelExp),
-		require(s.Period == 0 || s.Period >= 4, "period is %d; it must be at least 4", s.Period),
+		require(s.Period == 0 || s.Period >= 4 && s.Period <= maxPeriod, "period is %d; it must lie between 4 and %d", s.Period, maxPeriod),
 	}
 	if s.TMin != nil {
 		problems = append(problems, require(*s.TMin >= 0, "tmin is %d; it must be at least 0", *s.TMin))

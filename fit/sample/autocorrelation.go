@@ -19,6 +19,14 @@ type Autocorrelation struct {
 // Significant reports whether the history has a memory that chance does not explain.
 func (a Autocorrelation) Significant() bool { return a.Tau > 0.5 && a.evidence > significance }
 
+// Slower reports whether a has the longer memory. One that is significant beats one that is not.
+func (a Autocorrelation) Slower(b Autocorrelation) bool {
+	if a.Significant() != b.Significant() {
+		return a.Significant()
+	}
+	return a.Tau > b.Tau
+}
+
 // Remaining is the factor by which bins of the given size still underestimate a variance.
 func (a Autocorrelation) Remaining(bin int) float64 {
 	if !a.Significant() {
@@ -51,8 +59,7 @@ func Autocorrelations(correlators ...Correlator) (slow, fast Autocorrelation) {
 	replicas := correlators[0].histories()
 	slow = Autocorrelation{Tau: 0.5}
 	for _, histories := range smooth {
-		a := integrate(histories, replicas)
-		if a.Significant() && !slow.Significant() || a.Significant() == slow.Significant() && a.Tau >= slow.Tau {
+		if a := integrate(histories, replicas); a.Slower(slow) {
 			slow = a
 		}
 	}

@@ -37,3 +37,12 @@ func (c Correlator) histories() []int {
 	}
 	return c.Replicas
 }
+
+// Bins returns the number of rows that Bin would give.
+func (c Correlator) Bins(size int) int {
+	count := 0
+	for _, length := range c.histories() {
+		count += length / max(size, 1)
+	}
+	return count
+}

@@ -93,14 +93,12 @@ func (n Noise) full(rows [][]float64) Whitening {
 	nu, dof := float64(n.Bins-1), float64(max(len(rows)-typicalParameters, 0))
 	w := Whitening{
 		Rows: rows, Method: Full,
-		Chi2Scale: (nu - dof - 1) / nu,
+		Chi2Scale: 1,
 		Optimism:  nu * (nu - 1) / ((nu - dof) * (nu - dof - 1)),
 		Freedom:   nu - dof,
 		Breadth:   (nu - 1) / max(nu-dof-3, 1),
 	}
-	for _, row := range rows {
-		floats.Scale(math.Sqrt(w.Chi2Scale), row)
-	}
+	w.Rescale((nu - dof - 1) / nu)
 	return w
 }
 
@@ -194,4 +192,12 @@ func invertFactor(a *mat.SymDense) (rows [][]float64, ok bool) {
 		simd.SolveTransposed(factor, stride, rows[i])
 	}
 	return rows, true
+}
+
+// Rescale multiplies χ² by a factor.
+func (w *Whitening) Rescale(factor float64) {
+	w.Chi2Scale *= factor
+	for _, row := range w.Rows {
+		floats.Scale(math.Sqrt(factor), row)
+	}
 }

@@ -1,0 +1,118 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/genome"
+)
+
+// This file gathers the forms of the model average: for each start, the good fits with various
+// numbers of states. Each is weighted by exp(-score/2), after Jay and Neil (arXiv:2008.01069).
+
+const (
+	// A form whose score is worse than the best by horizon has a weight below 0.3%.
+	horizon = 12
+	// formsPerStart and maxStarts bound the work.
+	formsPerStart = 6
+	maxStarts     = 16
+	leastWeight   = 1e-3
+)
+
+// explore adds the neighbours of the best fit, and of any better one among them. It returns the
+// distinct good fits, best first.
+func (s *Solver) explore(pool []genome.Organism) []genome.Organism {
+	for {
+		pool = distinct(pool)
+		centre := pool[0]
+		pool = append(pool, s.removals(&centre)...)
+		for _, larger := range s.additions(&centre) {
+			if larger.Score < centre.Score+3*horizon+2*float64(len(centre.Rows)) {
+				s.Share(&larger, ladderSteps)
+				pool = append(pool, larger)
+			}
+		}
+		if pool = distinct(pool); pool[0].Score > centre.Score-0.5 {
+			return pool
+		}
+	}
+}
+
+// distinct sorts fits by score, and keeps the best few that differ in the number or order of their
+// states or in where the energies lie.
+func distinct(pool []genome.Organism) []genome.Organism {
+	const sameEnergy = 0.1
+	slices.SortStableFunc(pool, byScore)
+	var kept []genome.Organism
+	for _, o := range pool {
+		repeated := slices.ContainsFunc(kept, func(other genome.Organism) bool {
+			return slices.EqualFunc(o.States, other.States, func(a, b genome.State) bool {
+				return a.Oscillating == b.Oscillating &&
+					(math.Abs(a.Energy-b.Energy) < sameEnergy*a.Energy || math.Abs(o.Chi2-other.Chi2) < 0.2)
+			})
+		})
+		if len(kept) == 0 || !repeated && len(kept) < formsPerStart && o.Score < min(kept[0].Score+2*horizon, hopeless) {
+			kept = append(kept, o)
+		}
+	}
+	return kept
+}
+
+// average weighs the pool, which belongs to the problem's own start, with its refits from later ones.
+func (s *Solver) average(pool []genome.Organism) []form {
+	defer s.setStart(s.setup.Start)
+	var forms []form
+	var scores []float64
+	least := math.Inf(1)
+	starts := s.starts()
+	for k, start := range starts[:min(len(starts), maxStarts)] {
+		if k > 0 {
+			previous := s.start
+			s.setStart(start)
+			pool = slices.Clone(pool)
+			for j := range pool {
+				pool[j] = s.carry(&pool[j], previous)
+				s.Refine(&pool[j], ladderSteps)
+			}
+			pool = s.explore(pool)
+		}
+		bestHere := math.Inf(1)
+		for _, o := range pool {
+			score := s.evidence(&o)
+			least, bestHere = min(least, score), min(bestHere, score)
+			if len(forms) == 0 || score < least+horizon {
+				forms, scores = append(forms, s.newForm(o)), append(scores, score)
+			}
+		}
+		// A later start can win back at most the charge for one state's parameters.
+		if bestHere > least+horizon {
+			break
+		}
+	}
+	return weigh(forms, scores)
+}
+
+// evidence is the guarded AIC, whichever criterion chose the best form.
+func (s *Solver) evidence(o *genome.Organism) float64 {
+	if s.settings.Criterion != criterionChi2Dof || o.Score >= hopeless {
+		return o.Score
+	}
+	s.evaluate(&o.Genotype)
+	return s.aic(o) + s.guard(&o.Genotype)
+}
+
+// weigh normalises the weights, and drops the slight forms other than the first.
+func weigh(forms []form, scores []float64) []form {
+	least := slices.Min(scores)
+	var kept []form
+	total := 0.0
+	for k, f := range forms {
+		if f.Weight = math.Exp((least - scores[k]) / 2); k == 0 || f.Weight > leastWeight {
+			kept, total = append(kept, f), total+f.Weight
+		}
+	}
+	for k := range kept {
+		kept[k].Weight /= total
+	}
+	return kept
+}

@@ -1,0 +1,120 @@
+package fit
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/evofit/evofit/fit/sample"
+)
+
+// binning says how autocorrelation is dealt with.
+type binning struct {
+	Bin int     `json:"bin"`
+	Tau float64 `json:"tau"`
+	// SlowMemory and FastMemory are the factors by which the bins still underestimate the
+	// variance of energies and of χ².
+	SlowMemory float64 `json:"slow_memory"`
+	FastMemory float64 `json:"fast_memory"`
+}
+
+const (
+	// binsPerTau leaves a quarter of the variance to SlowMemory. Longer bins would be too few.
+	binsPerTau = 4
+	fewestBins = 20
+)
+
+// SharedBin returns the bin size that a channel would choose by itself.
+func SharedBin(ch Channel) int {
+	slow, _, configs := measureMemory(ch.Correlators)
+	return binFor(slow, configs)
+}
+
+func binFor(slow sample.Autocorrelation, configs int) int {
+	if !slow.Significant() {
+		return 1
+	}
+	return max(1, min(int(math.Round(binsPerTau*slow.Tau)), configs/fewestBins))
+}
+
+// measureMemory returns the autocorrelations of the slowest ensemble, and the shortest's length.
+func measureMemory(correlators []sample.Correlator) (slow, fast sample.Autocorrelation, configs int) {
+	slow.Tau, fast.Tau, configs = 0.5, 0.5, math.MaxInt
+	rest := slices.DeleteFunc(slices.Clone(correlators), func(c sample.Correlator) bool { return c.Gaussian || c.Configs() < 2 })
+	for len(rest) > 0 {
+		first := rest[0]
+		var ensemble []sample.Correlator
+		rest = slices.DeleteFunc(rest, func(c sample.Correlator) bool {
+			if sameConfigurations(first, c) {
+				ensemble = append(ensemble, c)
+			}
+			return sameConfigurations(first, c)
+		})
+		configs = min(configs, first.Configs())
+		if s, f := sample.Autocorrelations(ensemble...); s.Slower(slow) {
+			slow, fast = s, f
+		}
+	}
+	return slow, fast, configs
+}
+
+func chooseBinning(ch Channel, correlators []sample.Correlator, r *remarks) binning {
+	slow, fast, configs := measureMemory(correlators)
+	b := binning{Bin: ch.Settings.Bin, Tau: slow.Tau, SlowMemory: 1, FastMemory: 1}
+	if b.Bin > 0 {
+		if missed := math.Sqrt(slow.Remaining(b.Bin)); missed > 1.2 {
+			r.warn("the data are autocorrelated (τ_int = %.1f ± %.1f), so with bins of %d errors may be %.1f times too small; leave out --bin",
+				slow.Tau, slow.TauError, b.Bin, missed)
+		}
+		return b
+	}
+	own := binFor(slow, configs)
+	b.Bin = max(own, min(ch.MinBin, configs/fewestBins))
+	for b.Bin > 1 && slices.ContainsFunc(correlators, func(c sample.Correlator) bool { return !c.Gaussian && c.Bins(b.Bin) < fewestBins/2 }) {
+		b.Bin-- // Short replicas fill no long bins.
+	}
+	b.SlowMemory = slow.Remaining(b.Bin)
+	b.FastMemory = min(fast.Remaining(b.Bin), b.SlowMemory)
+	switch {
+	case slow.Significant():
+		r.note("τ_int = %.1f ± %.1f, so configurations are averaged in bins of %d, and errors grow by %.0f%% for what the bins miss",
+			slow.Tau, slow.TauError, b.Bin, 100*(math.Sqrt(b.SlowMemory)-1))
+		if float64(configs) < 40*slow.Tau {
+			r.warn("the history is only %.0f autocorrelation times long, so the errors are themselves uncertain; more configurations would help",
+				float64(configs)/slow.Tau)
+		}
+	case b.Bin > own:
+		r.note("configurations are averaged in bins of %d, as other channels of this ensemble need", b.Bin)
+	}
+	return b
+}
+
+// warnOfAnomalies looks for what makes a sample unfit for any analysis.
+func warnOfAnomalies(correlators []sample.Correlator, r *remarks) {
+	var drifting, afflicted []string
+	var outliers []int
+	for _, c := range correlators {
+		if c.Gaussian {
+			continue
+		}
+		if c.Drifts() {
+			drifting = append(drifting, c.Name)
+		}
+		if found := c.Outliers(); len(found) > 0 {
+			afflicted, outliers = append(afflicted, c.Name), append(outliers, found...)
+		}
+	}
+	if len(drifting) > 0 {
+		r.warn("the values of %s drift along the Monte Carlo history, which may not be thermalised; leave out the first configurations",
+			summarizeNames(drifting))
+	}
+	if len(outliers) > 0 {
+		slices.Sort(outliers)
+		var numbers []string
+		for _, config := range slices.Compact(outliers) {
+			numbers = append(numbers, strconv.Itoa(config+1))
+		}
+		r.warn("outlying configurations in %s: number %s, counting from 1. They are kept; check those measurements",
+			summarizeNames(afflicted), summarizeNames(numbers))
+	}
+}

@@ -1,0 +1,117 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/fit/sample"
+)
+
+// This file chooses between cosh, sinh and plain exponentials.
+
+const (
+	// boundaryEvidence is the fall in score that overturns the usual choice.
+	boundaryEvidence = 8
+	// witnesses bounds the number of correlators that are fitted to guess a period.
+	witnesses = 4
+)
+
+// chooseSymmetries uses mirror images where the data hold them. Data that are already folded hold
+// none, so there the shape of the last slices decides.
+func (s *surveyor) chooseSymmetries() []sample.Symmetry {
+	symmetries := make([]sample.Symmetry, len(s.elements))
+	var open []int
+	for i, e := range s.elements {
+		symmetries[i] = e.mirror()
+		if seen := e.Symmetry(e.period()); e.shape.Model != auto && seen.Sign != 0 && seen.Sign != e.shape.sign() {
+			s.warn("%s looks like a %s of period %d but is fitted as %s; leave out --model",
+				e.Name, reading{Symmetry: seen}.model(), seen.Period, e.shape.Model)
+		}
+		if symmetries[i].Sign == 0 && e.shape.Model != modelExp {
+			open = append(open, i)
+		}
+	}
+	guessed := s.guessPeriod(symmetries, open)
+	for _, i := range open {
+		e := s.elements[i]
+		switch period := cmp.Or(e.period(), guessed); {
+		case period == 0:
+		case 4*e.LastT() > 3*period && e.shape.Model == auto:
+			symmetries[i] = sample.Symmetry{} // Its far half is there, and is no mirror image.
+		default:
+			symmetries[i], _ = s.bestTail(e, period)
+		}
+	}
+	return symmetries
+}
+
+// guessPeriod finds the period of the correlators that lack one, or returns 0 if they seem to be
+// plain exponentials.
+func (s *surveyor) guessPeriod(symmetries []sample.Symmetry, open []int) int {
+	open = slices.DeleteFunc(slices.Clone(open), func(i int) bool { return s.elements[i].period() > 0 })
+	if len(open) == 0 {
+		return 0
+	}
+	first := s.elements[open[0]]
+	for i, known := range symmetries {
+		if known.Sign != 0 && s.elements[i].LastT() == first.LastT() && s.elements[i].period() == 0 {
+			return known.Period // A noisy correlator may hide the symmetry that its fellows show.
+		}
+	}
+	// Folded data end at T/2 or, less often, one slice before.
+	periods := []int{2 * first.LastT(), 2*first.LastT() + 2}
+	gains := []float64{0, -boundaryEvidence / 2}
+	for _, i := range open[:min(len(open), witnesses)] {
+		if e := s.elements[i]; e.LastT() == first.LastT() {
+			for k, period := range periods {
+				_, gain := s.bestTail(e, period)
+				gains[k] += gain
+			}
+		}
+	}
+	best := floats.MaxIdx(gains)
+	if gains[best] < boundaryEvidence && first.shape.Model == auto {
+		return 0
+	}
+	s.warn("the data look already folded, but the period is not given; %d is assumed. Confirm it with --period %[1]d", periods[best])
+	return periods[best]
+}
+
+// bestTail returns the symmetry of that period which fits the last slices best, and by how much
+// its score beats a plain exponential's. It is cosh unless the data or the settings say otherwise.
+func (s *surveyor) bestTail(e element, period int) (sample.Symmetry, float64) {
+	plain := s.tailScore(e, sample.Symmetry{}, period)
+	best := sample.Symmetry{Period: period, Sign: cmp.Or(e.shape.sign(), 1)}
+	score := s.tailScore(e, best, period)
+	if e.shape.Model == auto {
+		sinh := sample.Symmetry{Period: period, Sign: -1}
+		if other := s.tailScore(e, sinh, period); other < score-boundaryEvidence/2 {
+			best, score = sinh, other
+		}
+		if plain < score-boundaryEvidence {
+			best = sample.Symmetry{}
+		}
+	}
+	return best, plain - score
+}
+
+// tailScore fits the last slices before the middle of the lattice, which is where the models differ.
+func (s *surveyor) tailScore(e element, symmetry sample.Symmetry, period int) float64 {
+	const shortest = 7
+	whole := newProfile(e, sample.Symmetry{}, s.Binning.Bin).within(0, min(period/2, e.LastT()))
+	if !whole.hasSignal() {
+		return 0
+	}
+	end := whole.countFrom(whole.lastSignal()) - 1
+	r := reading{
+		Symmetry: symmetry, Negative: whole.isNegative(),
+		TMin: whole.times[min(end+max(shortest, len(whole.times)/3), len(whole.times)-1)], TMax: whole.times[max(end-quietSlices, 0)],
+	}
+	p := s.problemOf([]*series{newSeries(whole, r)}, nil, Settings{Constant: s.settings.Constant})
+	setup := p.setup
+	setup.Class.Oscillating = s.settings.Oscillating != off
+	return math.Min(p.with(setup).NewSolver().climb(nil).Score, 1e12)
+}

@@ -1,0 +1,15 @@
+// Package fit finds the energies of a channel of correlators, and errors that can be published.
+//
+// A channel passes through five steps. Each is a pure function, so any of them may run on any
+// node, or again after a fault, with the same bits:
+//
+//	Survey             chooses the model, ranges and bin size from the data
+//	NewProblem         whitens the data; islands search it through a [Solver]
+//	Problem.Plan       refits what the islands found, and weighs forms and ranges
+//	Problem.Resample   refits those forms to resampled data
+//	Problem.Summarize  turns the resamples into a [Result]
+//
+// A form is a genotype together with the first time that it is fitted to, its start. Inside the
+// package, an amplitude is a state's value at that time in units of the data's own size, so
+// nothing depends on how a correlator is normalised. A result holds the usual amplitudes at t=0.
+package fit

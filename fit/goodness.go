@@ -1,0 +1,140 @@
+package fit
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/fit/internal/whiten"
+	"github.com/evofit/evofit/genome"
+)
+
+// goodness says how χ² behaves for a true model. All three are 1 for a known, full covariance.
+type goodness struct {
+	// Expected is the mean of χ² for each degree of freedom, and Breadth its relative variance
+	// over 2/dof.
+	Expected float64 `json:"expected"`
+	Breadth  float64 `json:"breadth"`
+	// Dispersion is the mean fall in χ² that a useless parameter buys. It exceeds 1 when the
+	// weights ignore correlations, and would then let noise pass for states.
+	Dispersion float64 `json:"dispersion"`
+}
+
+// pValue uses the F distribution of that mean and variance, which is Hotelling's exact one for
+// the sample covariance.
+func (g goodness) pValue(chi2 float64, dof int) float64 {
+	if dof < 1 || !(chi2 < hopeless) {
+		return 0
+	}
+	d1, x := float64(dof), max(chi2, 0)/g.Expected
+	if g.Breadth < 1+1e-4 {
+		return distuv.ChiSquared{K: d1}.Survival(x)
+	}
+	d2 := (d1 - 2 + 4*g.Breadth) / (g.Breadth - 1)
+	return mathext.RegIncBeta(d2/2, d1/2, (d2-2)/(d2-2+x))
+}
+
+// nominalGoodness takes each block's whitening at its word.
+func (p *Problem) nominalGoodness() goodness {
+	g := goodness{Expected: 1, Dispersion: 1}
+	for _, b := range p.blocks {
+		g.Breadth += b.whitening.Breadth * float64(len(b.times)) / float64(p.points(0))
+	}
+	return g
+}
+
+// measureGoodness splits the whitened noise of the bins into what a form's states can absorb and
+// what they cannot (Bruno and Sommer, arXiv:2209.14188). Only approximate weights need that.
+func (p *Problem) measureGoodness(o *genome.Organism) goodness {
+	nominal := p.nominalGoodness()
+	if !slices.ContainsFunc(p.blocks, func(b *block) bool { return b.whitening.Method != whiten.Full && b.whitening.Method != whiten.Given }) {
+		return nominal
+	}
+	s := p.NewSolver()
+	s.evaluate(&o.Genotype)
+	s.linearize(&o.Genotype)
+	var absorbed, directions, left, crosstalk float64
+	for k := range s.work {
+		w := &s.work[k]
+		rows, bins, stride := w.stride(), w.noise.Bins, len(w.data)
+		basis := w.tangentBasis(s.nonlinear(&o.Genotype))
+		count := len(basis) / rows
+		scatter, weights := w.scatter(), make([]float64, count)
+		honest := w.whitening.Optimism * p.setup.Binning.FastMemory
+		if w.whitening.Method == whiten.Full {
+			honest = 1 / w.whitening.Chi2Scale
+		}
+		for bin := range bins {
+			column := scatter[bin*stride:][:rows]
+			clear(column[w.rows:])
+			simd.Cross(weights, count, column, rows, 1, basis, rows, count, rows)
+			absorbed += honest * simd.Dot(weights, weights)
+			floats.Scale(-1, weights)
+			simd.Combine(column, basis, rows, weights)
+			left += honest * simd.Dot(column, column)
+		}
+		directions += float64(count)
+		crosstalk += honest * honest * squaredCovariance(scatter, stride, rows, bins, w.noise.Exact)
+	}
+	dof := float64(s.fitted) - directions
+	if dof < 1 || !(left > 0) || !finite(absorbed+left+crosstalk) {
+		return nominal
+	}
+	g := goodness{Expected: 1, Dispersion: max(1, absorbed/max(directions, 1)), Breadth: nominal.Breadth}
+	if p.settings.Uncorrelated || p.settings.SVDCut > 0 || p.blocks[0].whitening.Method == whiten.SVDCut {
+		g.Expected = left / dof
+	}
+	g.Breadth = max(g.Breadth, crosstalk*dof/(left*left))
+	return g
+}
+
+// tangentBasis returns orthonormal columns that span the linear columns and the Jacobian.
+func (w *blockWork) tangentBasis(nonlinear int) []float64 {
+	rows := w.stride()
+	var basis []float64
+	for j := range len(w.linear) + 1 + nonlinear {
+		column := slices.Clone(w.from(j)[:rows])
+		length := simd.Dot(column, column)
+		for done := 0; done < len(basis); done += rows {
+			simd.Axpy(column, -simd.Dot(column, basis[done:]), basis[done:])
+		}
+		if rest := simd.Dot(column, column); j != len(w.linear) && rest > collinear*length {
+			floats.Scale(1/math.Sqrt(rest), column)
+			basis = append(basis, column...)
+		}
+	}
+	return basis
+}
+
+// squaredCovariance estimates the trace of V², for the V that the columns sample, without the
+// bias that sampling adds.
+func squaredCovariance(columns []float64, stride, rows, bins int, exact bool) float64 {
+	// The two Gram matrices of a table have the same eigenvalues, so the smaller one serves.
+	n, length := bins, rows
+	if rows < bins {
+		n, length = rows, simd.Pad(bins)
+		transposed := make([]float64, n*length)
+		for bin := range bins {
+			for row, value := range columns[bin*stride:][:rows] {
+				transposed[row*length+bin] = value
+			}
+		}
+		columns, stride = transposed, length
+	}
+	gram := make([]float64, n*n)
+	simd.Gram(gram, n, columns, stride, length, n)
+	var trace, squares float64
+	for i := range n {
+		row := gram[i*n:][:i+1]
+		trace += row[i]
+		squares += 2*simd.Dot(row, row) - row[i]*row[i]
+	}
+	if exact {
+		return squares
+	}
+	return squares - trace*trace/float64(max(bins-1, 1))
+}

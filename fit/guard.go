@@ -1,0 +1,111 @@
+package fit
+
+import (
+	"math"
+
+	"github.com/evofit/evofit/genome"
+)
+
+// The AIC admits any state worth Δχ² = 4, and noise offers that in one fit of twenty: as a light
+// state of tiny amplitude, as one state split in two, or as a pair that cancels. A real state
+// differs from these in that it outlives the heavier ones while it is still above the noise. The
+// guard asks more evidence of a state that does not, and most of one below the ground state.
+const (
+	// A state is solid if, on some slice, it exceeds dominance times the sum of the heavier states
+	// by solidPull errors. Its charge grows to the full amount as that falls to faintPull.
+	dominance = 2
+	solidPull = 3
+	faintPull = 1
+
+	lightStateCharge   = 12
+	excitedStateCharge = 3
+	// lightTermCharge is for a correlator's lightest term, when it is faint but its state is solid
+	// in another correlator.
+	lightTermCharge = 5
+)
+
+// guard returns the charge on the genotype evaluated last, and sets s.suspicion.
+func (s *Solver) guard(g *genome.Genotype) float64 {
+	suspicion := s.suspicion[:len(g.States)]
+	for m := range suspicion {
+		suspicion[m] = 1
+	}
+	var lightTerms [maxStates]float64
+	var cancelling [maxStates]bool
+	for i := range s.series {
+		terms := s.termsOf(g, i)
+		lightest := 0
+		for j, term := range terms {
+			if g.States[g.StateOf(term)].Energy < g.States[g.StateOf(terms[lightest])].Energy {
+				lightest = j
+			}
+		}
+		for j, term := range terms {
+			m := g.StateOf(term)
+			if j != lightest && suspicion[m] == 0 {
+				continue
+			}
+			pull, cancels := s.prominence(g, i, terms, j)
+			doubt := min(max((solidPull-pull)/(solidPull-faintPull), 0), 1)
+			suspicion[m], cancelling[m] = min(suspicion[m], doubt), cancelling[m] || cancels
+			if j == lightest && len(terms) > 1 && !s.factorised() {
+				lightTerms[m] += doubt
+			}
+		}
+	}
+	charge := 0.0
+	for m, doubt := range suspicion {
+		charge += doubt*stateCharge(g.States, suspicion, m, cancelling[m]) + (1-doubt)*lightTerms[m]*lightTermCharge
+	}
+	return charge
+}
+
+// prominence is the most by which term j stands above the heavier terms of its parity, in errors,
+// up to solidPull. It cancels if it never stands above them and they have the other sign.
+func (s *Solver) prominence(g *genome.Genotype, i int, terms []genome.Term, j int) (pull float64, cancels bool) {
+	c, own := s.series[i], g.States[g.StateOf(terms[j])]
+	n, fitted := len(c.times), len(s.lags[i].forward)
+	excess, nearest := s.columns[:fitted], math.Inf(1)
+	clear(excess)
+	for k, term := range terms {
+		other := g.States[g.StateOf(term)]
+		if k == j || other.Oscillating != own.Oscillating || other.Energy < own.Energy {
+			continue
+		}
+		weight := dominance * math.Abs(term.Amplitude)
+		for t, value := range s.shapes[i][k*n:][:fitted] {
+			excess[t] -= weight * math.Abs(value)
+		}
+		if other.Energy < nearest {
+			nearest, cancels = other.Energy, term.Amplitude*terms[j].Amplitude < 0 && other.Energy < 1.3*own.Energy
+		}
+	}
+	pull = math.Inf(-1)
+	for t, value := range s.shapes[i][j*n:][:fitted] {
+		if pull = max(pull, (excess[t]+math.Abs(terms[j].Amplitude*value))/c.stdErr[t]); pull >= solidPull {
+			break
+		}
+	}
+	return pull, cancels && pull < faintPull
+}
+
+// stateCharge is the full charge for state m, given its place among the others.
+func stateCharge(states []genome.State, suspicion []float64, m int, cancelling bool) float64 {
+	var heavier, heavierAlike, solidBelow, solidBelowAlike bool
+	for k, other := range states {
+		alike := other.Oscillating == states[m].Oscillating
+		if other.Energy > states[m].Energy {
+			heavier, heavierAlike = true, heavierAlike || alike
+		} else if k != m && suspicion[k] < 1 {
+			solidBelow, solidBelowAlike = true, solidBelowAlike || alike
+		}
+	}
+	switch {
+	case !heavier:
+		return 0 // The heaviest state stands in for the rest of the tower.
+	case !solidBelow, heavierAlike && !solidBelowAlike, cancelling:
+		return lightStateCharge
+	default:
+		return excitedStateCharge
+	}
+}

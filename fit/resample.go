@@ -1,0 +1,224 @@
+package fit
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/stream"
+)
+
+// Block holds the fits of consecutive resamples. A row is empty where the fit failed.
+type Block struct {
+	First int         `json:"first"`
+	Rows  [][]float64 `json:"rows"`
+}
+
+// Searcher repeats the whole search on the problem of one resample, and returns its best fit.
+type Searcher func(p *Problem, resample int) genome.Organism
+
+// Resample fits count resamples from number first on. Each is fitted with the best form, and with
+// one form drawn by weight, so the rows sample the model average. Only Settings.Errors "search"
+// calls search, in place of that draw.
+func (p *Problem) Resample(plan Plan, seed uint64, first, count int, search Searcher) Block {
+	r := newRefitter(p, plan, seed, search)
+	block := Block{First: first, Rows: make([][]float64, count)}
+	for done := 0; done < count; done += drawBatch {
+		batch := min(drawBatch, count-done)
+		r.drawer.draw(first+done, batch)
+		for j := range batch {
+			for k := range r.work {
+				rows := len(r.work[k].data)
+				r.work[k].target = r.drawer.data[k][j*rows:][:rows]
+			}
+			block.Rows[done+j] = r.row(first + done + j)
+		}
+	}
+	return block
+}
+
+// refitter fits a plan's forms to resamples.
+type refitter struct {
+	*Solver
+	plan   Plan
+	drawer *drawer
+	search Searcher
+	source *rand.PCG
+	rng    *rand.Rand
+	fit    form
+}
+
+func newRefitter(p *Problem, plan Plan, seed uint64, search Searcher) *refitter {
+	r := &refitter{Solver: p.NewSolver(), plan: plan, drawer: p.newDrawer(seed), search: search, source: new(rand.PCG)}
+	r.rng, r.priors, r.fit.Genotype = rand.New(r.source), slices.Clone(plan.Priors), p.space.New()
+	return r
+}
+
+// row is the best form's χ², its values, and the drawn form's values.
+func (r *refitter) row(resample int) []float64 {
+	r.source.Seed(stream.Key(r.drawer.seed, "form "+r.name, 0, resample))
+	for k, prior := range r.plan.Priors {
+		r.priors[k].Mean = prior.Mean + prior.Width*r.rng.NormFloat64()
+	}
+	best := &r.plan.Forms[0]
+	width := r.valueCount(best)
+	row := make([]float64, 1+2*width)
+	own, drawn := row[1:][:width], row[1+width:]
+	chi2, ok := r.refit(own, best, resample)
+	row[0] = chi2
+	copy(drawn, own)
+	if r.settings.Errors == errorsSearch && ok {
+		r.searchAgain(drawn, resample)
+	} else if f := r.drawForm(); f != best && ok {
+		_, ok = r.refit(drawn, f, resample)
+	}
+	if !ok || slices.ContainsFunc(row, func(value float64) bool { return !finite(value) }) {
+		return nil
+	}
+	return row
+}
+
+func (r *refitter) drawForm() *form {
+	left := r.rng.Float64()
+	for k := range r.plan.Forms {
+		if left -= r.plan.Forms[k].Weight; left < 0 {
+			return &r.plan.Forms[k]
+		}
+	}
+	return &r.plan.Forms[0]
+}
+
+// refit fits f to the present resample, and stores the values of the states that it matches.
+func (r *refitter) refit(values []float64, f *form, resample int) (chi2 float64, ok bool) {
+	if r.start != f.Start {
+		r.setStart(f.Start)
+	}
+	r.fit.CopyFrom(&f.Organism)
+	r.fit.Start, r.fit.Match = f.Start, append(r.fit.Match[:0], f.Match...)
+	chi2, ok = r.minimize(&r.fit.Genotype, fullSteps)
+	followOrder(&r.fit, f)
+	r.storeValues(values, &r.plan.Forms[0], &r.fit)
+	if r.settings.Jackknife {
+		r.stretch(values, f, resample)
+	}
+	return chi2, ok
+}
+
+// followOrder mends the matches of a refit in which two states of one correlator changed places.
+func followOrder(refit, original *form) {
+	if len(refit.Rows) > 1 {
+		return // Among several correlators, a state is known by which of them hold it.
+	}
+	for m, match := range refit.Match {
+		if match >= 0 {
+			state := original.States[match]
+			refit.Match[m] = max(Prior{Level: levelOf(original.States, match), Oscillating: state.Oscillating}.stateIn(&refit.Genotype), -1)
+		}
+	}
+}
+
+// stretch moves jackknife values away from the form's own, to scatter as a bootstrap's would.
+func (r *refitter) stretch(values []float64, f *form, resample int) {
+	centre, factor := slices.Clone(values), r.jackknifeStretch(resample)
+	r.centralValues(centre, &r.plan.Forms[0], f)
+	for j, value := range values {
+		values[j] = centre[j] + factor*(value-centre[j])
+	}
+}
+
+func (r *refitter) searchAgain(values []float64, resample int) {
+	q := *r.problem
+	q.blocks, q.settings.Priors = nil, slices.Clone(r.priors)
+	for k := range r.work {
+		b := *r.work[k].block
+		b.data = r.work[k].target
+		q.blocks = append(q.blocks, &b)
+	}
+	found := form{Organism: r.search(&q, resample), Start: r.start}
+	r.Refine(&found.Organism, fullSteps)
+	found.Match = r.match(&r.plan.Forms[0], &found)
+	r.storeValues(values, &r.plan.Forms[0], &found)
+}
+
+// A form's values are laid out by the best form: its energies; each series' amplitudes and
+// constant; and each operator's overlaps.
+
+func (s *Solver) valueCount(best *form) int {
+	count := len(best.States) * (1 + len(s.operators))
+	for i := range s.series {
+		count += len(s.termsOf(&best.Genotype, i))
+		if s.settings.Constant {
+			count++
+		}
+	}
+	return count
+}
+
+// storeValues leaves alone the values of a state that f lacks. Amplitudes are those at t=0, in the
+// data's units, and constants those of the solver's last evaluation.
+func (s *Solver) storeValues(values []float64, best, f *form) {
+	next := 0
+	store := func(state int, value func(match int) float64) {
+		if match := f.Match[state]; match >= 0 {
+			values[next] = value(match)
+		}
+		next++
+	}
+	for m := range best.States {
+		store(m, func(match int) float64 { return f.States[match].Energy })
+	}
+	for i, c := range s.series {
+		for _, term := range s.termsOf(&best.Genotype, i) {
+			store(int(term.Index), func(match int) float64 { return s.physicalAmplitude(f, i, match) })
+		}
+		if s.settings.Constant {
+			values[next] = s.constants[i] * c.unit
+			next++
+		}
+	}
+	for r, unit := range s.overlapUnits {
+		for m := range best.States {
+			store(m, func(match int) float64 {
+				origin := float64(s.originFrom(s.series[0], f.Start))
+				return overlapSign(best, m, f, match) * f.Rows[r][match].Amplitude * unit * math.Exp(f.States[match].Energy*origin/2)
+			})
+		}
+	}
+}
+
+func (s *Solver) physicalAmplitude(f *form, i, state int) float64 {
+	c := s.series[i]
+	amplitude := s.amplitude(&f.Genotype, i, state) * c.unit * math.Exp(f.States[state].Energy*float64(s.originFrom(c, f.Start)))
+	if f.States[state].Oscillating {
+		return amplitude * s.staggerSign()
+	}
+	return amplitude
+}
+
+// overlapSign fixes the sign that z·z leaves open: the best form's largest overlap is positive.
+func overlapSign(best *form, state int, f *form, match int) float64 {
+	largest := 0
+	for r, row := range best.Rows {
+		if math.Abs(row[state].Amplitude) > math.Abs(best.Rows[largest][state].Amplitude) {
+			largest = r
+		}
+	}
+	return math.Copysign(1, f.Rows[largest][match].Amplitude)
+}
+
+// centralValues stores f's values on the problem's own data, which become the solver's target.
+func (s *Solver) centralValues(values []float64, best, f *form) {
+	targets := make([][]float64, len(s.work))
+	for k := range s.work {
+		targets[k], s.work[k].target = s.work[k].target, s.work[k].data
+	}
+	central := *f
+	central.Organism = f.Clone()
+	s.setStart(f.Start)
+	s.evaluate(&central.Genotype)
+	s.storeValues(values, best, &central)
+	for k, target := range targets {
+		s.work[k].target = target
+	}
+}

@@ -1,0 +1,117 @@
+package island
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/stream"
+)
+
+const (
+	migrationRate = 0.5
+	// The search stops once the best score has not fallen by progress for staticEpochs, or after
+	// one such epoch if most islands have reached it, or after maxEpochs.
+	progress     = 0.5
+	staticEpochs = 3
+	maxEpochs    = 60
+)
+
+// Source names the island whose emigrant of the epoch before arrives at the start of this one.
+func Source(config Config, key Key, epoch int) (from int, ok bool) {
+	islands := config.WithDefaults().Islands
+	rng := rand.New(rand.NewPCG(stream.Key(key.Seed, "migration "+key.Channel, key.Island, epoch)))
+	if epoch == 0 || islands == 1 || rng.Float64() >= migrationRate {
+		return 0, false
+	}
+	return (key.Island + 1 + rng.IntN(islands-1)) % islands, true
+}
+
+// Conclude applies the stopping rules to whole epochs of reports, epochs[epoch][island]. Once
+// they are met, it returns what the search found.
+func Conclude(config Config, epochs [][]Report) (fit.Search, bool) {
+	last := len(epochs) - 1
+	if last < 0 || !config.stopsAfter(epochs) {
+		return fit.Search{}, false
+	}
+	search := fit.Search{Generations: config.generationsAfter(last)}
+	var milestones []fit.Milestone
+	for _, reports := range epochs {
+		for _, report := range reports {
+			milestones = append(milestones, report.History...)
+		}
+	}
+	slices.SortStableFunc(milestones, func(a, b fit.Milestone) int {
+		return cmp.Or(a.Generation-b.Generation, cmp.Compare(a.Score, b.Score))
+	})
+	for _, milestone := range milestones {
+		if n := len(search.History); n == 0 || milestone.Score < search.History[n-1].Score-noticeable {
+			search.History = append(search.History, milestone)
+		}
+	}
+	for _, report := range epochs[last] {
+		search.Islands, search.Others = append(search.Islands, report.Best), append(search.Others, report.Others...)
+	}
+	return search, true
+}
+
+func (c Config) stopsAfter(epochs [][]Report) bool {
+	last := len(epochs) - 1
+	if c.Generations > 0 {
+		return c.generationsAfter(last) >= c.Generations
+	}
+	best, agreeing := bestScore(epochs[last]), 0
+	for _, report := range epochs[last] {
+		if report.Best.Score < best+progress {
+			agreeing++
+		}
+	}
+	static := 0
+	for static < last && bestScore(epochs[last-static-1]) < best+progress {
+		static++
+	}
+	return last+1 >= maxEpochs || static >= staticEpochs || static >= 1 && 2*agreeing > len(epochs[last])
+}
+
+func bestScore(reports []Report) float64 {
+	best := math.Inf(1)
+	for _, report := range reports {
+		best = min(best, report.Best.Score)
+	}
+	return best
+}
+
+// Search runs all the islands of a channel in turn. A cluster finds exactly the same.
+func Search(p *fit.Problem, config Config, seed uint64, channel string) fit.Search {
+	islands := make([]*Island, config.WithDefaults().Islands)
+	for k := range islands {
+		islands[k] = New(p, config, Key{Seed: seed, Channel: channel, Island: k})
+	}
+	var epochs [][]Report
+	for epoch := 0; ; epoch++ {
+		reports := make([]Report, len(islands))
+		for k, island := range islands {
+			var immigrant *genome.Organism
+			if from, ok := Source(config, island.key, epoch); ok {
+				immigrant = &epochs[epoch-1][from].Emigrant
+			}
+			reports[k] = island.Advance(immigrant)
+		}
+		epochs = append(epochs, reports)
+		if search, done := Conclude(config, epochs); done {
+			return search
+		}
+	}
+}
+
+// Searcher returns the search to repeat on each resample.
+func Searcher(config Config, seed uint64, channel string) fit.Searcher {
+	return func(p *fit.Problem, resample int) genome.Organism {
+		search := Search(p, config, seed, channel+" resample "+strconv.Itoa(resample))
+		return slices.MinFunc(search.Islands, func(a, b genome.Organism) int { return cmp.Compare(a.Score, b.Score) })
+	}
+}
