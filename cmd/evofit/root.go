@@ -21,6 +21,7 @@ Exit codes: 0 done, 1 a channel or the run failed, 2 bad flags or input, 75 stop
 		SilenceUsage:  true,
 	}
 	root.AddCommand(
+		newFitCommand(),
 		newSynthCommand(),
 		newReportCommand(),
 		newVersionCommand(),

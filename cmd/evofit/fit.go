@@ -1,0 +1,126 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"runtime"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/evofit/evofit/coordinator"
+	"github.com/evofit/evofit/internal/job"
+)
+
+func newFitCommand() *cobra.Command {
+	request := job.Request{Settings: job.Layer{}}
+	var run runFlags
+	cmd := &cobra.Command{
+		Use:   "fit DATA... | JOB.toml",
+		Short: "Find the energies in correlators",
+		Long: `Fit finds the states of each channel, with their energies, amplitudes and errors. A channel is a set
+of correlators that may share energies; by default each file is one. What the flags leave open is
+chosen from the data, and the result says what was chosen. The path - is standard input.
+
+A job file has a key for each flag, and flags override it. 'evofit inspect --job' writes one.`,
+		Example: `  evofit fit pion.txt                             one file, with no settings
+  evofit fit pion.txt --period 48 --out pion      folded data; keep the result and a report
+  evofit fit mesons.h5 --select 'rho*' --each     each rho correlator on its own
+  evofit fit mesons.h5 --channel '{m}={m}.*'      a channel for each name before the dot
+  evofit fit jpsi.txt --matrix 'V.{i}{j}'         a matrix with factorised amplitudes
+  srun evofit fit campaign.toml --out campaign    a job file, on every node of a Slurm job`,
+		Args: needArguments("data files or a job file"),
+		RunE: func(cmd *cobra.Command, paths []string) error {
+			request.Paths = paths
+			j, err := job.New(request)
+			if err != nil {
+				return badInput(err)
+			}
+			if err := setUnlessGiven(cmd.Flags(), j.Run); err != nil {
+				return badInput(err)
+			}
+			return run.run(cmd, func() (coordinator.Job, error) {
+				return j.Prepare(cmp.Or(run.threads, runtime.GOMAXPROCS(0)), warner(cmd))
+			})
+		},
+	}
+	addChannelFlags(cmd, &request)
+	addSettingFlags(cmd, job.Sections(), request.Settings)
+	run.register(cmd)
+	return cmd
+}
+
+func addChannelFlags(cmd *cobra.Command, request *job.Request) {
+	flagGroup(cmd, "Channels", func(flags *pflag.FlagSet) {
+		flags.StringArrayVar(&request.Select, "select", nil, "keep only the correlators that match `GLOB` (repeatable)")
+		flags.BoolVar(&request.Each, "each", false, "make every correlator its own channel")
+		flags.StringArrayVar(&request.Channels, "channel", nil, "gather correlators into a channel, as `NAME=GLOB` (repeatable)")
+		flags.StringArrayVar(&request.Averages, "average", nil, "replace equivalent correlators by their mean, as `NAME=GLOB` (repeatable)")
+	})
+}
+
+func addSettingFlags(cmd *cobra.Command, sections []job.Section, into job.Layer) {
+	for _, section := range sections {
+		flagGroup(cmd, section.Heading, func(flags *pflag.FlagSet) {
+			for _, setting := range section.Settings {
+				flag := flags.VarPF(settingFlag{setting, into}, setting.Key, "", settingUsage(setting))
+				if setting.Switch {
+					flag.NoOptDefVal = "true"
+				}
+			}
+		})
+		for _, setting := range section.Settings {
+			completeChoices(cmd, setting.Key, setting.Choices...)
+		}
+	}
+}
+
+func settingUsage(setting job.Setting) string {
+	usage := setting.Usage
+	if len(setting.Choices) > 0 {
+		usage += ": " + strings.Join(setting.Choices, ", ")
+	}
+	if setting.List {
+		return usage + " (repeatable)"
+	}
+	if len(setting.Choices) > 0 {
+		return fmt.Sprintf("%s (default %s)", usage, setting.Choices[0])
+	}
+	return usage
+}
+
+// settingFlag records a setting only if it is given, so that a job file's value stands otherwise.
+type settingFlag struct {
+	setting job.Setting
+	layer   job.Layer
+}
+
+func (f settingFlag) Set(value string) error { return f.layer.Add(f.setting, value) }
+func (f settingFlag) String() string         { return strings.Join(f.layer[f.setting.Key], ",") }
+
+func (f settingFlag) Type() string {
+	if f.setting.Switch {
+		return "bool"
+	}
+	return "string"
+}
+
+// setUnlessGiven lets a job file's values stand in for flags that the command line lacks.
+func setUnlessGiven(flags *pflag.FlagSet, values map[string]string) error {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		if flags.Changed(name) {
+			continue
+		}
+		if err := flags.Set(name, values[name]); err != nil {
+			return fmt.Errorf("the job file's %s: %w", name, err)
+		}
+	}
+	return nil
+}
+
+func warner(cmd *cobra.Command) func(message string) {
+	return func(message string) { cmd.PrintErrln("warning:", printable(message)) }
+}

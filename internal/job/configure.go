@@ -1,0 +1,86 @@
+package job
+
+import (
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+
+	"github.com/evofit/evofit/fit"
+)
+
+// configure settles the options of every channel and correlator. The more specific place wins,
+// the later of two equals, and flags over all.
+func (j *Job) configure(channels []*channel) error {
+	used := map[pattern]bool{}
+	for _, c := range channels {
+		entries := []entry{j.top, *c.rule}
+		for _, adjustment := range j.adjustments {
+			if adjustment.patterns[0].matches(c.name) {
+				entries, used[adjustment.patterns[0]] = append(entries, adjustment), true
+			}
+		}
+		c.configure(entries, j.flags, used)
+		if err := errors.Join(c.options.fit.Validate(), c.options.search.Validate()); err != nil {
+			if j.top.place == "" {
+				return err
+			}
+			return fmt.Errorf("%schannel %q: %w", c.rule.place, c.name, err)
+		}
+	}
+	if j.narrowed {
+		return nil
+	}
+	return j.checkUsed(channels, used)
+}
+
+func (c *channel) configure(entries []entry, flags Layer, used map[pattern]bool) {
+	var layers []Layer
+	var overrides []correlatorEntry
+	for _, e := range entries {
+		layers, overrides = append(layers, e.settings), append(overrides, e.correlators...)
+	}
+	c.options = resolve(append(slices.Clip(layers), flags)...)
+	c.options.fit.Matrix = c.captures.expand(c.options.fit.Matrix)
+	for _, m := range c.members {
+		own := slices.Clip(layers)
+		for _, override := range overrides {
+			if _, ok := override.name.matchIn(m.parts[0].source.Name, m.name); ok {
+				own, used[override.name] = append(own, override.settings), true
+			}
+		}
+		m.options = resolve(append(own, flags)...)
+		if !reflect.DeepEqual(m.options.fit.Shape, c.options.fit.Shape) {
+			if c.options.fit.Correlators == nil {
+				c.options.fit.Correlators = map[string]fit.Shape{}
+			}
+			c.options.fit.Correlators[m.name] = m.options.fit.Shape
+		}
+	}
+}
+
+// checkUsed refuses a table of settings that applies to nothing.
+func (j *Job) checkUsed(channels []*channel, used map[pattern]bool) error {
+	var channelNames, correlatorNames []string
+	for _, c := range channels {
+		channelNames = append(channelNames, c.name)
+		for _, m := range c.members {
+			correlatorNames = append(correlatorNames, m.name)
+		}
+	}
+	for _, e := range j.adjustments {
+		if !used[e.patterns[0]] {
+			return fmt.Errorf("%sthis table has no data or select, so it adjusts other channels, but none matches %q; %s",
+				e.place, e.name, suggestion(e.name, channelNames))
+		}
+	}
+	for _, e := range slices.Concat([]entry{j.top}, j.rules, j.adjustments) {
+		for _, override := range e.correlators {
+			if !used[override.name] {
+				return fmt.Errorf("%sno correlator that this table could apply to matches %q; %s",
+					override.place, override.name.text, suggestion(override.name.text, correlatorNames))
+			}
+		}
+	}
+	return nil
+}

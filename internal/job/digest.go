@@ -1,0 +1,34 @@
+package job
+
+import (
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/fit/sample"
+)
+
+// digest hashes correlators as read, so it depends on neither the files' format nor their place.
+func digest(correlators []sample.Correlator) (sum [sha256.Size]byte) {
+	const valuesAtOnce = 512
+	hash := sha256.New()
+	buffer := make([]byte, 0, 8*valuesAtOnce)
+	for _, c := range correlators {
+		hash.Write(fmt.Appendf(nil, "%q %d %d %d %d %d %q %t\n",
+			c.Name, c.FirstT, c.Times, len(c.Values), c.Period, c.Replicas, c.Ensemble, c.Gaussian))
+		for values := range slices.Chunk(c.Values, valuesAtOnce) {
+			buffer = buffer[:0]
+			for _, value := range values {
+				if math.IsNaN(value) {
+					value = math.NaN() // one bit pattern for every unmeasured slice
+				}
+				buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(value))
+			}
+			hash.Write(buffer)
+		}
+	}
+	hash.Sum(sum[:0])
+	return sum
+}

@@ -1,0 +1,174 @@
+// Package job turns a command line or a job file into the channels to fit.
+//
+// A Job holds rules that sort correlators into channels, and layers of settings. Prepare reads the
+// data once to apply the rules and refuse bad input, and then hands out one channel at a time.
+package job
+
+import (
+	"errors"
+	"fmt"
+	"path/filepath"
+	"slices"
+	"strings"
+)
+
+// filePlaceholder stands in a name for the data set that a correlator came from.
+const filePlaceholder = "file"
+
+// Request is what the command line asks for.
+type Request struct {
+	// Paths names data files, and at most one job file.
+	Paths  []string
+	Select []string
+	Each   bool
+	// Channels and Averages hold NAME=PATTERN pairs. A repeated name gathers its patterns.
+	Channels, Averages []string
+	Settings           Layer
+}
+
+// Job says what to fit, and how.
+type Job struct {
+	// Run holds the job file's values for the flags of the run, such as "seed".
+	Run map[string]string
+
+	// top holds the defaults, and its patterns filter the correlators of every rule.
+	top entry
+	// rules make channels, and adjustments change the settings of channels that rules made.
+	rules, adjustments []entry
+	flags              Layer
+	// narrowed says that flags changed the choice of data, so parts of the file may find no use.
+	narrowed bool
+}
+
+// entry is the top level of a job or one of its [[channel]] tables.
+type entry struct {
+	// place starts a message about the entry. It is empty for the command line.
+	place       string
+	name        string
+	data        []dataPath
+	patterns    []pattern
+	each        bool
+	averages    []average
+	settings    Layer
+	correlators []correlatorEntry
+}
+
+// correlatorEntry holds the settings of the correlators that match a pattern.
+type correlatorEntry struct {
+	place    string
+	name     pattern
+	settings Layer
+}
+
+// New reads the job file, if the request names one, and lays the flags over it. It opens no data.
+func New(request Request) (*Job, error) {
+	jobFiles := slices.DeleteFunc(slices.Clone(request.Paths), func(path string) bool { return !isJobFile(path) })
+	j := &Job{}
+	if len(jobFiles) > 1 {
+		return nil, fmt.Errorf("%s are all job files; give one at a time", listed(jobFiles))
+	}
+	if len(jobFiles) == 1 {
+		var err error
+		if j, err = readFile(jobFiles[0]); err != nil {
+			return nil, err
+		}
+	}
+	if err := j.override(request); err != nil {
+		return nil, err
+	}
+	return j, j.completeRules()
+}
+
+func isJobFile(path string) bool { return strings.EqualFold(filepath.Ext(path), ".toml") }
+
+func (j *Job) override(request Request) (err error) {
+	j.flags = request.Settings
+	if paths := slices.DeleteFunc(slices.Clone(request.Paths), isJobFile); len(paths) > 0 {
+		if len(j.rules) > 0 && !slices.ContainsFunc(j.rules, func(rule entry) bool { return rule.data == nil }) {
+			return fmt.Errorf("every channel of the job file names its own data, so %s would not be read", listed(paths))
+		}
+		j.top.data = dataPaths("", paths)
+	}
+	if len(request.Select) > 0 {
+		j.narrowed = j.top.place != ""
+		if j.top.patterns, err = compilePatterns(request.Select); err != nil {
+			return fmt.Errorf("--select: %w", err)
+		}
+	}
+	if len(request.Averages) > 0 {
+		if j.top.averages, err = fromPairs(request.Averages, newAverage); err != nil {
+			return fmt.Errorf("--average: %w", err)
+		}
+	}
+	return j.regroup(request)
+}
+
+// regroup applies --each and --channel.
+func (j *Job) regroup(request Request) (err error) {
+	switch {
+	case request.Each && len(request.Channels) > 0:
+		return errors.New("--each and --channel both say how to form channels; give only one of them")
+	case request.Each:
+		j.top.each, j.narrowed = true, j.top.place != ""
+		for i := range j.rules {
+			j.rules[i].name, j.rules[i].each = "", true
+		}
+	case len(request.Channels) > 0:
+		if j.rules, err = fromPairs(request.Channels, namedRule); err != nil {
+			return fmt.Errorf("--channel: %w", err)
+		}
+	}
+	return nil
+}
+
+func namedRule(name string, texts []string) (entry, error) {
+	patterns, err := compilePatterns(texts)
+	if err != nil {
+		return entry{}, err
+	}
+	return entry{name: name, patterns: patterns}, checkTemplate(name, patterns)
+}
+
+// fromPairs builds one value for each name among NAME=PATTERN pairs, in order of appearance.
+func fromPairs[T any](pairs []string, build func(name string, patterns []string) (T, error)) ([]T, error) {
+	var names []string
+	patterns := map[string][]string{}
+	for _, pair := range pairs {
+		name, text, _ := strings.Cut(pair, "=")
+		if name == "" || text == "" {
+			return nil, fmt.Errorf("%q must be NAME=PATTERN, as in 'rho=rho_*'", pair)
+		}
+		if patterns[name] == nil {
+			names = append(names, name)
+		}
+		patterns[name] = append(patterns[name], text)
+	}
+	values := make([]T, len(names))
+	for i, name := range names {
+		var err error
+		if values[i], err = build(name, patterns[name]); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+// completeRules gives the rules their defaults. A job without rules has a channel for each data set.
+func (j *Job) completeRules() error {
+	if len(j.rules) == 0 {
+		j.rules = []entry{{place: j.top.place, each: j.top.each}}
+	}
+	for i := range j.rules {
+		rule := &j.rules[i]
+		if rule.data == nil {
+			rule.data = j.top.data
+		}
+		if rule.averages == nil {
+			rule.averages = j.top.averages
+		}
+		if len(rule.data) == 0 {
+			return fmt.Errorf(`%sno data are named; add data = "FILE" to the job file, or name the files after it`, rule.place)
+		}
+	}
+	return nil
+}

@@ -1,0 +1,91 @@
+package job
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// route is one way of a correlator from its file into a channel.
+type route struct {
+	// name is the correlator's own, or that of the average it is part of.
+	name     string
+	averaged bool
+	sign     float64
+	captures captures
+	// via lists the patterns that matched on the way.
+	via []pattern
+}
+
+// routes applies a rule's averages, the job's filter and the rule's patterns to one correlator.
+func (j *Job) routes(rule *entry, set, name string) []route {
+	var kept []route
+	for _, r := range averageRoutes(rule.averages, set, name) {
+		r.captures = captures{filePlaceholder: set}
+		if r.pass(j.top.patterns, set) && r.pass(rule.patterns, set) {
+			kept = append(kept, r)
+		}
+	}
+	return kept
+}
+
+func averageRoutes(averages []average, set, name string) []route {
+	var routes []route
+	for _, a := range averages {
+		for i, p := range a.patterns {
+			if found, ok := p.matchIn(set, name); ok {
+				found[filePlaceholder] = set
+				routes = append(routes, route{name: found.expand(a.name), averaged: true, sign: a.signs[i], via: []pattern{p}})
+				break
+			}
+		}
+	}
+	if routes == nil {
+		return []route{{name: name, sign: 1}}
+	}
+	return routes
+}
+
+// pass says whether the route matches any of the patterns, or there are none. The first match
+// fills the placeholders.
+func (r *route) pass(patterns []pattern, set string) bool {
+	passed := len(patterns) == 0
+	for _, p := range slices.Backward(patterns) {
+		if found, ok := p.matchIn(set, r.name); ok {
+			maps.Copy(r.captures, found)
+			r.via, passed = append(r.via, p), true
+		}
+	}
+	return passed
+}
+
+// sources returns the data sets to read, and those of each rule. Rules that read the same files
+// in the same way share a source.
+func (j *Job) sources() (all []*source, byRule [][]*source, err error) {
+	byKey := map[string]*source{}
+	readers := map[*source][]*entry{}
+	for i := range j.rules {
+		rule := &j.rules[i]
+		sets, err := dataSets(rule.data)
+		if err != nil {
+			return nil, nil, fmt.Errorf("%s%w", rule.place, err)
+		}
+		how := resolve(j.top.settings, rule.settings, j.flags)
+		var own []*source
+		for _, set := range sets {
+			key := strings.Join(append([]string{set.Name, how.layout, how.column}, set.Paths...), "\x00")
+			from := byKey[key]
+			if from == nil {
+				from = &source{DataSet: set, layout: how.layout, column: how.column}
+				from.wanted = func(name string) bool {
+					return slices.ContainsFunc(readers[from], func(rule *entry) bool { return j.routes(rule, set.Name, name) != nil })
+				}
+				byKey[key], all = from, append(all, from)
+			}
+			own, readers[from] = append(own, from), append(readers[from], rule)
+		}
+		byRule = append(byRule, own)
+	}
+	return all, byRule, nil
+}

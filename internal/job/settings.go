@@ -1,0 +1,159 @@
+package job
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/format"
+	"github.com/evofit/evofit/island"
+)
+
+// options are the settings in force for one channel or correlator.
+type options struct {
+	layout, column string
+	firstT         *int
+	ensemble       string
+	fit            fit.Settings
+	search         island.Config
+}
+
+// Setting is one choice that users can make, as the flag --Key or as the key Key of a job file.
+type Setting struct {
+	Key string
+	// Usage is the flag's help. A word in backquotes names its value.
+	Usage string
+	// Choices lists the values, where they are few.
+	Choices []string
+	// Switch marks a flag that takes no value, and List one that may be repeated.
+	Switch, List bool
+
+	perCorrelator bool
+	set           setter
+}
+
+// Section is a heading of the help with its settings.
+type Section struct {
+	Heading  string
+	Settings []Setting
+}
+
+// Sections lists every setting.
+func Sections() []Section {
+	return []Section{
+		{"Reading", readingSettings},
+		{"Model", modelSettings},
+		{"Fit range", rangeSettings},
+		{"Errors", errorSettings},
+		{"Search", searchSettings},
+	}
+}
+
+var readingSettings = []Setting{
+	{Key: "first-t", Usage: "the first column is at time `N` (default: the file's, or 0)", perCorrelator: true,
+		set: field(optional(integer(0)), func(o *options) **int { return &o.firstT })},
+	{Key: "layout", Usage: "read an ambiguous table as this `KIND`", Choices: format.Layouts(),
+		set: field(text, func(o *options) *string { return &o.layout })},
+	{Key: "column", Usage: "take the values from this `COLUMN`, by heading or by number from 1",
+		set: field(text, func(o *options) *string { return &o.column })},
+	{Key: "ensemble", Usage: "resample together only correlators with this `LABEL`", perCorrelator: true,
+		set: field(text, func(o *options) *string { return &o.ensemble })},
+}
+
+var modelSettings = []Setting{
+	{Key: "model", Usage: "the `SHAPE` in time", Choices: []string{auto, "cosh", "sinh", "exp"}, perCorrelator: true,
+		set: field(text, func(o *options) *string { return &o.fit.Model })},
+	{Key: "period", Usage: "the lattice's time extent `T`, for data that are folded or cut short", perCorrelator: true,
+		set: field(orAuto(integer(4)), func(o *options) *int { return &o.fit.Period })},
+	{Key: "oscillating", Usage: "`WHETHER` (-1)^t states may appear", Choices: []string{auto, "on", "off"},
+		set: field(text, func(o *options) *string { return &o.fit.Oscillating })},
+	{Key: "amplitudes", Usage: "the `SIGN` of amplitudes", Choices: []string{auto, "positive", "signed"},
+		set: field(text, func(o *options) *string { return &o.fit.Amplitudes })},
+	{Key: "constant", Usage: "add a term that does not depend on t", Switch: true,
+		set: field(boolean, func(o *options) *bool { return &o.fit.Constant })},
+	{Key: "matrix", Usage: "fit the names that match `PATTERN`, such as 'V.{i}{j}', with factorised amplitudes",
+		set: field(text, func(o *options) *string { return &o.fit.Matrix })},
+	{Key: "gevp", Usage: "diagonalise the matrix and fit its diagonal instead", Switch: true,
+		set: field(boolean, func(o *options) *bool { return &o.fit.GEVP })},
+	{Key: "prior", Usage: "a Gaussian `PRIOR` such as 'E0=0.41(2)', or 'Eo0=1.4(1)' for an oscillating state", List: true,
+		set: listField(priors, func(o *options) *[]fit.Prior { return &o.fit.Priors })},
+}
+
+var rangeSettings = []Setting{
+	{Key: "tmin", Usage: "start at time `N` (default: from the data)", perCorrelator: true,
+		set: field(optional(integer(0)), func(o *options) **int { return &o.fit.TMin })},
+	{Key: "tmax", Usage: "end at time `N`, inclusive (default: from the data)", perCorrelator: true,
+		set: field(optional(integer(1)), func(o *options) **int { return &o.fit.TMax })},
+	{Key: "times", Usage: "fit only the slices in `LIST`, such as 3,5,8-12, or 4-20:2 for every second", List: true, perCorrelator: true,
+		set: listField(times, func(o *options) *[]int { return &o.fit.Times })},
+}
+
+var errorSettings = []Setting{
+	{Key: "bin", Usage: "average `N` consecutive configurations (default: from the autocorrelation)",
+		set: field(orAuto(integer(1)), func(o *options) *int { return &o.fit.Bin })},
+	{Key: "bootstrap", Usage: fmt.Sprintf("draw `N` resamples (default %d)", fit.DefaultBootstrap),
+		set: field(integer(2), func(o *options) *int { return &o.fit.Bootstrap })},
+	{Key: "jackknife", Usage: "leave out one bin at a time instead", Switch: true,
+		set: field(boolean, func(o *options) *bool { return &o.fit.Jackknife })},
+	{Key: "errors", Usage: "the `METHOD`: an average over forms and ranges, the best form alone, or a new search on every resample",
+		Choices: []string{"average", "best", "search"},
+		set:     field(text, func(o *options) *string { return &o.fit.Errors })},
+	{Key: "island-priors", Usage: "constrain the final fit by priors from the islands' best fits", Switch: true,
+		set: field(boolean, func(o *options) *bool { return &o.fit.IslandPriors })},
+	{Key: "svd-cut", Usage: "raise the correlation matrix's eigenvalues to this `FRACTION` of the largest (default: shrink it as the data need)",
+		set: field(orAuto(number), func(o *options) *float64 { return &o.fit.SVDCut })},
+	{Key: "uncorrelated", Usage: "weight the fit by the variances alone", Switch: true,
+		set: field(boolean, func(o *options) *bool { return &o.fit.Uncorrelated })},
+}
+
+var searchSettings = []Setting{
+	{Key: "criterion", Usage: "the `SCORE` that judges a fit", Choices: []string{"aic", "chi2dof"},
+		set: field(text, func(o *options) *string { return &o.fit.Criterion })},
+	{Key: "strategy", Usage: "the `NAME` of the search that each island runs",
+		set: field(text, func(o *options) *string { return &o.search.Strategy })},
+	{Key: "variation", Usage: "switch on the variation `NAME` of the search", List: true,
+		set: listField(words, func(o *options) *[]string { return &o.search.Variations })},
+	{Key: "islands", Usage: "evolve `N` populations",
+		set: field(orAuto(integer(1)), func(o *options) *int { return &o.search.Islands })},
+	{Key: "generations", Usage: "run exactly `N` generations (default: until the islands stop improving)",
+		set: field(orAuto(integer(1)), func(o *options) *int { return &o.search.Generations })},
+}
+
+func allSettings() []Setting {
+	var all []Setting
+	for _, section := range Sections() {
+		all = append(all, section.Settings...)
+	}
+	return all
+}
+
+// Layer holds the settings given in one place, by key and as typed.
+type Layer map[string][]string
+
+// Add checks values and records them. They extend a list; any other setting takes exactly one.
+func (l Layer) Add(s Setting, values ...string) error {
+	if !s.List && len(s.Choices) > 0 && !slices.Contains(s.Choices, values[0]) {
+		return fmt.Errorf("it must be one of %s", listed(s.Choices))
+	}
+	if s.List {
+		values = slices.Concat(l[s.Key], values)
+	}
+	if err := s.set(new(options), values); err != nil {
+		return err
+	}
+	l[s.Key] = values
+	return nil
+}
+
+// resolve lays each layer over those before it.
+func resolve(layers ...Layer) options {
+	var resolved options
+	for _, s := range allSettings() {
+		for _, layer := range layers {
+			if values, given := layer[s.Key]; given {
+				_ = s.set(&resolved, values) // Add has checked them
+			}
+		}
+	}
+	return resolved
+}

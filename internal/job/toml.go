@@ -1,0 +1,117 @@
+package job
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/pelletier/go-toml/v2"
+	"github.com/pelletier/go-toml/v2/unstable"
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// maxFileBytes holds ten thousand channels, each with a table of its own.
+const maxFileBytes = 1 << 20
+
+func readLimited(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	content, err := io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+	if len(content) > maxFileBytes {
+		return nil, fmt.Errorf("%s: a job file may hold at most %d bytes; name channels by patterns", path, maxFileBytes)
+	}
+	return content, err
+}
+
+func parseTOML(path string, content []byte) (table, error) {
+	content = toUTF8(content)
+	var values map[string]any
+	if err := toml.Unmarshal(content, &values); err != nil {
+		return table{}, explainSyntax(path, content, err)
+	}
+	return table{file: &tomlFile{path: path, lines: indexLines(content)}, values: values}, nil
+}
+
+// toUTF8 undoes what editors do to a file: a byte-order mark, UTF-16, and other line ends.
+func toUTF8(content []byte) []byte {
+	unmarked := encoding.Nop
+	if len(content) >= 2 && content[0] == 0 {
+		unmarked = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
+	} else if len(content) >= 2 && content[1] == 0 {
+		unmarked = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
+	}
+	if decoded, _, err := transform.Bytes(unicode.BOMOverride(unmarked.NewDecoder()), content); err == nil {
+		content = decoded
+	}
+	return []byte(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(string(content)))
+}
+
+func explainSyntax(path string, content []byte, err error) error {
+	cause := strings.TrimPrefix(err.Error(), "toml: ")
+	syntax, ok := errors.AsType[*toml.DecodeError](err)
+	if !ok {
+		return fmt.Errorf("%s: %s", path, cause)
+	}
+	row, _ := syntax.Position()
+	lines := bytes.Split(content, []byte("\n"))
+	line := lines[max(1, min(row, len(lines)))-1]
+	_, value, _ := bytes.Cut(line, []byte("="))
+	switch {
+	case !utf8.Valid(line):
+		cause = "this line is in a legacy code page; save the file as UTF-8"
+	case bytes.ContainsAny(line, "“”‘’„"):
+		cause += `; use straight quotes, " or ', in place of curly ones`
+	case bytes.ContainsRune(line, '\u00a0'):
+		cause += "; replace the no-break space by an ordinary one"
+	case bytes.ContainsRune(line, '\\'):
+		cause += "; write paths with /"
+	case len(value) > 0 && !bytes.ContainsAny(value, `"'`):
+		cause += `; text needs quotes, as in model = "cosh", and numbers a decimal point, as in 0.01`
+	}
+	return fmt.Errorf("%s:%d: %s", path, row, cause)
+}
+
+// indexLines finds the line of every heading and key of a valid document, which decoding forgets.
+func indexLines(content []byte) map[string]int {
+	lines := map[string]int{}
+	elements := map[string]int{} // the length so far of each array of tables
+	var parser unstable.Parser
+	parser.Reset(content)
+	current, line, counted := "", 1, 0
+	for parser.NextExpression() {
+		expression, address := parser.Expression(), ""
+		if expression.Kind == unstable.KeyValue {
+			address = current
+		}
+		for keys := expression.Key(); keys.Next(); {
+			offset := int(keys.Node().Raw.Offset)
+			line, counted = line+bytes.Count(content[counted:offset], []byte("\n")), offset
+			address = child(address, string(keys.Node().Data))
+			if lines[address] == 0 {
+				lines[address] = line
+			}
+			if expression.Kind == unstable.ArrayTable && keys.IsLast() {
+				elements[address]++
+			}
+			if n := elements[address]; n > 0 {
+				address = child(address, n-1)
+			}
+			if len(address) > maxPatternBytes {
+				break
+			}
+		}
+		if expression.Kind != unstable.KeyValue {
+			current, lines[address] = address, line
+		}
+	}
+	return lines
+}
