@@ -129,28 +129,36 @@ func namedRule(name string, texts []string) (entry, error) {
 	return entry{name: name, patterns: patterns}, checkTemplate(name, patterns)
 }
 
-// fromPairs builds one value for each name among NAME=PATTERN pairs, in order of appearance.
-func fromPairs[T any](pairs []string, build func(name string, patterns []string) (T, error)) ([]T, error) {
-	var names []string
-	patterns := map[string][]string{}
+// namedPatterns are the patterns that flags gave for one name.
+type namedPatterns struct {
+	name     string
+	patterns []string
+}
+
+// gatherPairs reads NAME=PATTERN pairs, and keeps the names in order of appearance.
+func gatherPairs(pairs []string) ([]namedPatterns, error) {
+	var all []namedPatterns
 	for _, pair := range pairs {
 		name, text, _ := strings.Cut(pair, "=")
 		if name == "" || text == "" {
 			return nil, fmt.Errorf("%q must be NAME=PATTERN, as in 'rho=rho_*'", pair)
 		}
-		if patterns[name] == nil {
-			names = append(names, name)
-		}
-		patterns[name] = append(patterns[name], text)
-	}
-	values := make([]T, len(names))
-	for i, name := range names {
-		var err error
-		if values[i], err = build(name, patterns[name]); err != nil {
-			return nil, err
+		if i := slices.IndexFunc(all, func(n namedPatterns) bool { return n.name == name }); i >= 0 {
+			all[i].patterns = append(all[i].patterns, text)
+		} else {
+			all = append(all, namedPatterns{name, []string{text}})
 		}
 	}
-	return values, nil
+	return all, nil
+}
+
+func fromPairs[T any](pairs []string, build func(name string, patterns []string) (T, error)) ([]T, error) {
+	gathered, err := gatherPairs(pairs)
+	values := make([]T, len(gathered))
+	for i := 0; i < len(values) && err == nil; i++ {
+		values[i], err = build(gathered[i].name, gathered[i].patterns)
+	}
+	return values, err
 }
 
 // completeRules gives the rules their defaults. A job without rules has a channel for each data set.

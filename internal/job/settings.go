@@ -54,7 +54,7 @@ var readingSettings = []Setting{
 		set: field(optional(integer(0)), func(o *options) **int { return &o.firstT })},
 	{Key: "layout", Usage: "read an ambiguous table as this `KIND`", Choices: format.Layouts(),
 		set: field(text, func(o *options) *string { return &o.layout })},
-	{Key: "column", Usage: "take the values from this `COLUMN`, by heading or by number from 1",
+	{Key: "column", Usage: "take the values from this `COLUMN`, by heading or number from 1; im is an imaginary part",
 		set: field(text, func(o *options) *string { return &o.column })},
 	{Key: "ensemble", Usage: "resample together only correlators with this `LABEL`", perCorrelator: true,
 		set: field(text, func(o *options) *string { return &o.ensemble })},
@@ -117,6 +117,12 @@ var searchSettings = []Setting{
 		set: field(orAuto(integer(1)), func(o *options) *int { return &o.search.Islands })},
 	{Key: "generations", Usage: "run exactly `N` generations (default: until the islands stop improving)",
 		set: field(orAuto(integer(1)), func(o *options) *int { return &o.search.Generations })},
+}
+
+// InspectSections lists the settings that change what Inspect sees.
+func InspectSections() []Section {
+	period := modelSettings[slices.IndexFunc(modelSettings, func(s Setting) bool { return s.Key == "period" })]
+	return []Section{{"Reading", append(slices.Clip(readingSettings), period)}}
 }
 
 func allSettings() []Setting {

@@ -63,7 +63,7 @@ func (f *file) readSuperblock(c *cursor, actualSize uint64) {
 	c.skip(len(signature))
 	version := c.int(1)
 	if version > 3 {
-		f.refuse(fmt.Sprintf("superblock version %d", version), repack("--low=0 --high=2"))
+		f.refuse(fmt.Sprintf("superblock version %d", version), "save it with an older version of the library")
 	}
 	if version < 2 {
 		c.skip(4) // versions of other structures
