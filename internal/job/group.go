@@ -1,10 +1,8 @@
 package job
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 )
 
 // channel is a channel without its numbers.
@@ -139,70 +137,4 @@ func qualifyRepeats[T any](items []T, describe func(T) (name *string, from *sour
 			*name = qualified(from.Name, *name)
 		}
 	}
-}
-
-// checkMatched refuses a pattern that contributed nothing: it is most likely mistyped.
-func (j *Job) checkMatched(byRule [][]*source, matched map[pattern]bool, channels int) error {
-	everything := slices.Concat(byRule...)
-	for i, rule := range j.rules {
-		if j.narrowed {
-			break
-		}
-		for _, p := range rule.patterns {
-			if !matched[p] {
-				return unmatched(rule.place, p, byRule[i], len(j.top.patterns) > 0)
-			}
-		}
-	}
-	for _, p := range j.top.patterns {
-		if !matched[p] {
-			return unmatched(j.top.place, p, everything, len(j.rules[0].patterns)+len(j.rules[0].averages) > 0)
-		}
-	}
-	for i, rule := range j.rules {
-		for _, a := range rule.averages {
-			for _, p := range a.patterns {
-				if !j.narrowed && !offers(everything, p) {
-					return unmatched(cmp.Or(rule.place, j.top.place), p, byRule[i], false)
-				}
-			}
-		}
-	}
-	if channels == 0 {
-		return fmt.Errorf("%s holds no correlators", everything[0])
-	}
-	return nil
-}
-
-func offers(sources []*source, p pattern) bool {
-	return slices.ContainsFunc(sources, func(from *source) bool {
-		return slices.ContainsFunc(from.offered, func(name string) bool {
-			_, ok := p.matchIn(from.Name, name)
-			return ok
-		})
-	})
-}
-
-func unmatched(place string, p pattern, sources []*source, filtered bool) error {
-	var names, files []string
-	for _, from := range sources {
-		names = append(names, from.offered...)
-		if !slices.Contains(files, from.String()) {
-			files = append(files, from.String())
-		}
-	}
-	slices.Sort(names)
-	names = slices.Compact(names)
-	if filtered && offers(sources, p) {
-		return fmt.Errorf("%severy correlator that matches %q is left out by another pattern, or has become part of an average", place, p.text)
-	}
-	return fmt.Errorf("%sno correlator of %s matches %q; %s", place, listed(files), p.text, suggestion(p.text, names))
-}
-
-// suggestion ends a message about a name that is not among names.
-func suggestion(name string, names []string) string {
-	if nearest, found := Nearest(name, names); found && nearest != name && !strings.ContainsAny(name, "*?{[") {
-		return fmt.Sprintf("did you mean %q?", nearest)
-	}
-	return "there are: " + listed(names)
 }

@@ -38,6 +38,8 @@ type Job struct {
 	flags              Layer
 	// narrowed says that flags changed the choice of data, so parts of the file may find no use.
 	narrowed bool
+	// selectFlag says that top's patterns come from the command line.
+	selectFlag bool
 }
 
 // entry is the top level of a job or one of its [[channel]] tables.
@@ -83,6 +85,7 @@ func isJobFile(path string) bool { return strings.EqualFold(filepath.Ext(path), 
 
 func (j *Job) override(request Request) (err error) {
 	j.flags = request.Settings
+	j.narrowed = len(request.Paths) > 1 || len(request.Select) > 0 || len(request.Channels) > 0 || request.Each
 	if paths := slices.DeleteFunc(slices.Clone(request.Paths), isJobFile); len(paths) > 0 {
 		if len(j.rules) > 0 && !slices.ContainsFunc(j.rules, func(rule entry) bool { return rule.data == nil }) {
 			return fmt.Errorf("every channel of the job file names its own data, so %s would not be read", listed(paths))
@@ -90,7 +93,7 @@ func (j *Job) override(request Request) (err error) {
 		j.top.data = dataPaths("", paths)
 	}
 	if len(request.Select) > 0 {
-		j.narrowed = j.top.place != ""
+		j.selectFlag = true
 		if j.top.patterns, err = compilePatterns(request.Select); err != nil {
 			return fmt.Errorf("--select: %w", err)
 		}
@@ -109,7 +112,7 @@ func (j *Job) regroup(request Request) (err error) {
 	case request.Each && len(request.Channels) > 0:
 		return errors.New("--each and --channel both say how to form channels; give only one of them")
 	case request.Each:
-		j.top.each, j.narrowed = true, j.top.place != ""
+		j.top.each = true
 		for i := range j.rules {
 			j.rules[i].name, j.rules[i].each = "", true
 		}
