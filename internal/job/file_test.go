@@ -172,3 +172,16 @@ func FuzzJobFile(f *testing.F) {
 		}
 	})
 }
+
+func TestManualsExamplesParse(t *testing.T) {
+	examples := strings.Split(string(must(os.ReadFile("../../docs/jobs.md"))), "```toml\n")[1:]
+	if len(examples) == 0 {
+		t.Fatal("no examples")
+	}
+	for _, example := range examples {
+		example, _, _ = strings.Cut(example, "```")
+		if _, err := parseFile("jobs.md", []byte(example)); err != nil {
+			t.Error(err)
+		}
+	}
+}

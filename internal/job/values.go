@@ -137,7 +137,7 @@ func priors(values []string) ([]fit.Prior, error) {
 		}
 		prior := fit.Prior{Level: digitsOr(parts[2], 0), Oscillating: parts[1] != "", Mean: mean, Width: width}
 		if slices.ContainsFunc(all, func(p fit.Prior) bool { return p.Level == prior.Level && p.Oscillating == prior.Oscillating }) {
-			return nil, fmt.Errorf("E%s%s already has a prior", parts[1], parts[2])
+			return nil, fmt.Errorf("there is already a prior on E%s%s", parts[1], parts[2])
 		}
 		all = append(all, prior)
 	}
