@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -84,10 +85,7 @@ func describeChannel(c *channel, loaded fit.Channel) ChannelFacts {
 }
 
 func describe(c sample.Correlator, period int) CorrelatorFacts {
-	if period == 0 {
-		period = c.Period
-	}
-	symmetry := c.Symmetry(period)
+	symmetry := c.Symmetry(cmp.Or(period, c.Period))
 	facts := CorrelatorFacts{
 		Name: c.Name, FirstT: c.FirstT, LastT: c.LastT(), Period: symmetry.Period,
 		Symmetry: map[int]string{1: "cosh", -1: "sinh", 0: "none"}[symmetry.Sign],
@@ -102,9 +100,7 @@ func describe(c sample.Correlator, period int) CorrelatorFacts {
 	if len(c.Replicas) > 1 {
 		facts.Remarks = append(facts.Remarks, fmt.Sprintf("%d replicas", len(c.Replicas)))
 	}
-	if c.Configs() < 2 {
-		facts.Remarks = append(facts.Remarks, "too few configurations to fit")
-	} else if folded.Times > 0 {
+	if folded.Times > 0 {
 		facts.measureHistory(folded)
 	}
 	return facts
@@ -211,7 +207,7 @@ func (f CorrelatorFacts) cells() []string {
 	}
 	return []string{
 		plain(f.Name), configurations, fmt.Sprintf("%d..%d", f.FirstT, f.LastT), symmetry,
-		strconv.FormatFloat(f.SignalToNoise, 'g', 4, 64), end, tau,
+		fmt.Sprintf("%.1f", f.SignalToNoise), end, tau,
 	}
 }
 

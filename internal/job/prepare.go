@@ -55,7 +55,9 @@ func (p *plan) load(index int) (fit.Channel, error) {
 		parts := make([]sample.Correlator, len(m.parts))
 		for i, part := range m.parts {
 			parts[i] = data[part.source][part.index]
-			parts[i].Ensemble = cmp.Or(m.options.ensemble, parts[i].Ensemble)
+			if !parts[i].Gaussian { // whose rows belong to no other correlator's
+				parts[i].Ensemble = cmp.Or(m.options.ensemble, parts[i].Ensemble)
+			}
 			parts[i].FirstT = *cmp.Or(m.options.firstT, &parts[i].FirstT)
 		}
 		correlator, err := m.mean(parts)

@@ -1,10 +1,12 @@
 package job
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
+
+	"github.com/evofit/evofit/internal/format"
 )
 
 // route is one way of a correlator from its file into a channel.
@@ -72,12 +74,13 @@ func (j *Job) sources() (all []*source, byRule [][]*source, err error) {
 			return nil, nil, fmt.Errorf("%s%w", rule.place, err)
 		}
 		how := resolve(j.top.settings, rule.settings, j.flags)
+		options := format.Options{Layout: how.layout, Column: how.column, FirstT: how.firstT}
 		var own []*source
 		for _, set := range sets {
-			key := strings.Join(append([]string{set.Name, how.layout, how.column}, set.Paths...), "\x00")
+			key := fmt.Sprintf("%q %q %q %d", set, how.layout, how.column, *cmp.Or(how.firstT, new(-1)))
 			from := byKey[key]
 			if from == nil {
-				from = &source{DataSet: set, layout: how.layout, column: how.column}
+				from = &source{DataSet: set, options: options}
 				from.wanted = func(name string) bool {
 					return slices.ContainsFunc(readers[from], func(rule *entry) bool { return j.routes(rule, set.Name, name) != nil })
 				}

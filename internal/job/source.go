@@ -67,7 +67,7 @@ func dataSets(paths []dataPath) ([]format.DataSet, error) {
 // source is a data set, and the way to read it.
 type source struct {
 	format.DataSet
-	layout, column string
+	options format.Options
 	// wanted says whether any channel uses the correlator of that name.
 	wanted func(name string) bool
 
@@ -102,7 +102,9 @@ func (s *source) read(warn func(string)) (kept []sample.Correlator, offered []st
 		}
 		return verdict
 	}
-	kept, err = format.Read(s.Paths, format.Options{Select: keep, Layout: s.layout, Column: s.column, Warn: warn})
+	options := s.options
+	options.Select, options.Warn = keep, warn
+	kept, err = format.Read(s.Paths, options)
 	slices.Sort(offered)
 	return kept, offered, err
 }

@@ -16,8 +16,13 @@ import (
 	"golang.org/x/text/transform"
 )
 
-// maxFileBytes holds ten thousand channels, each with a table of its own.
-const maxFileBytes = 1 << 20
+const (
+	// maxFileBytes holds ten thousand channels, each with a table of its own.
+	maxFileBytes = 1 << 20
+	// The decoder's time is quadratic in a table's keys, and its memory grows with their depth.
+	maxKeyNames = 10_000
+	maxNesting  = 16
+)
 
 func readLimited(path string) ([]byte, error) {
 	file, err := os.Open(path)
@@ -34,11 +39,38 @@ func readLimited(path string) ([]byte, error) {
 
 func parseTOML(path string, content []byte) (table, error) {
 	content = toUTF8(content)
+	if !withinLimits(content) {
+		return table{}, fmt.Errorf("%s: a job file may hold at most %d different keys, nested %d deep", path, maxKeyNames, maxNesting)
+	}
 	var values map[string]any
 	if err := toml.Unmarshal(content, &values); err != nil {
 		return table{}, explainSyntax(path, content, err)
 	}
 	return table{file: &tomlFile{path: path, lines: indexLines(content)}, values: values}, nil
+}
+
+// withinLimits leaves syntax errors to the decoder.
+func withinLimits(content []byte) bool {
+	names := map[string]bool{}
+	var within func(node *unstable.Node, depth int) bool
+	within = func(node *unstable.Node, depth int) bool {
+		for children := node.Children(); children.Next(); {
+			if children.Node().Kind == unstable.Key {
+				names[string(children.Node().Data)], depth = true, depth+1
+			}
+			if depth > maxNesting || len(names) > maxKeyNames || !within(children.Node(), depth+1) {
+				return false
+			}
+		}
+		return true
+	}
+	var parser unstable.Parser
+	for parser.Reset(content); parser.NextExpression(); {
+		if !within(parser.Expression(), 0) {
+			return false
+		}
+	}
+	return true
 }
 
 // toUTF8 undoes what editors do to a file: a byte-order mark, UTF-16, and other line ends.
@@ -106,7 +138,7 @@ func indexLines(content []byte) map[string]int {
 				address = child(address, n-1)
 			}
 			if len(address) > maxPatternBytes {
-				break
+				address = child("", "") // no such key is known, and its address would be copied for each below it
 			}
 		}
 		if expression.Kind != unstable.KeyValue {

@@ -81,7 +81,7 @@ func words(values []string) ([]string, error) {
 	return strings.Fields(strings.ReplaceAll(strings.Join(values, " "), ",", " ")), nil
 }
 
-var timeRange = regexp.MustCompile(`^(\d{1,5})(?:(?:-|\.\.)(\d{1,5})(?::([1-9]\d{0,4}))?)?$`)
+var timeRange = regexp.MustCompile(`^(\d{1,4})(?:(?:-|\.\.)(\d{1,4})(?::([1-9]\d{0,3}))?)?$`)
 
 // times reads lists such as "3,5,8-12" and "4-20:2".
 func times(values []string) ([]int, error) {

@@ -20,7 +20,7 @@ const (
 	// maxNameBytes bounds the length of a path.
 	maxNameBytes = 4096
 	// maxValues bounds the numbers loaded from a file.
-	maxValues = 1 << 31
+	maxValues = 1 << 30
 	// maxChunkBytes bounds a decoded chunk.
 	maxChunkBytes = 1 << 30
 	// maxExpansion is the most that deflate can achieve.
