@@ -1,9 +1,11 @@
 package main
 
 import (
+	"encoding/json"
 	"errors"
 	"os"
 	"os/exec"
+	"reflect"
 	"strconv"
 	"testing"
 
@@ -15,14 +17,14 @@ func TestMain(m *testing.M) {
 }
 
 // TestScripts runs the scenarios in testdata/script against real evofit processes. Beside
-// testscript's own commands they have "exits CODE PROGRAM ARGS...". $DATA is the folder of
-// reference data, and the condition [data] holds when there is one.
+// testscript's own commands they have "exits CODE PROGRAM ARGS..." and "same-result A.json B.json".
+// $DATA is the folder of reference data, and the condition [data] holds when there is one.
 func TestScripts(t *testing.T) {
 	data := os.Getenv("EVOFIT_REFERENCE_DATA")
 	testscript.Run(t, testscript.Params{
 		Dir:                 "testdata/script",
 		RequireExplicitExec: true,
-		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits},
+		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "same-result": sameResult},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("DATA", data)
 			return nil
@@ -47,5 +49,20 @@ func exits(ts *testscript.TestScript, negated bool, args []string) {
 	ts.Check(err)
 	if strconv.Itoa(code) != args[0] {
 		ts.Fatalf("exit code %d, want %s", code, args[0])
+	}
+}
+
+// sameResult compares two results outside "run".
+func sameResult(ts *testscript.TestScript, negated bool, args []string) {
+	if len(args) != 2 {
+		ts.Fatalf("usage: same-result A.json B.json")
+	}
+	var results [2]map[string]json.RawMessage
+	for i, name := range args {
+		ts.Check(json.Unmarshal([]byte(ts.ReadFile(name)), &results[i]))
+		delete(results[i], "run")
+	}
+	if same := reflect.DeepEqual(results[0], results[1]); same == negated {
+		ts.Fatalf("%s and %s are the same: %t", args[0], args[1], same)
 	}
 }
