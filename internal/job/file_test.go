@@ -52,7 +52,7 @@ func TestFormat1StaysReadable(t *testing.T) {
 func TestFlagsOverrideEveryLevel(t *testing.T) {
 	inFolder(t, map[string]string{"job.toml": format1})
 	paths := []string{"job.toml"}
-	flags := Layer{"tmin": {"auto"}, "tmax": {"8"}, "prior": {"E1=1(1)"}, "constant": {"false"}}
+	flags := Layer{"tmin": {"auto"}, "tmax": {"8"}, "prior": {"E1=1(1)"}, "constant": {"false"}, "jackknife": {"false"}}
 	pion := loadAll(must(prepare(Request{Paths: paths, Settings: flags})))[0].Settings
 	if pion.TMin != nil || *pion.TMax != 8 || *pion.Correlators["pi.SL"].TMax != 8 || len(pion.Priors) != 1 || pion.Constant {
 		t.Errorf("got %+v", pion)

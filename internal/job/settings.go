@@ -109,9 +109,9 @@ var errorSettings = []Setting{
 var searchSettings = []Setting{
 	{Key: "criterion", Usage: "the `SCORE` that judges a fit", Choices: []string{"aic", "chi2dof"},
 		set: field(text, func(o *options) *string { return &o.fit.Criterion })},
-	{Key: "strategy", Usage: "the `NAME` of the search that each island runs",
+	{Key: "strategy", Usage: "the `NAME` of the search that each island runs", Choices: island.Strategies(),
 		set: field(text, func(o *options) *string { return &o.search.Strategy })},
-	{Key: "variation", Usage: "switch on the variation `NAME` of the search", List: true,
+	{Key: "variation", Usage: "switch on the variation `NAME` of the search", List: true, Choices: island.Variations(),
 		set: listField(words, func(o *options) *[]string { return &o.search.Variations })},
 	{Key: "islands", Usage: "evolve `N` populations",
 		set: field(orAuto(integer(1)), func(o *options) *int { return &o.search.Islands })},
