@@ -64,7 +64,7 @@ func NewProblem(ch Channel, setup Setup) (*Problem, error) {
 }
 
 func newProblem(all []*series, operators []string, settings Settings, setup choices) *Problem {
-	p := &Problem{settings: settings, series: all}
+	p := &Problem{settings: settings, setup: setup, series: all}
 	if operators != nil {
 		p.normalizeMatrix(operators)
 	} else {
