@@ -14,13 +14,7 @@ import (
 func (j *Job) configure(channels []*channel) error {
 	used := map[pattern]bool{}
 	for _, c := range channels {
-		entries := []entry{j.top, *c.rule}
-		for _, adjustment := range j.adjustments {
-			if adjustment.patterns[0].matches(c.name) {
-				entries, used[adjustment.patterns[0]] = append(entries, adjustment), true
-			}
-		}
-		c.configure(entries, j.flags, used)
+		j.configureChannel(c, used)
 		if err := errors.Join(c.options.fit.Validate(), c.options.search.Validate()); err != nil {
 			if j.top.place == "" {
 				return err
@@ -32,6 +26,17 @@ func (j *Job) configure(channels []*channel) error {
 		return nil
 	}
 	return j.checkUsed(channels, used)
+}
+
+// configureChannel notes in used the patterns of the tables that applied.
+func (j *Job) configureChannel(c *channel, used map[pattern]bool) {
+	entries := []entry{j.top, *c.rule}
+	for _, adjustment := range j.adjustments {
+		if adjustment.patterns[0].matches(c.name) {
+			entries, used[adjustment.patterns[0]] = append(entries, adjustment), true
+		}
+	}
+	c.configure(entries, j.flags, used)
 }
 
 func (c *channel) configure(entries []entry, flags Layer, used map[pattern]bool) {

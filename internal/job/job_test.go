@@ -186,16 +186,30 @@ func TestHashesFollowDataAndSettingsAlone(t *testing.T) {
 	}
 }
 
-func TestDataBeyondTheBudgetAreReadAgain(t *testing.T) {
-	inFolder(t, nil)
-	request := Request{Paths: []string{"light.txt", "heavy.txt"}, Each: true}
-	p := must(must(New(request)).plan(0, 2, func(string) {}))
-	frugal := must(p.prepare(2))
-	if len(p.store.kept) != 0 || len(p.store.recent) != 1 {
-		t.Errorf("%d data sets are kept, and %d recent", len(p.store.kept), len(p.store.recent))
+func TestTheBudgetChangesNoChannel(t *testing.T) {
+	inFolder(t, map[string]string{
+		"slow.txt": correlators(40, 10, "G"),
+		"job.toml": "data = '*.txt'\neach = true\n[[channel]]\nname = 'light/G'\nfirst-t = 1",
+	})
+	all := []string{"*.txt"}
+	for _, request := range []Request{
+		{Paths: all}, {Paths: []string{"job.toml"}}, {Paths: all, Channels: []string{"G=G", "u=u"}},
+	} {
+		frugal, ample := must(must(must(New(request)).plan(0, 2, func(string) {})).prepare(2)), must(prepare(request))
+		if frugal.Fingerprint != ample.Fingerprint || !reflect.DeepEqual(loadAll(frugal), loadAll(ample)) {
+			t.Errorf("%+v: the channels depend on the budget", request)
+		}
 	}
-	if !reflect.DeepEqual(loadAll(frugal), loadAll(must(prepare(request)))) {
-		t.Error("the channels depend on the budget")
+	_, err := must(must(New(Request{Paths: all, Settings: Layer{"tmin": {"99"}}})).plan(0, 2, func(string) {})).prepare(2)
+	expectMatch(t, fmt.Sprint(err), "^heavy.txt: ")
+}
+
+func TestDataBeyondTheBudgetAreReadOnceMoreWhenNeeded(t *testing.T) {
+	inFolder(t, nil)
+	p := must(must(New(Request{Paths: []string{"light.txt", "heavy.txt"}, Each: true})).plan(0, 2, func(string) {}))
+	frugal := must(p.prepare(2))
+	if len(p.store.kept) != 0 || len(p.store.recent) != 0 {
+		t.Errorf("%d data sets are kept, and %d were read again to be checked", len(p.store.kept), len(p.store.recent))
 	}
 	if err := os.WriteFile("light.txt", []byte(correlators(41, 1, "G", "u")), 0o644); err != nil {
 		t.Fatal(err)

@@ -33,8 +33,9 @@ func (j *Job) plan(budget, threads int, warn func(string)) (*plan, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{}
-	if p.store, err = newStore(sources, budget, threads, warn); err != nil {
+	p := &plan{store: &store{budget: budget, kept: map[*source][]sample.Correlator{}}}
+	beforeDropping := func(from *source, correlators []sample.Correlator) { j.examineEarly(from, correlators, byRule) }
+	if err := p.store.readAll(sources, threads, warn, beforeDropping); err != nil {
 		return nil, err
 	}
 	if p.channels, err = j.group(byRule); err != nil {
@@ -50,6 +51,10 @@ func (p *plan) load(index int) (fit.Channel, error) {
 	if err != nil {
 		return fit.Channel{}, err
 	}
+	return c.fill(data)
+}
+
+func (c *channel) fill(data map[*source][]sample.Correlator) (fit.Channel, error) {
 	loaded := fit.Channel{Name: c.name, Settings: c.options.fit}
 	for _, m := range c.members {
 		parts := make([]sample.Correlator, len(m.parts))
@@ -67,56 +72,6 @@ func (p *plan) load(index int) (fit.Channel, error) {
 		loaded.Correlators = append(loaded.Correlators, correlator)
 	}
 	return loaded, nil
-}
-
-// ensemble identifies the configurations that correlators share.
-type ensemble struct {
-	label   string
-	configs int
-}
-
-// findings are what the check of a channel learns of its data.
-type findings struct {
-	digest    [sha256.Size]byte
-	ensembles map[ensemble]bool
-	bin       int
-}
-
-func (p *plan) check(threads int) ([]findings, error) {
-	all := make([]findings, len(p.channels))
-	return all, inParallel(len(all), threads, func(i int) (func() error, error) {
-		loaded, err := p.load(i)
-		return func() error {
-			if err := fit.Check(loaded); err != nil {
-				return fmt.Errorf("%s: %w", p.channels[i].place(), err)
-			}
-			all[i] = findings{digest: digest(loaded.Correlators), ensembles: map[ensemble]bool{}}
-			if len(all) > 1 && loaded.Settings.Bin == 0 {
-				all[i].bin = fit.SharedBin(loaded)
-			}
-			for _, c := range loaded.Correlators {
-				all[i].ensembles[ensemble{c.Ensemble, c.Configs()}] = true
-			}
-			return nil
-		}, err
-	})
-}
-
-// sharedBins gives each channel the largest bin that any channel of its ensembles would choose.
-func sharedBins(all []findings) []int {
-	largest := map[ensemble]int{}
-	for _, found := range all {
-		for e := range found.ensembles {
-			largest[e] = max(largest[e], found.bin)
-		}
-	}
-	bins := make([]int, len(all))
-	for i, found := range all {
-		for e := range found.ensembles {
-			bins[i] = max(bins[i], largest[e])
-		}
-	}
-	return bins
 }
 
 func (p *plan) prepare(threads int) (coordinator.Job, error) {

@@ -74,6 +74,8 @@ type source struct {
 	// The first reading fills in the names of the correlators it was offered, and of those it kept.
 	offered, names []string
 	digest         [sha256.Size]byte
+	// examined holds, by recipe, what is already known of channels made from this source alone.
+	examined map[string]findings
 }
 
 // String names the files in a message.

@@ -19,28 +19,23 @@ const (
 
 // store hands out the data of a job without holding all of them.
 type store struct {
-	budget int
+	filling sync.Mutex
+	budget  int
 	// kept holds the sources that fitted the budget, and those that cannot be read again.
 	kept map[*source][]sample.Correlator
 	// recent holds the sources of the last channel, which the next often shares.
 	recent map[*source][]sample.Correlator
 }
 
-// newStore reads every source for the first time. Warnings come in the order of the sources.
-func newStore(sources []*source, budget, threads int, warn func(string)) (*store, error) {
-	s := &store{budget: budget, kept: map[*source][]sample.Correlator{}}
-	var mutex sync.Mutex
+// readAll reads every source for the first time. Warnings come in the order of the sources.
+func (s *store) readAll(sources []*source, threads int, warn func(string), beforeDropping func(*source, []sample.Correlator)) error {
 	warnings := make([][]string, len(sources))
 	err := inParallel(len(sources), min(threads, maxReaders), func(i int) (func() error, error) {
 		return func() error {
-			correlators, err := sources[i].readFirst(func(message string) {
-				mutex.Lock()
-				defer mutex.Unlock()
-				warnings[i] = append(warnings[i], message)
-			})
-			mutex.Lock()
-			defer mutex.Unlock()
-			s.offer(sources[i], correlators, len(sources) == 1)
+			correlators, err := sources[i].readFirst(func(message string) { warnings[i] = append(warnings[i], message) })
+			if err == nil && !s.keep(sources[i], correlators, len(sources) == 1) {
+				beforeDropping(sources[i], correlators)
+			}
 			return err
 		}, nil
 	})
@@ -49,18 +44,22 @@ func newStore(sources []*source, budget, threads int, warn func(string)) (*store
 			warn(message)
 		}
 	}
-	return s, err
+	return err
 }
 
-func (s *store) offer(from *source, correlators []sample.Correlator, alone bool) {
+func (s *store) keep(from *source, correlators []sample.Correlator, alone bool) bool {
 	size := 0
 	for _, c := range correlators {
 		size += 8 * cap(c.Values)
 	}
-	if size <= s.budget || alone || from.readsOnce() {
-		s.kept[from] = correlators
-		s.budget -= size
+	s.filling.Lock()
+	defer s.filling.Unlock()
+	if size > s.budget && !alone && !from.readsOnce() {
+		return false
 	}
+	s.kept[from] = correlators
+	s.budget -= size
+	return true
 }
 
 // fetch returns the correlators of the sources, which the caller must not change.
