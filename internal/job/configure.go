@@ -1,7 +1,6 @@
 package job
 
 import (
-	"errors"
 	"fmt"
 	"reflect"
 	"slices"
@@ -15,10 +14,7 @@ func (j *Job) configure(channels []*channel) error {
 	used := map[pattern]bool{}
 	for _, c := range channels {
 		j.configureChannel(c, used)
-		if err := errors.Join(c.options.fit.Validate(), c.options.search.Validate()); err != nil {
-			if j.top.place == "" {
-				return err
-			}
+		if err := c.options.validate(); err != nil {
 			return fmt.Errorf("%schannel %q: %w", c.rule.place, c.name, err)
 		}
 	}

@@ -66,14 +66,17 @@ type correlatorEntry struct {
 func New(request Request) (*Job, error) {
 	jobFiles := slices.DeleteFunc(slices.Clone(request.Paths), func(path string) bool { return !isJobFile(path) })
 	j := &Job{}
-	if len(jobFiles) > 1 {
-		return nil, fmt.Errorf("%s are all job files; give one at a time", listed(jobFiles))
+	var err error
+	switch len(jobFiles) {
+	case 0:
+		err = resolve(request.Settings).validate() // with a file, only each channel's settings are whole
+	case 1:
+		j, err = readFile(jobFiles[0])
+	default:
+		err = fmt.Errorf("%s are all job files; give one at a time", listed(jobFiles))
 	}
-	if len(jobFiles) == 1 {
-		var err error
-		if j, err = readFile(jobFiles[0]); err != nil {
-			return nil, err
-		}
+	if err != nil {
+		return nil, err
 	}
 	if err := j.override(request); err != nil {
 		return nil, err

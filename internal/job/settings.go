@@ -1,6 +1,7 @@
 package job
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 
@@ -17,6 +18,8 @@ type options struct {
 	fit            fit.Settings
 	search         island.Config
 }
+
+func (o options) validate() error { return errors.Join(o.fit.Validate(), o.search.Validate()) }
 
 // Setting is one choice that users can make, as the flag --Key or as the key Key of a job file.
 type Setting struct {
