@@ -9,8 +9,43 @@ import "math"
 // holds the Schur complement. The result is -1, or the index of the first pivot that is not above
 // floor times that diagonal entry's original value; a is then unspecified.
 func Cholesky(a []float64, stride, n, pivots int, floor float64) (failed int) {
+	if n <= Lanes {
+		return choleskySmall(a, stride, n, pivots, floor)
+	}
 	return choleskyFast(a, stride, n, pivots, floor)
 }
+
+// choleskySmall serves every level. At this size the cost is the wait from one pivot to the next,
+// so the square root is kept out of that chain. Conversions stop the compiler from fusing.
+func choleskySmall(a []float64, stride, n, pivots int, floor float64) int {
+	var rows [Lanes]*[Lanes]float64
+	var least, column [Lanes]float64
+	for i := range rows[:n] {
+		rows[i] = (*[Lanes]float64)(a[i*stride:])
+		least[i] = floor * rows[i][i]
+	}
+	for k := range rows[:pivots] {
+		pivot := rows[k][k]
+		if !(pivot > least[k] && pivot > smallestNormal) {
+			return k
+		}
+		inverse, root := 1/pivot, math.Sqrt(pivot)
+		rows[k][k] = root
+		for i := k + 1; i < n; i++ {
+			row := rows[i]
+			column[i] = row[k]
+			ratio := row[k] * inverse
+			row[k] = ratio * root
+			for j := k + 1; j <= i; j++ {
+				row[j] -= float64(ratio * column[j])
+			}
+		}
+	}
+	return -1
+}
+
+// smallestNormal has a finite inverse.
+const smallestNormal = 0x1p-1022
 
 func choleskyGo(a []float64, stride, n, pivots int, floor float64) int {
 	for j := range n {
@@ -36,21 +71,4 @@ func choleskyGo(a []float64, stride, n, pivots int, floor float64) int {
 		}
 	}
 	return -1
-}
-
-// Solve overwrites x with the solution of L·y = x, for L as [Cholesky] leaves it.
-func Solve(l []float64, stride int, x []float64) {
-	for i := range x {
-		row := l[i*stride:][:i+1]
-		x[i] = (x[i] - Dot(row[:i], x)) / row[i]
-	}
-}
-
-// SolveTransposed overwrites x with the solution of Lᵀ·y = x.
-func SolveTransposed(l []float64, stride int, x []float64) {
-	for i := len(x) - 1; i >= 0; i-- {
-		row := l[i*stride:][:i+1]
-		x[i] /= row[i]
-		Axpy(x[:i], -x[i], row)
-	}
 }
