@@ -102,6 +102,10 @@ func parseExponent(text []byte) (int, bool) {
 	return exponent, true
 }
 
+var exactPowers = [...]float64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+}
+
 // power is a power of ten, rounded down to mantissa × 2^exponent with the top bit set.
 type power struct {
 	mantissa uint64
@@ -127,6 +131,9 @@ var powersOfTen = sync.OnceValue(func() *[2*maxExponent + 1]power {
 // per second" (2021), but with one multiplication only: it gives up when the product lies so
 // near halfway between two floats that the power's lost bits could decide.
 func scale(mantissa uint64, exponent int) (float64, bool) {
+	if mantissa < 1<<53 && -len(exactPowers) < exponent && exponent <= 0 {
+		return float64(mantissa) / exactPowers[-exponent], true // Both are exact, so this rounds once.
+	}
 	if mantissa == 0 {
 		return 0, true
 	}

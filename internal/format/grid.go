@@ -65,6 +65,9 @@ func (s *sheet) rowFor(at place, config []byte, t int) int {
 		}
 		s.byConfig[string(config)] = last + 1
 	}
+	if len(s.rows) == cap(s.rows) {
+		s.rows = slices.Grow(s.rows, len(s.rows)) // Doubling leaves less garbage than append does.
+	}
 	s.rows = append(s.rows, sheetRow{config: string(config), line: at.line})
 	return last + 1
 }
@@ -156,27 +159,30 @@ func (g *grid) checkPaired(s *sheet) error {
 	return nil
 }
 
+// flushSheet turns slots into slices. Times that no configuration has become NaN.
 func (g *grid) flushSheet(s *sheet) error {
 	c := sample.Correlator{Name: s.name, FirstT: slices.Min(s.times)}
 	c.Times = slices.Max(s.times) - c.FirstT + 1
 	if err := g.take(g.last, (c.Times-len(s.times))*len(s.rows)); err != nil {
 		return err
 	}
-	for i := range s.rows {
-		row := &s.rows[i]
+	block := slices.Repeat([]float64{math.NaN()}, c.Times*len(s.rows))
+	var whole *series
+	for i, row := range s.rows {
 		at := place{file: g.last.file, line: row.line}
-		if hole := slices.IndexFunc(row.values, isUnset); hole >= 0 || len(row.values) < len(s.times) {
-			if hole < 0 {
-				hole = len(row.values)
+		c.Values = block[i*c.Times : (i+1)*c.Times]
+		for slot, t := range s.times {
+			if slot >= len(row.values) || isUnset(row.values[slot]) {
+				return s.incomplete(at, i, t)
 			}
-			return s.incomplete(at, i, s.times[hole])
+			c.Values[t-c.FirstT] = row.values[slot]
 		}
-		c.Values = s.inTimeOrder(row.values, c.FirstT, c.Times)
-		row.values = nil
-		if err := g.r.adopt(at, c); err != nil {
+		var err error
+		if whole, err = g.r.admit(at, c); err != nil {
 			return err
 		}
 	}
+	whole.blocks = append(whole.blocks, block)
 	return nil
 }
 
@@ -185,16 +191,4 @@ func (s *sheet) incomplete(at place, row, t int) error {
 		return at.errorf("the last configuration of %q, which starts here, lacks t=%d; it is cut short, as if the job that wrote it was killed: delete it", s.name, t)
 	}
 	return at.errorf("the configuration of %q that starts here lacks t=%d, which others have; mend or delete it", s.name, t)
-}
-
-// inTimeOrder turns slots into slices. Times that no configuration has become NaN.
-func (s *sheet) inTimeOrder(slots []float64, firstT, times int) []float64 {
-	if times == len(s.times) && slices.IsSorted(s.times) {
-		return slots
-	}
-	values := slices.Repeat([]float64{math.NaN()}, times)
-	for slot, t := range s.times {
-		values[t-firstT] = slots[slot]
-	}
-	return values
 }

@@ -174,6 +174,6 @@ func hasAnyPrefix(text []byte, prefixes ...string) bool {
 // isComment does not take a spreadsheet's error cell for a comment, which would lose its row.
 func isComment(text []byte) bool {
 	text = trim(text)
-	return hasAnyPrefix(text, "#", `"#`, "% ", "%%", "! ", "// ", "```") &&
+	return len(text) > 0 && !isDigit(text[0]) && hasAnyPrefix(text, "#", `"#`, "% ", "%%", "! ", "// ", "```") &&
 		!hasAnyPrefix(bytes.TrimPrefix(text, []byte(`"`)), "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!")
 }

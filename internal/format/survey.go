@@ -22,6 +22,9 @@ func (t *text) survey(tags []int) survey {
 		for column := range s {
 			value, ok := parseNumber(r.cell(column), t.mark)
 			if !ok {
+				value, _, ok = parseWithError(r.cell(column))
+			}
+			if !ok {
 				value = math.NaN()
 			}
 			s[column] = append(s[column], value)

@@ -76,11 +76,10 @@ func (t *text) readHead() (head, comments []line, err error) {
 		} else if err != nil {
 			return nil, nil, err
 		}
-		l.text = bytes.Clone(l.text)
 		if !isComment(l.text) {
-			head, size = append(head, l), size+len(l.text)
+			head, size = append(head, line{l.place, bytes.Clone(l.text)}), size+len(l.text)
 		} else if len(comments) < maxPreamble && commentSize < maxLineBytes {
-			comments, commentSize = append(comments, l), commentSize+len(l.text)
+			comments, commentSize = append(comments, line{l.place, bytes.Clone(l.text)}), commentSize+len(l.text)
 		}
 	}
 	return head, comments, nil
