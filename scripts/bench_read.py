@@ -70,7 +70,8 @@ def main() -> None:
                 seconds, peak = read_with_evofit(binary, path)
                 ratio = ""
                 if size == sizes[0] and style.startswith("gvar"):
-                    ratio = f"{float(subprocess.check_output([sys.executable, '-c', READ_WITH_GVAR, path])) / seconds:.1f}"
+                    gvar_seconds = float(subprocess.check_output([sys.executable, "-c", READ_WITH_GVAR, path]))
+                    ratio = f"{gvar_seconds / seconds:.1f}"
                 figures = f"{seconds:.2f} | {1e9 * seconds / values:.0f} | {peak / (8 * values):.2f} | {ratio}"
                 print(f"| {style} | {size} | {figures} |", flush=True)
 

@@ -13,6 +13,13 @@ func (t *text) cutPreamble(comments []line) error {
 	if start < 0 {
 		return t.noNumbers()
 	}
+	// A row that would not split is data too if it has the tag of the row below.
+	for start > 0 && t.head[start-1].err != nil && bytes.Equal(t.head[start-1].cell(0), t.head[start].cell(0)) {
+		start--
+	}
+	if err := t.head[start].err; err != nil {
+		return t.head[start].damagedf("%w", err)
+	}
 	if !t.isXMBF(t.head[start:]) {
 		for start+1 < len(t.head) && t.isNumericTitle(t.head[start], t.head[start+1:]) {
 			start++
@@ -80,7 +87,7 @@ func usualKinds(rows []row) (usual string) {
 // sizes such as `316 48 0 24 1`. Both are whole numbers above a row that is not.
 func (t *text) isNumericTitle(r row, below []row) bool {
 	next := below[0]
-	if !allWhole(r) {
+	if !allWhole(r) || next.kinds == "" {
 		return false
 	}
 	if allWhole(next) && (len(below) < 2 || len(r.kinds) == len(next.kinds) || allWhole(below[1])) {

@@ -188,6 +188,7 @@ var badText = []struct {
 	{"a\x1b[0m .1 .2\na\x1b[0m .1 .2\n", []string{"input:1:", `\x1b`, "control"}},
 	{"a [1, 2]\na [1, 2\na [1, 2]\n", []string{"input:2:", "bracket"}},
 	{"a [1, 2]\na [1,, 2]\n", []string{"input:2:", "malformed"}},
+	{"a [1,, 2]\na [1, 2]\na [1, 2]\n", []string{"input:1:", "malformed"}},
 	{"a [[1, 2], [3]]\n", []string{"input:1:", "differ in length"}},
 	{"a [1, 2]\na " + strings.Repeat("[", 99) + "\n", []string{"input:2:", "limit of 8"}},
 	{"0.5,0.4,0.3\n#N/A,0.4,0.3\n0.5,0.4,0.3\n", []string{"input:2:", "NaN or empty at t=0"}},
