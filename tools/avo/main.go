@@ -43,6 +43,8 @@ func main() {
 	dot()
 	axpy()
 	cholesky()
+	multiply()
+	differential()
 	Generate()
 }
 

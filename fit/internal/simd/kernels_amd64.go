@@ -36,3 +36,9 @@ func axpyAVX2(dst *float64, s float64, x *float64, n int)
 
 //go:noescape
 func choleskyAVX2(a *float64, stride int, n int, pivots int, floor float64) int
+
+//go:noescape
+func multiplyAVX2(dst *float64, a *float64, b *float64, n int)
+
+//go:noescape
+func differentialAVX2(dst *float64, parent *float64, base *float64, plus *float64, minus *float64, weight float64, dice *uint16, limit int, n int)

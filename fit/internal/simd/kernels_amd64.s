@@ -3817,3 +3817,79 @@ return:
 	MOVQ DX, ret+40(FP)
 	VZEROUPPER
 	RET
+
+// func multiplyAVX2(dst *float64, a *float64, b *float64, n int)
+// Requires: AVX
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+24(FP), BX
+	JMP  vectors_test
+
+vectors:
+	VMOVUPD (CX), Y0
+	VMULPD  (DX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VMOVUPD 32(CX), Y1
+	VMULPD  32(DX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x40, DX
+	SUBQ    $0x08, BX
+
+vectors_test:
+	CMPQ BX, $0x08
+	JGE  vectors
+	VZEROUPPER
+	RET
+
+// func differentialAVX2(dst *float64, parent *float64, base *float64, plus *float64, minus *float64, weight float64, dice *uint16, limit int, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·differentialAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         parent+8(FP), CX
+	MOVQ         base+16(FP), DX
+	MOVQ         plus+24(FP), BX
+	MOVQ         minus+32(FP), SI
+	MOVQ         dice+48(FP), DI
+	MOVQ         n+64(FP), R8
+	VBROADCASTSD weight+40(FP), Y0
+	VPBROADCASTQ limit+56(FP), Y1
+	VPCMPEQQ     Y2, Y2, Y2
+	VPSRLQ       $0x01, Y2, Y2
+	JMP          vectors_test
+
+vectors:
+	VMOVUPD     (BX), Y3
+	VSUBPD      (SI), Y3, Y3
+	VFMADD213PD (DX), Y0, Y3
+	VANDPD      Y2, Y3, Y3
+	VPMOVZXWQ   (DI), Y4
+	VPSUBQ      Y1, Y4, Y4
+	VMOVUPD     (CX), Y5
+	VBLENDVPD   Y4, Y3, Y5, Y3
+	VMOVUPD     Y3, (AX)
+	VMOVUPD     32(BX), Y3
+	VSUBPD      32(SI), Y3, Y3
+	VFMADD213PD 32(DX), Y0, Y3
+	VANDPD      Y2, Y3, Y3
+	VPMOVZXWQ   8(DI), Y4
+	VPSUBQ      Y1, Y4, Y4
+	VMOVUPD     32(CX), Y5
+	VBLENDVPD   Y4, Y3, Y5, Y3
+	VMOVUPD     Y3, 32(AX)
+	ADDQ        $0x10, DI
+	ADDQ        $0x40, AX
+	ADDQ        $0x40, CX
+	ADDQ        $0x40, DX
+	ADDQ        $0x40, BX
+	ADDQ        $0x40, SI
+	SUBQ        $0x08, R8
+
+vectors_test:
+	CMPQ R8, $0x08
+	JGE  vectors
+	VZEROUPPER
+	RET

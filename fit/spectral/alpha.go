@@ -1,0 +1,76 @@
+package spectral
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+)
+
+const (
+	// overfit is the excess misfit at which a path has nothing left to gain.
+	overfit = 0.05
+	// negligible is the fall in log evidence after which stages are left out of the average.
+	negligible = 6
+)
+
+// byExcess returns the smoothest spectrum whose misfit lies within excess of the floor.
+func (e *entropySolver) byExcess(model []float64, excess float64) Estimate {
+	var before, last stage
+	for s := range e.path(model, 3) {
+		if before, last = last, s; s.excess <= excess {
+			break
+		}
+	}
+	if before.weights == nil || last.excess > excess {
+		return Estimate{last.weights, last.alpha}
+	}
+	share := math.Log(before.excess/excess) / math.Log(before.excess/max(last.excess, overfit))
+	floats.Scale(1-share, before.weights)
+	floats.AddScaled(before.weights, share, last.weights)
+	return Estimate{before.weights, before.alpha * math.Pow(last.alpha/before.alpha, share)}
+}
+
+// byEvidence averages over α as Bryan does (Eur. Biophys. J. 18, 165), with a flat prior on log α.
+func (e *entropySolver) byEvidence(model []float64) Estimate {
+	var stages []stage
+	best := math.Inf(-1)
+	for s := range e.path(model, 2.5) {
+		stages, best = append(stages, s), max(best, s.evidence)
+		if s.evidence < best-negligible || s.excess < overfit {
+			break
+		}
+	}
+	average, logAlpha, total := make([]float64, len(model)), 0.0, 0.0
+	for _, s := range stages {
+		share := math.Exp(s.evidence - best)
+		floats.AddScaled(average, share, s.weights)
+		logAlpha += share * math.Log(s.alpha)
+		total += share
+	}
+	floats.Scale(1/total, average)
+	return Estimate{average, math.Exp(logAlpha / total)}
+}
+
+// byCurvature takes the α at which log χ² bends most sharply into its floor, against 0.2·log α,
+// as Bergeron and Tremblay do (Phys. Rev. E 94, 023303).
+func (e *entropySolver) byCurvature(model []float64) Estimate {
+	const ratio = 1.6
+	floor, step := float64(e.setup.Dof), 0.2*math.Log(ratio)
+	var stages []stage
+	for s := range e.path(model, ratio) {
+		if stages = append(stages, s); s.excess < max(overfit, floor/200) {
+			break
+		}
+	}
+	best, sharpest := stages[len(stages)-1], 0.0
+	for i := 1; i < len(stages)-1; i++ {
+		above, here, below := math.Log(floor+stages[i-1].excess), math.Log(floor+stages[i].excess), math.Log(floor+stages[i+1].excess)
+		slope := (above - below) / (2 * step)
+		curvature := (above - 2*here + below) / (step * step) / math.Pow(1+slope*slope, 1.5)
+		// A bend far above the floor marks one feature's entry into the fit, not the noise's.
+		if curvature > sharpest && stages[i].excess < floor+leastSignal {
+			best, sharpest = stages[i], curvature
+		}
+	}
+	return Estimate{best.weights, best.alpha}
+}

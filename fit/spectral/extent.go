@@ -1,0 +1,118 @@
+package spectral
+
+import (
+	"fmt"
+	"math"
+	"sort"
+
+	"github.com/evofit/evofit/fit"
+)
+
+const (
+	scoutPoints = 241
+	// affordable is the rise in χ² that cutting off the ends of the range may cost.
+	affordable = 4
+	// margin widens the least range that fits the data, in which weight lies on the very ends.
+	margin       = 1.7
+	maxWidenings = 3
+	// faintEnd is the share of the weight near an end at which the range is wide enough.
+	faintEnd = 5e-4
+)
+
+// reach returns the finest detail near ω = 0, and the highest frequency, that the points can see.
+func (v *surveyor) reach() (finest, highest float64) {
+	points := v.data.Points
+	closest := math.Inf(1)
+	for i := 1; i < len(points); i++ {
+		closest = min(closest, points[i]-points[i-1])
+	}
+	last := points[len(points)-1]
+	switch {
+	case v.kernel.matsubara:
+		return closest / (2 * math.Pi), 10 * max(last, -points[0])
+	case v.kernel.thermal:
+		return 1 / v.settings.Beta, 10 / max(closest, points[0]/4)
+	default:
+		return 0.5 / last, 10 / max(closest, points[0]/4)
+	}
+}
+
+// scout fits the data on a grid that spans all they can see, and returns the least |ω| that must
+// be reached, and that within which the bulk of the weight lies.
+func (v *surveyor) scout() (needed, bulk float64) {
+	finest, highest := v.reach()
+	low, points := 0.0, scoutPoints
+	if v.kernel.twoSided {
+		low, points = -highest, 2*scoutPoints-1
+	}
+	wide := refinedGrid(low, highest, finest, points)
+	fitted := v.fit(wide)
+	limit := fitted.scatter.chi2 + affordable*fitted.scatter.noise*fitted.scatter.noise
+	zero := points - scoutPoints
+	within := func(steps int) design {
+		part := fitted.design
+		part.columns = part.columns[max(0, zero-steps) : zero+steps+1]
+		return part
+	}
+	steps := sort.Search(scoutPoints-1, func(steps int) bool {
+		_, chi2 := within(steps).best()
+		return chi2 <= limit
+	})
+	weights, _ := within(steps).best()
+	used := wide[max(0, zero-steps) : zero+steps+1]
+	return max(wide[zero+steps], finest), max(-used.quantile(weights, 0.1), used.quantile(weights, 0.9))
+}
+
+// settle poses the problem, choosing whichever ends of the range the settings leave open. It widens
+// the range while a spectrum's tails still reach those ends.
+func (v *surveyor) settle(ch Channel) (*Problem, error) {
+	s := v.settings
+	detail, _ := v.reach()
+	lowOpen, highOpen := s.OmegaMin == nil && v.kernel.twoSided, s.OmegaMax == nil
+	if low, high := s.ends(0); !lowOpen && !highOpen {
+		return v.pose(ch, chooseGrid(s, low, high, detail))
+	}
+	needed, bulk := v.scout()
+	// A far tail must not starve the bulk of the spectrum of points.
+	detail = min(detail, max(bulk, detail)/30)
+	for widenings := 0; ; widenings++ {
+		low, high := s.ends(roundUp(needed * math.Pow(margin, float64(widenings+1))))
+		p, err := v.pose(ch, chooseGrid(s, low, high, detail))
+		if err != nil {
+			return nil, err
+		}
+		if p.setup.Status == fit.StatusOK && widenings < maxWidenings {
+			lower, upper := p.omega.endShares(p.newEntropySolver(p.setup.Target, p.setup.Floor).auto().Weights)
+			if (lowOpen && lower > faintEnd) || (highOpen && upper > faintEnd) {
+				continue
+			}
+		}
+		p.setup.Notes = append(p.setup.Notes, fmt.Sprintf("chose ω from %g to %g; the data need weight out to |ω| = %.3g", low, high, needed))
+		return p, nil
+	}
+}
+
+// ends returns the range of ω, with the open ends as far from 0 as extent.
+func (s Settings) ends(extent float64) (low, high float64) {
+	switch {
+	case s.OmegaMin != nil:
+		low = *s.OmegaMin
+	case s.kernel().twoSided && s.OmegaMax != nil:
+		low = -max(extent, 2*-*s.OmegaMax, *s.OmegaMax)
+	case s.kernel().twoSided:
+		low = -extent
+	}
+	if s.OmegaMax != nil {
+		return low, *s.OmegaMax
+	}
+	return low, max(extent, 2*low)
+}
+
+// roundUp keeps two digits.
+func roundUp(x float64) float64 {
+	exponent := int(math.Floor(math.Log10(x))) - 1
+	if exponent < 0 {
+		return math.Ceil(x*math.Pow10(-exponent)) / math.Pow10(-exponent)
+	}
+	return math.Ceil(x/math.Pow10(exponent)) * math.Pow10(exponent)
+}

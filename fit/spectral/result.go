@@ -1,0 +1,82 @@
+package spectral
+
+import "github.com/evofit/evofit/fit"
+
+// Result is all that was learned of one channel. Every number in it is finite.
+type Result struct {
+	Name   string     `json:"name"`
+	Status fit.Status `json:"status"`
+	Q      *float64   `json:"q,omitempty"`
+	Kernel string     `json:"kernel,omitempty"`
+	Beta   float64    `json:"beta,omitempty"`
+	// Warnings need the user's attention. Notes say what was chosen from the data.
+	Warnings []string `json:"warnings"`
+	Notes    []string `json:"notes"`
+	// Chi2Floor is the least χ² of any non-negative spectrum, and Dof the degrees of freedom that
+	// its fit leaves.
+	Chi2Floor float64 `json:"chi2_floor"`
+	Dof       int     `json:"dof"`
+	// ErrorScale is the factor by which the data's errors were multiplied to match their scatter.
+	ErrorScale float64   `json:"error_scale"`
+	Omega      []float64 `json:"omega"`
+	Curve
+	// Others holds the remaining methods' spectra, when all were asked for.
+	Others []Curve `json:"others,omitempty"`
+	// Points compares the data with the spectrum.
+	Points []Point `json:"points,omitempty"`
+}
+
+// Curve is one method's spectrum at the frequencies Result.Omega.
+type Curve struct {
+	Method string `json:"method"`
+	// Chi2 is that of the spectrum, with the errors as given.
+	Chi2     float64   `json:"chi2"`
+	Spectrum []float64 `json:"spectrum"`
+	// Error is the standard deviation over resamples (auto, maxent) or reconstructions (deac,
+	// fesom). It does not cover detail that the data cannot resolve.
+	Error []float64 `json:"error"`
+	// Weight is the integral of the spectrum.
+	Weight fit.Estimate `json:"weight"`
+	// Peaks ascend in frequency.
+	Peaks []Peak `json:"peaks"`
+	// Samples is the number of resamples or reconstructions.
+	Samples int `json:"samples"`
+	// Alpha is the weight of the entropy.
+	Alpha float64 `json:"alpha,omitempty"`
+	// Converged counts the reconstructions that met the tolerance, and Generations is the mean
+	// that all took.
+	Converged   int     `json:"converged,omitempty"`
+	Generations float64 `json:"generations,omitempty"`
+}
+
+// Peak is a maximum of a spectrum. Its errors are standard deviations over the samples.
+type Peak struct {
+	Position float64 `json:"position"`
+	Error    float64 `json:"error"`
+	Height   float64 `json:"height"`
+	// Width is the full width at half maximum, which includes the method's own blur.
+	Width float64 `json:"width"`
+	// Weight is the integral between the minima on either side.
+	Weight fit.Estimate `json:"weight"`
+	// Resolved is false if noise could fill the dip between this peak and a higher one.
+	Resolved bool `json:"resolved"`
+}
+
+// Point is one value of the data, and what the spectrum makes of it.
+type Point struct {
+	// At is τ or ω_n.
+	At float64 `json:"at"`
+	// Imaginary marks the imaginary part of a complex value.
+	Imaginary bool    `json:"imaginary,omitempty"`
+	Value     float64 `json:"value"`
+	Error     float64 `json:"error"`
+	Fit       float64 `json:"fit"`
+}
+
+// Failed is the result of a channel whose work ended in an error.
+func Failed(name string, cause error) Result {
+	return Result{
+		Name: name, Status: fit.StatusFailed, Warnings: []string{cause.Error()}, Notes: []string{}, Omega: []float64{},
+		Curve: Curve{Spectrum: []float64{}, Error: []float64{}, Peaks: []Peak{}},
+	}
+}
