@@ -3457,364 +3457,644 @@ tail_test:
 
 // func choleskyAVX2(a *float64, stride int, n int, pivots int, floor float64) int
 // Requires: AVX, AVX2, CMOV, FMA3
-TEXT ·choleskyAVX2(SB), NOSPLIT, $0-48
+TEXT ·choleskyAVX2(SB), NOSPLIT, $40-48
 	MOVQ a+0(FP), AX
 	MOVQ stride+8(FP), CX
 	SHLQ $0x03, CX
-	MOVQ AX, DX
-	MOVQ n+16(FP), BX
-	JMP  raise_test
+	LEAQ (CX)(CX*2), DX
+	MOVQ $0x00000000, BX
+	MOVQ AX, SI
 
 raise:
-	MOVQ DX, SI
-	MOVQ DX, DI
-	MOVQ BX, R9
+	MOVQ  SI, DI
+	LEAQ  (AX)(BX*8), R8
+	MOVQ  BX, R9
+	MOVQ  BX, R10
+	ORQ   $0x03, R10
+	CMPQ  R10, n+16(FP)
+	JGE   raise_singly
+	TESTQ $0x00000003, BX
+	JNZ   raise_corner
+	SHRQ  $0x02, R9
+	JZ    raise_next
+
+raise_square:
+	VMOVUPD     (DI), X0
+	VINSERTF128 $0x01, (DI)(CX*2), Y0, Y0
+	VMOVUPD     (DI)(CX*1), X1
+	VINSERTF128 $0x01, (DI)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (R8)
+	VMOVUPD     Y3, (R8)(CX*1)
+	VMOVUPD     16(DI), X0
+	VINSERTF128 $0x01, 16(DI)(CX*2), Y0, Y0
+	VMOVUPD     16(DI)(CX*1), X1
+	VINSERTF128 $0x01, 16(DI)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (R8)(CX*2)
+	VMOVUPD     Y3, (R8)(DX*1)
+	ADDQ        $0x20, DI
+	LEAQ        (R8)(CX*4), R8
+	DECQ        R9
+	JNZ         raise_square
+	JMP         raise_next
+
+raise_corner:
+	ANDQ  $0x03, R9
+	SUBQ  $0x03, R10
+	LEAQ  (DI)(R10*8), DI
+	IMULQ CX, R10
+	ADDQ  R10, R8
+
+raise_singly:
+	TESTQ R9, R9
+	JZ    raise_next
 
 raise_entry:
-	ADDQ CX, SI
+	MOVQ (DI), R10
+	MOVQ R10, (R8)
 	ADDQ $0x08, DI
-	MOVQ (SI), R8
-	MOVQ R8, (DI)
+	ADDQ CX, R8
 	DECQ R9
 	JNZ  raise_entry
-	LEAQ 8(DX)(CX*1), DX
 
-raise_test:
-	DECQ BX
-	JNZ  raise
-	MOVQ n+16(FP), DX
+raise_next:
+	ADDQ CX, SI
+	INCQ BX
+	CMPQ BX, n+16(FP)
+	JL   raise
+	MOVQ n+16(FP), BX
 
 pad:
-	TESTQ $0x00000003, DX
+	TESTQ $0x00000003, BX
 	JZ    padded
-	LEAQ  (AX)(DX*8), BX
-	MOVQ  n+16(FP), SI
+	LEAQ  (AX)(BX*8), SI
+	MOVQ  n+16(FP), DI
 
 pad_row:
-	MOVQ $0x00000000, (BX)
-	ADDQ CX, BX
-	DECQ SI
+	MOVQ $0x00000000, (SI)
+	ADDQ CX, SI
+	DECQ DI
 	JNZ  pad_row
-	INCQ DX
+	INCQ BX
 	JMP  pad
 
 padded:
-	MOVQ   $0x3ff0000000000000, DX
-	VMOVQ  DX, X15
-	VXORPD X14, X14, X14
-	MOVQ   $0x00000000, DX
-	MOVQ   AX, BX
+	MOVQ $0x00000000, BX
+	MOVQ AX, SI
 
-column:
-	VMOVSD  (BX)(DX*8), X13
-	VMULSD  floor+32(FP), X13, X13
-	MOVQ    pivots+24(FP), SI
-	CMPQ    DX, SI
-	CMOVQLT DX, SI
-	TESTQ   SI, SI
-	JZ      pivot
-	MOVQ    DX, DI
-	MOVQ    n+16(FP), R8
-	ANDQ    $-4, DI
-	SUBQ    DI, R8
-	ADDQ    $0x03, R8
-	SHRQ    $0x02, R8
-	LEAQ    (AX)(DI*8), DI
-	MOVQ    DX, R8
+group:
+	LEAQ   (SI)(BX*8), DI
+	MOVQ   n+16(FP), R8
+	SUBQ   BX, R8
+	VMOVSD (DI), X0
+	VMULSD floor+32(FP), X0, X0
+	VMOVSD X0, (SP)
+	ADDQ   CX, DI
+	DECQ   R8
+	JZ     noted
+	VMOVSD 8(DI), X0
+	VMULSD floor+32(FP), X0, X0
+	VMOVSD X0, 8(SP)
+	ADDQ   CX, DI
+	DECQ   R8
+	JZ     noted
+	VMOVSD 16(DI), X0
+	VMULSD floor+32(FP), X0, X0
+	VMOVSD X0, 16(SP)
+	ADDQ   CX, DI
+	DECQ   R8
+	JZ     noted
+	VMOVSD 24(DI), X0
+	VMULSD floor+32(FP), X0, X0
+	VMOVSD X0, 24(SP)
+	ADDQ   CX, DI
+	DECQ   R8
+	JZ     noted
+
+noted:
+	MOVQ    $0x00000000, 32(SP)
+	TESTQ   BX, BX
+	JZ      updated
+	LEAQ    4(BX), DI
+	CMPQ    DI, n+16(FP)
+	JG      updated
+	MOVQ    pivots+24(FP), DI
+	CMPQ    BX, DI
+	CMOVQLT BX, DI
+	MOVQ    DI, 32(SP)
+	LEAQ    (AX)(BX*8), DI
+	MOVQ    BX, R8
 	MOVQ    n+16(FP), R9
 	ANDQ    $-4, R8
 	SUBQ    R8, R9
 	ADDQ    $0x03, R9
 	SHRQ    $0x02, R9
-	LEAQ    (BX)(R8*8), R8
-	LEAQ    (AX)(DX*8), R10
+	LEAQ    (SI)(R8*8), R8
 
-block:
-	CMPQ    R9, $0x08
-	JL      vectors8_skip
+tile:
+	CMPQ    R9, $0x03
+	JL      tile3_skip
 	VMOVUPD (R8), Y0
 	VMOVUPD 32(R8), Y1
 	VMOVUPD 64(R8), Y2
-	VMOVUPD 96(R8), Y3
-	VMOVUPD 128(R8), Y4
-	VMOVUPD 160(R8), Y5
-	VMOVUPD 192(R8), Y6
-	VMOVUPD 224(R8), Y7
-	MOVQ    DI, R11
-	MOVQ    R10, R12
-	MOVQ    SI, R13
+	VMOVUPD (R8)(CX*1), Y3
+	VMOVUPD 32(R8)(CX*1), Y4
+	VMOVUPD 64(R8)(CX*1), Y5
+	VMOVUPD (R8)(CX*2), Y6
+	VMOVUPD 32(R8)(CX*2), Y7
+	VMOVUPD 64(R8)(CX*2), Y8
+	VMOVUPD (R8)(DX*1), Y9
+	VMOVUPD 32(R8)(DX*1), Y10
+	VMOVUPD 64(R8)(DX*1), Y11
+	MOVQ    DI, R10
+	LEAQ    (AX)(BX*8), R11
+	MOVQ    32(SP), R12
 
-vectors8_step:
-	VBROADCASTSD (R12), Y8
-	VFNMADD231PD (R11), Y8, Y0
-	VFNMADD231PD 32(R11), Y8, Y1
-	VFNMADD231PD 64(R11), Y8, Y2
-	VFNMADD231PD 96(R11), Y8, Y3
-	VFNMADD231PD 128(R11), Y8, Y4
-	VFNMADD231PD 160(R11), Y8, Y5
-	VFNMADD231PD 192(R11), Y8, Y6
-	VFNMADD231PD 224(R11), Y8, Y7
+tile3_step:
+	VMOVUPD      (R10), Y12
+	VMOVUPD      32(R10), Y13
+	VMOVUPD      64(R10), Y14
+	VBROADCASTSD (R11), Y15
+	VFNMADD231PD Y12, Y15, Y0
+	VFNMADD231PD Y13, Y15, Y1
+	VFNMADD231PD Y14, Y15, Y2
+	VBROADCASTSD 8(R11), Y15
+	VFNMADD231PD Y12, Y15, Y3
+	VFNMADD231PD Y13, Y15, Y4
+	VFNMADD231PD Y14, Y15, Y5
+	VBROADCASTSD 16(R11), Y15
+	VFNMADD231PD Y12, Y15, Y6
+	VFNMADD231PD Y13, Y15, Y7
+	VFNMADD231PD Y14, Y15, Y8
+	VBROADCASTSD 24(R11), Y15
+	VFNMADD231PD Y12, Y15, Y9
+	VFNMADD231PD Y13, Y15, Y10
+	VFNMADD231PD Y14, Y15, Y11
+	ADDQ         CX, R10
 	ADDQ         CX, R11
-	ADDQ         CX, R12
-	DECQ         R13
-	JNZ          vectors8_step
+	DECQ         R12
+	JNZ          tile3_step
 	VMOVUPD      Y0, (R8)
 	VMOVUPD      Y1, 32(R8)
 	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	VMOVUPD      Y4, 128(R8)
-	VMOVUPD      Y5, 160(R8)
-	VMOVUPD      Y6, 192(R8)
-	VMOVUPD      Y7, 224(R8)
+	VMOVUPD      Y3, (R8)(CX*1)
+	VMOVUPD      Y4, 32(R8)(CX*1)
+	VMOVUPD      Y5, 64(R8)(CX*1)
+	VMOVUPD      Y6, (R8)(CX*2)
+	VMOVUPD      Y7, 32(R8)(CX*2)
+	VMOVUPD      Y8, 64(R8)(CX*2)
+	VMOVUPD      Y9, (R8)(DX*1)
+	VMOVUPD      Y10, 32(R8)(DX*1)
+	VMOVUPD      Y11, 64(R8)(DX*1)
+	JMP          tile_done
+
+tile3_skip:
+	CMPQ    R9, $0x02
+	JL      tile2_skip
+	VMOVUPD (R8), Y0
+	VMOVUPD 32(R8), Y1
+	VMOVUPD (R8)(CX*1), Y2
+	VMOVUPD 32(R8)(CX*1), Y3
+	VMOVUPD (R8)(CX*2), Y4
+	VMOVUPD 32(R8)(CX*2), Y5
+	VMOVUPD (R8)(DX*1), Y6
+	VMOVUPD 32(R8)(DX*1), Y7
+	MOVQ    DI, R10
+	LEAQ    (AX)(BX*8), R11
+	MOVQ    32(SP), R12
+
+tile2_step:
+	VMOVUPD      (R10), Y12
+	VMOVUPD      32(R10), Y13
+	VBROADCASTSD (R11), Y15
+	VFNMADD231PD Y12, Y15, Y0
+	VFNMADD231PD Y13, Y15, Y1
+	VBROADCASTSD 8(R11), Y15
+	VFNMADD231PD Y12, Y15, Y2
+	VFNMADD231PD Y13, Y15, Y3
+	VBROADCASTSD 16(R11), Y15
+	VFNMADD231PD Y12, Y15, Y4
+	VFNMADD231PD Y13, Y15, Y5
+	VBROADCASTSD 24(R11), Y15
+	VFNMADD231PD Y12, Y15, Y6
+	VFNMADD231PD Y13, Y15, Y7
+	ADDQ         CX, R10
+	ADDQ         CX, R11
+	DECQ         R12
+	JNZ          tile2_step
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y2, (R8)(CX*1)
+	VMOVUPD      Y3, 32(R8)(CX*1)
+	VMOVUPD      Y4, (R8)(CX*2)
+	VMOVUPD      Y5, 32(R8)(CX*2)
+	VMOVUPD      Y6, (R8)(DX*1)
+	VMOVUPD      Y7, 32(R8)(DX*1)
+	JMP          tile_done
+
+tile2_skip:
+	VMOVUPD (R8), Y0
+	VMOVUPD (R8)(CX*1), Y1
+	VMOVUPD (R8)(CX*2), Y2
+	VMOVUPD (R8)(DX*1), Y3
+	MOVQ    DI, R10
+	LEAQ    (AX)(BX*8), R11
+	MOVQ    32(SP), R12
+
+tile1_step:
+	VMOVUPD      (R10), Y12
+	VBROADCASTSD (R11), Y15
+	VFNMADD231PD Y12, Y15, Y0
+	VBROADCASTSD 8(R11), Y15
+	VFNMADD231PD Y12, Y15, Y1
+	VBROADCASTSD 16(R11), Y15
+	VFNMADD231PD Y12, Y15, Y2
+	VBROADCASTSD 24(R11), Y15
+	VFNMADD231PD Y12, Y15, Y3
+	ADDQ         CX, R10
+	ADDQ         CX, R11
+	DECQ         R12
+	JNZ          tile1_step
+	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y1, (R8)(CX*1)
+	VMOVUPD      Y2, (R8)(CX*2)
+	VMOVUPD      Y3, (R8)(DX*1)
+
+tile_done:
+	ADDQ $0x60, R8
+	ADDQ $0x60, DI
+	SUBQ $0x03, R9
+	JG   tile
+
+updated:
+	MOVQ   $0x3ff0000000000000, DI
+	VMOVQ  DI, X15
+	VXORPD X14, X14, X14
+
+column:
+	MOVQ    pivots+24(FP), DI
+	CMPQ    BX, DI
+	CMOVQLT BX, DI
+	SUBQ    32(SP), DI
+	JZ      row_updated
+	MOVQ    32(SP), R8
+	IMULQ   CX, R8
+	ADDQ    AX, R8
+	MOVQ    BX, R9
+	MOVQ    n+16(FP), R10
+	ANDQ    $-4, R9
+	SUBQ    R9, R10
+	ADDQ    $0x03, R10
+	SHRQ    $0x02, R10
+	LEAQ    (R8)(R9*8), R9
+	MOVQ    BX, R10
+	MOVQ    n+16(FP), R11
+	ANDQ    $-4, R10
+	SUBQ    R10, R11
+	ADDQ    $0x03, R11
+	SHRQ    $0x02, R11
+	LEAQ    (SI)(R10*8), R10
+	LEAQ    (R8)(BX*8), R8
+
+block:
+	CMPQ    R11, $0x08
+	JL      vectors8_skip
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	VMOVUPD 96(R10), Y3
+	VMOVUPD 128(R10), Y4
+	VMOVUPD 160(R10), Y5
+	VMOVUPD 192(R10), Y6
+	VMOVUPD 224(R10), Y7
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors8_step:
+	VBROADCASTSD (R13), Y8
+	VFNMADD231PD (R12), Y8, Y0
+	VFNMADD231PD 32(R12), Y8, Y1
+	VFNMADD231PD 64(R12), Y8, Y2
+	VFNMADD231PD 96(R12), Y8, Y3
+	VFNMADD231PD 128(R12), Y8, Y4
+	VFNMADD231PD 160(R12), Y8, Y5
+	VFNMADD231PD 192(R12), Y8, Y6
+	VFNMADD231PD 224(R12), Y8, Y7
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors8_step
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y2, 64(R10)
+	VMOVUPD      Y3, 96(R10)
+	VMOVUPD      Y4, 128(R10)
+	VMOVUPD      Y5, 160(R10)
+	VMOVUPD      Y6, 192(R10)
+	VMOVUPD      Y7, 224(R10)
 	JMP          vectors_done
 
 vectors8_skip:
-	CMPQ    R9, $0x07
+	CMPQ    R11, $0x07
 	JL      vectors7_skip
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	VMOVUPD 64(R8), Y2
-	VMOVUPD 96(R8), Y3
-	VMOVUPD 128(R8), Y4
-	VMOVUPD 160(R8), Y5
-	VMOVUPD 192(R8), Y6
-	MOVQ    DI, R11
-	MOVQ    R10, R12
-	MOVQ    SI, R13
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	VMOVUPD 96(R10), Y3
+	VMOVUPD 128(R10), Y4
+	VMOVUPD 160(R10), Y5
+	VMOVUPD 192(R10), Y6
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
 
 vectors7_step:
-	VBROADCASTSD (R12), Y8
-	VFNMADD231PD (R11), Y8, Y0
-	VFNMADD231PD 32(R11), Y8, Y1
-	VFNMADD231PD 64(R11), Y8, Y2
-	VFNMADD231PD 96(R11), Y8, Y3
-	VFNMADD231PD 128(R11), Y8, Y4
-	VFNMADD231PD 160(R11), Y8, Y5
-	VFNMADD231PD 192(R11), Y8, Y6
-	ADDQ         CX, R11
+	VBROADCASTSD (R13), Y8
+	VFNMADD231PD (R12), Y8, Y0
+	VFNMADD231PD 32(R12), Y8, Y1
+	VFNMADD231PD 64(R12), Y8, Y2
+	VFNMADD231PD 96(R12), Y8, Y3
+	VFNMADD231PD 128(R12), Y8, Y4
+	VFNMADD231PD 160(R12), Y8, Y5
+	VFNMADD231PD 192(R12), Y8, Y6
 	ADDQ         CX, R12
-	DECQ         R13
+	ADDQ         CX, R13
+	DECQ         R14
 	JNZ          vectors7_step
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	VMOVUPD      Y4, 128(R8)
-	VMOVUPD      Y5, 160(R8)
-	VMOVUPD      Y6, 192(R8)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y2, 64(R10)
+	VMOVUPD      Y3, 96(R10)
+	VMOVUPD      Y4, 128(R10)
+	VMOVUPD      Y5, 160(R10)
+	VMOVUPD      Y6, 192(R10)
 	JMP          vectors_done
 
 vectors7_skip:
-	CMPQ    R9, $0x06
+	CMPQ    R11, $0x06
 	JL      vectors6_skip
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	VMOVUPD 64(R8), Y2
-	VMOVUPD 96(R8), Y3
-	VMOVUPD 128(R8), Y4
-	VMOVUPD 160(R8), Y5
-	MOVQ    DI, R11
-	MOVQ    R10, R12
-	MOVQ    SI, R13
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	VMOVUPD 96(R10), Y3
+	VMOVUPD 128(R10), Y4
+	VMOVUPD 160(R10), Y5
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
 
 vectors6_step:
-	VBROADCASTSD (R12), Y8
-	VFNMADD231PD (R11), Y8, Y0
-	VFNMADD231PD 32(R11), Y8, Y1
-	VFNMADD231PD 64(R11), Y8, Y2
-	VFNMADD231PD 96(R11), Y8, Y3
-	VFNMADD231PD 128(R11), Y8, Y4
-	VFNMADD231PD 160(R11), Y8, Y5
-	ADDQ         CX, R11
+	VBROADCASTSD (R13), Y8
+	VFNMADD231PD (R12), Y8, Y0
+	VFNMADD231PD 32(R12), Y8, Y1
+	VFNMADD231PD 64(R12), Y8, Y2
+	VFNMADD231PD 96(R12), Y8, Y3
+	VFNMADD231PD 128(R12), Y8, Y4
+	VFNMADD231PD 160(R12), Y8, Y5
 	ADDQ         CX, R12
-	DECQ         R13
+	ADDQ         CX, R13
+	DECQ         R14
 	JNZ          vectors6_step
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	VMOVUPD      Y4, 128(R8)
-	VMOVUPD      Y5, 160(R8)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y2, 64(R10)
+	VMOVUPD      Y3, 96(R10)
+	VMOVUPD      Y4, 128(R10)
+	VMOVUPD      Y5, 160(R10)
 	JMP          vectors_done
 
 vectors6_skip:
-	CMPQ    R9, $0x05
+	CMPQ    R11, $0x05
 	JL      vectors5_skip
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	VMOVUPD 64(R8), Y2
-	VMOVUPD 96(R8), Y3
-	VMOVUPD 128(R8), Y4
-	MOVQ    DI, R11
-	MOVQ    R10, R12
-	MOVQ    SI, R13
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	VMOVUPD 96(R10), Y3
+	VMOVUPD 128(R10), Y4
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
 
 vectors5_step:
-	VBROADCASTSD (R12), Y8
-	VFNMADD231PD (R11), Y8, Y0
-	VFNMADD231PD 32(R11), Y8, Y1
-	VFNMADD231PD 64(R11), Y8, Y2
-	VFNMADD231PD 96(R11), Y8, Y3
-	VFNMADD231PD 128(R11), Y8, Y4
-	ADDQ         CX, R11
+	VBROADCASTSD (R13), Y8
+	VFNMADD231PD (R12), Y8, Y0
+	VFNMADD231PD 32(R12), Y8, Y1
+	VFNMADD231PD 64(R12), Y8, Y2
+	VFNMADD231PD 96(R12), Y8, Y3
+	VFNMADD231PD 128(R12), Y8, Y4
 	ADDQ         CX, R12
-	DECQ         R13
+	ADDQ         CX, R13
+	DECQ         R14
 	JNZ          vectors5_step
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
-	VMOVUPD      Y4, 128(R8)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y2, 64(R10)
+	VMOVUPD      Y3, 96(R10)
+	VMOVUPD      Y4, 128(R10)
 	JMP          vectors_done
 
 vectors5_skip:
-	CMPQ    R9, $0x04
+	CMPQ    R11, $0x04
 	JL      vectors4_skip
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	VMOVUPD 64(R8), Y2
-	VMOVUPD 96(R8), Y3
-	MOVQ    DI, R11
-	MOVQ    R10, R12
-	MOVQ    SI, R13
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	VMOVUPD 96(R10), Y3
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
 
 vectors4_step:
-	VBROADCASTSD (R12), Y8
-	VFNMADD231PD (R11), Y8, Y0
-	VFNMADD231PD 32(R11), Y8, Y1
-	VFNMADD231PD 64(R11), Y8, Y2
-	VFNMADD231PD 96(R11), Y8, Y3
-	ADDQ         CX, R11
+	VBROADCASTSD (R13), Y8
+	VFNMADD231PD (R12), Y8, Y0
+	VFNMADD231PD 32(R12), Y8, Y1
+	VFNMADD231PD 64(R12), Y8, Y2
+	VFNMADD231PD 96(R12), Y8, Y3
 	ADDQ         CX, R12
-	DECQ         R13
+	ADDQ         CX, R13
+	DECQ         R14
 	JNZ          vectors4_step
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
-	VMOVUPD      Y3, 96(R8)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y2, 64(R10)
+	VMOVUPD      Y3, 96(R10)
 	JMP          vectors_done
 
 vectors4_skip:
-	CMPQ    R9, $0x03
+	CMPQ    R11, $0x03
 	JL      vectors3_skip
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	VMOVUPD 64(R8), Y2
-	MOVQ    DI, R11
-	MOVQ    R10, R12
-	MOVQ    SI, R13
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	VMOVUPD 64(R10), Y2
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
 
 vectors3_step:
-	VBROADCASTSD (R12), Y8
-	VFNMADD231PD (R11), Y8, Y0
-	VFNMADD231PD 32(R11), Y8, Y1
-	VFNMADD231PD 64(R11), Y8, Y2
-	ADDQ         CX, R11
+	VBROADCASTSD (R13), Y8
+	VFNMADD231PD (R12), Y8, Y0
+	VFNMADD231PD 32(R12), Y8, Y1
+	VFNMADD231PD 64(R12), Y8, Y2
 	ADDQ         CX, R12
-	DECQ         R13
+	ADDQ         CX, R13
+	DECQ         R14
 	JNZ          vectors3_step
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
-	VMOVUPD      Y2, 64(R8)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
+	VMOVUPD      Y2, 64(R10)
 	JMP          vectors_done
 
 vectors3_skip:
-	CMPQ    R9, $0x02
+	CMPQ    R11, $0x02
 	JL      vectors2_skip
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	MOVQ    DI, R11
-	MOVQ    R10, R12
-	MOVQ    SI, R13
+	VMOVUPD (R10), Y0
+	VMOVUPD 32(R10), Y1
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
 
 vectors2_step:
-	VBROADCASTSD (R12), Y8
-	VFNMADD231PD (R11), Y8, Y0
-	VFNMADD231PD 32(R11), Y8, Y1
-	ADDQ         CX, R11
+	VBROADCASTSD (R13), Y8
+	VFNMADD231PD (R12), Y8, Y0
+	VFNMADD231PD 32(R12), Y8, Y1
 	ADDQ         CX, R12
-	DECQ         R13
+	ADDQ         CX, R13
+	DECQ         R14
 	JNZ          vectors2_step
-	VMOVUPD      Y0, (R8)
-	VMOVUPD      Y1, 32(R8)
+	VMOVUPD      Y0, (R10)
+	VMOVUPD      Y1, 32(R10)
 	JMP          vectors_done
 
 vectors2_skip:
-	VMOVUPD (R8), Y0
-	MOVQ    DI, R11
-	MOVQ    R10, R12
-	MOVQ    SI, R13
+	VMOVUPD (R10), Y0
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
 
 vectors1_step:
-	VBROADCASTSD (R12), Y8
-	VFNMADD231PD (R11), Y8, Y0
-	ADDQ         CX, R11
+	VBROADCASTSD (R13), Y8
+	VFNMADD231PD (R12), Y8, Y0
 	ADDQ         CX, R12
-	DECQ         R13
+	ADDQ         CX, R13
+	DECQ         R14
 	JNZ          vectors1_step
-	VMOVUPD      Y0, (R8)
+	VMOVUPD      Y0, (R10)
 
 vectors_done:
-	ADDQ $0x00000100, R8
-	ADDQ $0x00000100, DI
-	SUBQ $0x08, R9
+	ADDQ $0x00000100, R10
+	ADDQ $0x00000100, R9
+	SUBQ $0x08, R11
 	JG   block
 
-pivot:
-	CMPQ         DX, pivots+24(FP)
-	JGE          next
-	VMOVSD       (BX)(DX*8), X0
-	VUCOMISD     X13, X0
+row_updated:
+	CMPQ         BX, pivots+24(FP)
+	JGE          scaled
+	MOVQ         BX, DI
+	ANDQ         $0x03, DI
+	VMOVSD       (SI)(BX*8), X0
+	VUCOMISD     (SP)(DI*8), X0
 	JLS          return
 	VUCOMISD     X14, X0
 	JLS          return
 	VSQRTSD      X0, X0, X0
 	VDIVSD       X0, X15, X0
 	VBROADCASTSD X0, Y0
-	MOVQ         DX, SI
-	MOVQ         n+16(FP), DI
-	ANDQ         $-4, SI
-	SUBQ         SI, DI
-	ADDQ         $0x03, DI
-	SHRQ         $0x02, DI
-	LEAQ         (BX)(SI*8), SI
+	MOVQ         BX, DI
+	MOVQ         n+16(FP), R8
+	ANDQ         $-4, DI
+	SUBQ         DI, R8
+	ADDQ         $0x03, R8
+	SHRQ         $0x02, R8
+	LEAQ         (SI)(DI*8), DI
 
 scale:
-	VMULPD  (SI), Y0, Y1
-	VMOVUPD Y1, (SI)
-	ADDQ    $0x20, SI
-	DECQ    DI
+	VMULPD  (DI), Y0, Y1
+	VMOVUPD Y1, (DI)
+	ADDQ    $0x20, DI
+	DECQ    R8
 	JNZ     scale
 
-next:
-	ADDQ CX, BX
-	INCQ DX
-	CMPQ DX, n+16(FP)
-	JL   column
-	MOVQ n+16(FP), DX
-	JMP  lower_test
+scaled:
+	ADDQ  CX, SI
+	INCQ  BX
+	CMPQ  BX, n+16(FP)
+	JGE   factorised
+	TESTQ $0x00000003, BX
+	JNZ   column
+	JMP   group
+
+factorised:
+	MOVQ $0x00000000, BX
+	MOVQ AX, SI
 
 lower:
-	MOVQ AX, BX
-	MOVQ AX, SI
-	MOVQ DX, R8
+	MOVQ  SI, DI
+	LEAQ  (AX)(BX*8), R8
+	MOVQ  BX, R9
+	MOVQ  BX, R10
+	ORQ   $0x03, R10
+	CMPQ  R10, n+16(FP)
+	JGE   lower_singly
+	TESTQ $0x00000003, BX
+	JNZ   lower_corner
+	SHRQ  $0x02, R9
+	JZ    lower_next
+
+lower_square:
+	VMOVUPD     (R8), X0
+	VINSERTF128 $0x01, (R8)(CX*2), Y0, Y0
+	VMOVUPD     (R8)(CX*1), X1
+	VINSERTF128 $0x01, (R8)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (DI)
+	VMOVUPD     Y3, (DI)(CX*1)
+	VMOVUPD     16(R8), X0
+	VINSERTF128 $0x01, 16(R8)(CX*2), Y0, Y0
+	VMOVUPD     16(R8)(CX*1), X1
+	VINSERTF128 $0x01, 16(R8)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (DI)(CX*2)
+	VMOVUPD     Y3, (DI)(DX*1)
+	ADDQ        $0x20, DI
+	LEAQ        (R8)(CX*4), R8
+	DECQ        R9
+	JNZ         lower_square
+	JMP         lower_next
+
+lower_corner:
+	ANDQ  $0x03, R9
+	SUBQ  $0x03, R10
+	LEAQ  (DI)(R10*8), DI
+	IMULQ CX, R10
+	ADDQ  R10, R8
+
+lower_singly:
+	TESTQ R9, R9
+	JZ    lower_next
 
 lower_entry:
-	ADDQ CX, BX
-	ADDQ $0x08, SI
-	MOVQ (SI), DI
-	MOVQ DI, (BX)
-	DECQ R8
+	MOVQ (R8), R10
+	MOVQ R10, (DI)
+	ADDQ $0x08, DI
+	ADDQ CX, R8
+	DECQ R9
 	JNZ  lower_entry
-	LEAQ 8(AX)(CX*1), AX
 
-lower_test:
-	DECQ DX
-	JNZ  lower
-	MOVQ $-1, DX
+lower_next:
+	ADDQ CX, SI
+	INCQ BX
+	CMPQ BX, n+16(FP)
+	JL   lower
+	MOVQ $-1, BX
 
 return:
-	MOVQ DX, ret+40(FP)
+	MOVQ BX, ret+40(FP)
 	VZEROUPPER
 	RET
 

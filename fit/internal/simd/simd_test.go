@@ -218,18 +218,33 @@ func TestCholesky(t *testing.T) {
 }
 
 func TestCholeskyNamesTheFirstBadPivot(t *testing.T) {
+	// Rows 0 and bad hold the matrix (4 2; 2 corner), so that row's pivot is corner - 1.
 	for _, c := range []struct {
 		corner, floor float64
-		pivots, want  int
+		fails         bool
 	}{
-		{1.01, 0.009, 2, -1}, {1.01, 0.01, 2, 1}, {1, 0, 2, 1}, {-1, 9, 1, 0},
-		{0.5, 0, 2, 1}, {0.5, -9, 2, 1}, {0.5, 0, 1, -1}, {math.NaN(), 0, 2, 1}, {math.Inf(1), 0, 2, 1},
+		{1.01, 0.009, false}, {1.01, 0.01, true}, {1, 0, true}, {0.5, 0, true}, {0.5, -9, true},
+		{math.NaN(), 0, true}, {math.Inf(1), 0, true},
 	} {
-		check(t, fmt.Sprint(c), []float64{float64(c.want)}, func() []float64 {
-			a := make([]float64, 2*Lanes)
-			a[0], a[Lanes], a[Lanes+1] = 4, 2, c.corner
-			return []float64{float64(Cholesky(a, Lanes, 2, c.pivots, c.floor))}
-		})
+		for _, n := range []int{2, Lanes, 14} {
+			for bad := 1; bad < n; bad++ {
+				want, stride := []float64{-1, -1}, Pad(n)
+				if c.fails {
+					want[1] = float64(bad)
+				}
+				check(t, fmt.Sprint(c, n, bad), want, func() (failed []float64) {
+					for _, pivots := range []int{bad, n} {
+						a := make([]float64, n*stride)
+						for i := range n {
+							a[i*stride+i] = 4
+						}
+						a[bad*stride], a[bad*stride+bad] = 2, c.corner
+						failed = append(failed, float64(Cholesky(a, stride, n, pivots, c.floor)))
+					}
+					return failed
+				})
+			}
+		}
 	}
 }
 
