@@ -5,6 +5,7 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/spectral"
+	"github.com/evofit/evofit/internal/checkpoint"
 	"github.com/evofit/evofit/island"
 )
 
@@ -61,5 +62,10 @@ type Summary struct {
 	WorkSeconds float64 `json:"work_seconds"`
 }
 
-// ErrStopped is returned by a run whose context ended before its last channel did.
-var ErrStopped = errors.New("stopped before the end")
+var (
+	// ErrStopped is returned by a run whose context ended before its last channel did.
+	ErrStopped = errors.New("stopped before the end")
+	// ErrForeignCheckpoint is returned when Options.Dir holds the checkpoint of another job, or
+	// one that cannot be read. Options.Fresh discards it.
+	ErrForeignCheckpoint = checkpoint.ErrForeign
+)

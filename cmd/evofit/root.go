@@ -25,6 +25,8 @@ Exit codes: 0 done, 1 a channel or the run failed, 2 bad flags or input, 75 stop
 		newInspectCommand(),
 		newSynthCommand(),
 		newReportCommand(),
+		newNodeCommand(),
+		newStatusCommand(),
 		newVersionCommand(),
 	)
 	root.SetUsageFunc(printUsage)

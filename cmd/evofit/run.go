@@ -1,13 +1,22 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"errors"
+	"fmt"
+	"log/slog"
+	"os"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"github.com/evofit/evofit/coordinator"
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/launch"
 )
+
+const maxLocal = 1024
 
 // runFlags say where and how a job runs. Of them only the seed changes a result.
 type runFlags struct {
@@ -27,17 +36,125 @@ func (f *runFlags) register(cmd *cobra.Command) {
 	f.output.register(cmd)
 	flagGroup(cmd, "Run", func(flags *pflag.FlagSet) {
 		flags.Uint64Var(&f.seed, "seed", 1, "draw all random numbers from the seed `N`")
-		flags.IntVar(&f.threads, "threads", 0, "use `N` threads in each process (default: its share of the cores)")
+		flags.IntVar(&f.threads, "threads", 0, threadsHelp)
 		flags.IntVar(&f.local, "local", 0, "run as `N` node processes on this host")
-		flags.StringVar(&f.network, "interface", "", "talk to other nodes over `NET`: an interface, an address or a subnet")
+		flags.StringVar(&f.network, "interface", "", interfaceHelp)
 		flags.BoolVar(&f.fresh, "fresh", false, "discard the checkpoint in --out and start afresh")
 	})
 }
 
-// run takes a job from start to finish.
-func (f *runFlags) run(_ *cobra.Command, prepare func() (coordinator.Job, error)) error {
-	if _, err := prepare(); err != nil {
+// run takes a job from start to finish. Under a launcher every rank comes here, but only the
+// first calls prepare, which reads the data.
+func (f *runFlags) run(cmd *cobra.Command, prepare func() (coordinator.Job, error)) error {
+	rank, err := launch.Detect(os.Getenv)
+	if err = cmp.Or(err, f.check(rank)); err != nil {
 		return badInput(err)
 	}
-	return errors.New("jobs cannot be run yet")
+	ctx := untilSignal(cmd.Context())
+	console := newConsole(cmd.ErrOrStderr())
+	options := f.options(rank, console)
+	if rank.Index > 0 {
+		return serveRank(ctx, rank, options)
+	}
+
+	c, err := coordinator.Open(options)
+	if err != nil {
+		return badInput(err)
+	}
+	defer c.Close()
+	if f.local > 1 {
+		stop, err := launch.StartLocal(f.local-1, localNodeArguments(options), c.Invitation(), cmd.ErrOrStderr())
+		if err != nil {
+			return err
+		}
+		defer func() {
+			c.Close() // Nodes that are dismissed first need no killing.
+			stop()
+		}()
+	}
+	return f.explain(ctx, f.lead(ctx, cmd, c, console, prepare))
+}
+
+func (f *runFlags) check(rank launch.Rank) error {
+	switch {
+	case f.local < 0 || f.local > maxLocal:
+		return fmt.Errorf("--local is %d; it must lie between 1 and %d", f.local, maxLocal)
+	case f.local > 0 && rank.Size > 1:
+		return fmt.Errorf("--local starts its own processes, but %s has started %d; leave out one or the other", rank.Launcher, rank.Size)
+	case f.local > 0 && f.network != "":
+		return errors.New("--local stays on the loopback network; leave out --interface")
+	case f.out == "" && rank.Size > 1:
+		return fmt.Errorf("%s has started %d processes, which need --out DIR on a shared file system to find one another "+
+			"(to make each a run of its own, set %s=none)", rank.Launcher, rank.Size, launch.Override)
+	}
+	return checkThreads(f.threads)
+}
+
+func (f *runFlags) options(rank launch.Rank, console *console) coordinator.Options {
+	options := coordinator.Options{
+		Dir: f.out, Fresh: f.fresh, Nodes: rank.Size, Launch: rank.Launch,
+		Interface: cmp.Or(f.network, os.Getenv(interfaceVariable)),
+		Logger:    console.logger(slog.LevelInfo), Progress: console.progress,
+	}
+	cores := launch.CountCores()
+	if advice := rank.BindingAdvice(cores); advice != "" && rank.Index == 0 && f.threads != 1 {
+		options.Logger.Warn(advice)
+	}
+	if f.local > 0 {
+		options.Nodes, options.Interface = f.local, "127.0.0.1"
+		rank.OnHost, cores.Host = f.local, cores.Usable
+	}
+	options.Threads = cmp.Or(f.threads, rank.Threads(cores))
+	if options.Nodes > 1 || options.Dir != "" {
+		spareThread(options.Threads)
+	}
+	return options
+}
+
+// lead reads the job, runs it, and writes its results.
+func (f *runFlags) lead(ctx context.Context, cmd *cobra.Command, c *coordinator.Coordinator, console *console,
+	prepare func() (coordinator.Job, error),
+) error {
+	job, err := unlessStopped(ctx, prepare)
+	if err != nil {
+		return err
+	}
+	job.Seed = f.seed
+	out, err := f.output.open(cmd.OutOrStdout(), cmd.ErrOrStderr(), f.out, f.json, job)
+	if err != nil {
+		return badInput(err)
+	}
+	finished, failed := 0, 0
+	summary, err := c.Run(ctx, job, func(outcome coordinator.Outcome) error {
+		if finished++; outcome.Status() == string(fit.StatusFailed) {
+			failed++
+		}
+		console.note(fmt.Sprintf("[%d/%d] %s: %s", finished, len(job.Names), job.Names[outcome.Index], outcome.Status()))
+		return console.withoutBar(func() error { return out.add(outcome) })
+	})
+	console.removeBar()
+	if err == nil {
+		err = out.finish(summary)
+	}
+	if err == nil && failed > 0 {
+		err = fmt.Errorf("%d of %d channels failed", failed, finished)
+	}
+	return err
+}
+
+// explain adds the remedy and the exit code to the error of a run.
+func (f *runFlags) explain(ctx context.Context, err error) error {
+	switch {
+	case errors.Is(err, coordinator.ErrForeignCheckpoint):
+		return badInput(fmt.Errorf("%w; add --fresh to discard it, or choose another --out", err))
+	case errors.Is(err, coordinator.ErrStopped) && f.out == "":
+		return fmt.Errorf("stopped (%w); nothing is kept, because a checkpoint needs --out", context.Cause(ctx))
+	case errors.Is(err, coordinator.ErrStopped):
+		again := "run the same command again"
+		if f.fresh {
+			again += " without --fresh"
+		}
+		return withExitCode(exitInterrupted, fmt.Errorf("stopped (%w); to go on from the checkpoint in %s, %s", context.Cause(ctx), f.out, again))
+	}
+	return err
 }

@@ -1,0 +1,154 @@
+package coordinator
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"slices"
+
+	"github.com/evofit/evofit/internal/wire"
+	pb "github.com/evofit/evofit/proto/evofit/v1"
+)
+
+// save has the keeper write the channels that have advanced, and the status.
+func (r *run) save(state string) {
+	folder := r.keeper.folder
+	if folder == nil {
+		return
+	}
+	snapshots := map[int]func() *pb.Progress{}
+	for _, f := range r.flights {
+		if f.unsaved {
+			snapshots[f.index], f.unsaved = f.snapshot(), false
+		}
+	}
+	status := r.describe(state)
+	r.status.Store(status)
+	r.keeper.save(func() error {
+		for index, snapshot := range snapshots {
+			if err := folder.SaveProgress(index, snapshot()); err != nil {
+				return err
+			}
+		}
+		text, err := json.Marshal(status)
+		if err != nil {
+			return err
+		}
+		return folder.SaveStatus(text)
+	})
+}
+
+// snapshot notes how far the channel is. The costly encoding is left to the function that it
+// returns, which reads only what no longer changes.
+func (f *flight) snapshot() func() *pb.Progress {
+	progress := &pb.Progress{Version: wire.Version(), Setup: f.setup, Search: f.found, Plan: f.plan}
+	if f.rows != nil {
+		progress.Blocks = f.rows.sorted()
+	}
+	if f.search == nil {
+		return func() *pb.Progress { return progress }
+	}
+	epochs, ran, states := f.search.epochs, slices.Clone(f.search.ran), slices.Clone(f.search.states)
+	return func() *pb.Progress {
+		for i, state := range states {
+			record := &pb.IslandProgress{State: state}
+			for _, epoch := range epochs[:ran[i]] {
+				record.Reports = append(record.Reports, wire.EncodeReport(epoch[i]))
+			}
+			progress.Islands = append(progress.Islands, record)
+		}
+		return progress
+	}
+}
+
+// replay reports the channels that the checkpoint holds as finished, and returns the others.
+func (r *run) replay(ctx context.Context) (others []int) {
+	for index, name := range r.job.Names {
+		outcome, found, err := r.recall(ctx, index)
+		if err != nil {
+			r.log.Warn(fmt.Sprintf("channel %s is done again: %v", name, err))
+		}
+		if !found {
+			others = append(others, index)
+			continue
+		}
+		r.verdicts[index] = outcome.Status()
+		r.unfinished--
+		r.keeper.do(func() error { return r.keeper.report(outcome) })
+	}
+	if r.summary.Resumed {
+		r.log.Info(fmt.Sprintf("resuming from the checkpoint, with %d of %d channels finished", len(r.job.Names)-len(others), len(r.job.Names)))
+	}
+	return others
+}
+
+func (r *run) recall(ctx context.Context, index int) (outcome Outcome, found bool, err error) {
+	if !r.summary.Resumed || ctx.Err() != nil {
+		return outcome, false, nil
+	}
+	result, err := r.keeper.folder.Result(index)
+	if result == nil {
+		return outcome, false, err
+	}
+	outcome, err = decodeOutcome(index, result)
+	return outcome, err == nil, err
+}
+
+// resume returns a channel as far advanced as the checkpoint has it. The loader calls it.
+func (r *run) resume(fresh *flight) *flight {
+	if !r.keeper.resumed() {
+		return fresh
+	}
+	progress, err := r.keeper.folder.Progress(fresh.index)
+	if progress != nil {
+		f := *fresh
+		if err = f.restore(progress, r.job.Seed); err == nil {
+			return &f
+		}
+	}
+	if err != nil {
+		r.log.Warn(fmt.Sprintf("channel %s starts again: %v", fresh.name, err))
+	}
+	return fresh
+}
+
+func (f *flight) restore(progress *pb.Progress, seed uint64) error {
+	if progress.GetVersion() != wire.Version() {
+		return fmt.Errorf("it was begun by %s, and only finished channels carry over", progress.GetVersion())
+	}
+	if progress.GetSetup() == nil {
+		return errDamaged
+	}
+	f.useSetup(progress.GetSetup())
+	f.found = progress.GetSearch()
+	switch {
+	case progress.GetPlan() != nil:
+		if f.usePlan(progress.GetPlan()) != nil || f.rows.restore(progress.GetBlocks()) != nil {
+			return errDamaged
+		}
+	case len(progress.GetIslands()) > 0:
+		f.search = newSearch(f.config, seed, f.name)
+		if f.stage() != stageSearch || f.search.restore(progress.GetIslands()) != nil {
+			return errDamaged
+		}
+	}
+	return nil
+}
+
+func (s *search) restore(islands []*pb.IslandProgress) error {
+	if len(islands) != len(s.ran) {
+		return errMalformed
+	}
+	for i, progress := range islands {
+		for _, report := range progress.GetReports() {
+			if _, err := s.record(i, report); err != nil {
+				return err
+			}
+		}
+		if err := s.remember(i, progress.GetState()); err != nil {
+			return err
+		}
+	}
+	s.whole = slices.Min(s.ran) // None of these epochs ended the search, or it would not be here.
+	return nil
+}
