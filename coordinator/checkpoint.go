@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/internal/wire"
+	"github.com/evofit/evofit/island"
 	pb "github.com/evofit/evofit/proto/evofit/v1"
 )
 
@@ -48,11 +49,13 @@ func (f *flight) snapshot() func() *pb.Progress {
 	if f.search == nil {
 		return func() *pb.Progress { return progress }
 	}
-	epochs, ran, states := f.search.epochs, slices.Clone(f.search.ran), slices.Clone(f.search.states)
+	s := f.search
+	first, epochs, ran, states := s.first, slices.Clone(s.epochs[s.first:]), slices.Clone(s.ran), slices.Clone(s.states)
+	progress.FirstEpoch, progress.Milestones = uint32(first), wire.EncodeAll(s.milestones, wire.EncodeMilestone)
 	return func() *pb.Progress {
 		for i, state := range states {
 			record := &pb.IslandProgress{State: state}
-			for _, epoch := range epochs[:ran[i]] {
+			for _, epoch := range epochs[:ran[i]-first] {
 				record.Reports = append(record.Reports, wire.EncodeReport(epoch[i]))
 			}
 			progress.Islands = append(progress.Islands, record)
@@ -128,25 +131,29 @@ func (f *flight) restore(progress *pb.Progress, seed uint64) error {
 		}
 	case len(progress.GetIslands()) > 0:
 		f.search = newSearch(f.config, seed, f.name)
-		if f.stage() != stageSearch || f.search.restore(progress.GetIslands()) != nil {
+		if f.stage() != stageSearch || f.search.restore(progress) != nil {
 			return errDamaged
 		}
 	}
 	return nil
 }
 
-func (s *search) restore(islands []*pb.IslandProgress) error {
-	if len(islands) != len(s.ran) {
-		return errMalformed
+func (s *search) restore(progress *pb.Progress) (err error) {
+	s.first = int(progress.GetFirstEpoch())
+	s.milestones, err = wire.DecodeAll(progress.GetMilestones(), wire.DecodeMilestone)
+	if err != nil || len(progress.GetIslands()) != len(s.ran) || s.first > s.config.Generations {
+		return errDamaged
 	}
-	for i, progress := range islands {
-		for _, report := range progress.GetReports() {
+	s.epochs = make([][]island.Report, s.first)
+	for i, record := range progress.GetIslands() {
+		s.ran[i] = s.first
+		for _, report := range record.GetReports() {
 			if _, err := s.record(i, report); err != nil {
 				return err
 			}
 		}
-		if err := s.remember(i, progress.GetState()); err != nil {
-			return err
+		if err := s.remember(i, record.GetState()); err != nil || (s.first > 0 && int(s.states[i].GetEpoch()) <= s.first) {
+			return errDamaged
 		}
 	}
 	s.whole = slices.Min(s.ran) // None of these epochs ended the search, or it would not be here.

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/wire"
 	"github.com/evofit/evofit/island"
 	pb "github.com/evofit/evofit/proto/evofit/v1"
@@ -27,6 +28,9 @@ type search struct {
 	ran    []int             // the number of epochs that each island has reported
 	whole  int               // the number that all have
 	states []*pb.IslandState
+	// Of the epochs before first only the milestones are left.
+	first      int
+	milestones []fit.Milestone
 	// failure is the earliest so far. It counts only if the search gets as far as its epoch.
 	failure *pb.Epoch
 
@@ -73,8 +77,27 @@ func (s *search) remember(i int, state *pb.IslandState) error {
 	}
 	if state.GetEpoch() > s.states[i].GetEpoch() {
 		s.states[i] = state
+		s.forget()
 	}
 	return nil
+}
+
+// forget drops the epochs to which no island can go back, so that a long search does not grow.
+// With a fixed number of generations, island.Conclude needs only their milestones.
+func (s *search) forget() {
+	needed := s.whole
+	for _, state := range s.states {
+		needed = min(needed, int(state.GetEpoch()))
+	}
+	for ; s.config.Generations > 0 && s.first < needed-1; s.first++ {
+		for _, report := range s.epochs[s.first] {
+			s.milestones = append(s.milestones, report.History...)
+		}
+		s.epochs[s.first] = nil
+	}
+	if s.first > 0 {
+		s.epochs[0] = []island.Report{{History: s.milestones}}
+	}
 }
 
 // horizon lets islands run ahead of the slowest only where waiting would cost more than the

@@ -48,7 +48,7 @@ func EncodeReport(r island.Report) *pb.Report {
 		Epoch:    uint32(r.Epoch),
 		Best:     EncodeOrganism(r.Best),
 		Emigrant: EncodeOrganism(r.Emigrant),
-		History:  EncodeAll(r.History, encodeMilestone),
+		History:  EncodeAll(r.History, EncodeMilestone),
 		Others:   EncodeAll(r.Others, EncodeOrganism),
 	}
 }
@@ -57,7 +57,7 @@ func EncodeReport(r island.Report) *pb.Report {
 func DecodeReport(m *pb.Report) (island.Report, error) {
 	best, bestErr := DecodeOrganism(m.GetBest())
 	emigrant, emigrantErr := DecodeOrganism(m.GetEmigrant())
-	history, historyErr := DecodeAll(m.GetHistory(), decodeMilestone)
+	history, historyErr := DecodeAll(m.GetHistory(), DecodeMilestone)
 	others, othersErr := DecodeAll(m.GetOthers(), DecodeOrganism)
 	report := island.Report{Epoch: int(m.GetEpoch()), Best: best, Emigrant: emigrant, History: history, Others: others}
 	return report, errors.Join(bestErr, emigrantErr, historyErr, othersErr)
@@ -76,11 +76,13 @@ func DecodeState(m *pb.IslandState) (island.State, error) {
 	return island.State{Epoch: int(m.GetEpoch()), Population: population, Memory: memory}, err
 }
 
-func encodeMilestone(m fit.Milestone) *pb.Milestone {
+// EncodeMilestone copies a milestone into a message.
+func EncodeMilestone(m fit.Milestone) *pb.Milestone {
 	return &pb.Milestone{Generation: int64(m.Generation), Chi2: m.Chi2, Dof: int64(m.Dof), Score: m.Score, Levels: encodeLevels(m.States)}
 }
 
-func decodeMilestone(m *pb.Milestone) (fit.Milestone, error) {
+// DecodeMilestone undoes EncodeMilestone.
+func DecodeMilestone(m *pb.Milestone) (fit.Milestone, error) {
 	states, err := decodeLevels(m.GetLevels())
 	return fit.Milestone{Generation: int(m.GetGeneration()), Chi2: m.GetChi2(), Dof: int(m.GetDof()), Score: m.GetScore(), States: states}, err
 }

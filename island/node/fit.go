@@ -11,7 +11,7 @@ import (
 )
 
 // refitsPerBlock is the size of the first blocks of resamples that are refitted, not searched.
-const refitsPerBlock = 64
+const refitsPerBlock = 48
 
 // fitAnalysis finds discrete energy levels. Its rows are resamples.
 type fitAnalysis struct {

@@ -165,5 +165,5 @@ func (a *fitAnalysis) admit(message *pb.Organism) (*genome.Organism, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &immigrant, problem.CheckGenotype(immigrant.Genotype)
+	return &immigrant, problem.CheckGenotype(&immigrant.Genotype)
 }

@@ -92,9 +92,12 @@ type Progress struct {
 	// The search while it runs.
 	Islands []*IslandProgress `protobuf:"bytes,3,rep,name=islands,proto3" json:"islands,omitempty"`
 	// The search when it has ended: a fit.Search as JSON.
-	Search        []byte   `protobuf:"bytes,4,opt,name=search,proto3" json:"search,omitempty"`
-	Plan          *Plan    `protobuf:"bytes,5,opt,name=plan,proto3" json:"plan,omitempty"`
-	Blocks        []*Block `protobuf:"bytes,6,rep,name=blocks,proto3" json:"blocks,omitempty"`
+	Search []byte   `protobuf:"bytes,4,opt,name=search,proto3" json:"search,omitempty"`
+	Plan   *Plan    `protobuf:"bytes,5,opt,name=plan,proto3" json:"plan,omitempty"`
+	Blocks []*Block `protobuf:"bytes,6,rep,name=blocks,proto3" json:"blocks,omitempty"`
+	// Of the search's epochs before first_epoch only the milestones are kept.
+	FirstEpoch    uint32       `protobuf:"varint,7,opt,name=first_epoch,json=firstEpoch,proto3" json:"first_epoch,omitempty"`
+	Milestones    []*Milestone `protobuf:"bytes,8,rep,name=milestones,proto3" json:"milestones,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -171,10 +174,24 @@ func (x *Progress) GetBlocks() []*Block {
 	return nil
 }
 
+func (x *Progress) GetFirstEpoch() uint32 {
+	if x != nil {
+		return x.FirstEpoch
+	}
+	return 0
+}
+
+func (x *Progress) GetMilestones() []*Milestone {
+	if x != nil {
+		return x.Milestones
+	}
+	return nil
+}
+
 // IslandProgress is all that is known of one island.
 type IslandProgress struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// From epoch 0 on.
+	// From first_epoch on.
 	Reports       []*Report    `protobuf:"bytes,1,rep,name=reports,proto3" json:"reports,omitempty"`
 	State         *IslandState `protobuf:"bytes,2,opt,name=state,proto3" json:"state,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -233,14 +250,19 @@ const file_evofit_v1_checkpoint_proto_rawDesc = "" +
 	"\bManifest\x12 \n" +
 	"\vfingerprint\x18\x01 \x01(\tR\vfingerprint\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12\x14\n" +
-	"\x05names\x18\x03 \x01(\fR\x05names\"\xd6\x01\n" +
+	"\x05names\x18\x03 \x01(\fR\x05names\"\xad\x02\n" +
 	"\bProgress\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\tR\aversion\x12\x14\n" +
 	"\x05setup\x18\x02 \x01(\fR\x05setup\x123\n" +
 	"\aislands\x18\x03 \x03(\v2\x19.evofit.v1.IslandProgressR\aislands\x12\x16\n" +
 	"\x06search\x18\x04 \x01(\fR\x06search\x12#\n" +
 	"\x04plan\x18\x05 \x01(\v2\x0f.evofit.v1.PlanR\x04plan\x12(\n" +
-	"\x06blocks\x18\x06 \x03(\v2\x10.evofit.v1.BlockR\x06blocks\"k\n" +
+	"\x06blocks\x18\x06 \x03(\v2\x10.evofit.v1.BlockR\x06blocks\x12\x1f\n" +
+	"\vfirst_epoch\x18\a \x01(\rR\n" +
+	"firstEpoch\x124\n" +
+	"\n" +
+	"milestones\x18\b \x03(\v2\x14.evofit.v1.MilestoneR\n" +
+	"milestones\"k\n" +
 	"\x0eIslandProgress\x12+\n" +
 	"\areports\x18\x01 \x03(\v2\x11.evofit.v1.ReportR\areports\x12,\n" +
 	"\x05state\x18\x02 \x01(\v2\x16.evofit.v1.IslandStateR\x05stateB3Z1github.com/evofit/evofit/proto/evofit/v1;evofitv1b\x06proto3"
@@ -264,20 +286,22 @@ var file_evofit_v1_checkpoint_proto_goTypes = []any{
 	(*IslandProgress)(nil), // 2: evofit.v1.IslandProgress
 	(*Plan)(nil),           // 3: evofit.v1.Plan
 	(*Block)(nil),          // 4: evofit.v1.Block
-	(*Report)(nil),         // 5: evofit.v1.Report
-	(*IslandState)(nil),    // 6: evofit.v1.IslandState
+	(*Milestone)(nil),      // 5: evofit.v1.Milestone
+	(*Report)(nil),         // 6: evofit.v1.Report
+	(*IslandState)(nil),    // 7: evofit.v1.IslandState
 }
 var file_evofit_v1_checkpoint_proto_depIdxs = []int32{
 	2, // 0: evofit.v1.Progress.islands:type_name -> evofit.v1.IslandProgress
 	3, // 1: evofit.v1.Progress.plan:type_name -> evofit.v1.Plan
 	4, // 2: evofit.v1.Progress.blocks:type_name -> evofit.v1.Block
-	5, // 3: evofit.v1.IslandProgress.reports:type_name -> evofit.v1.Report
-	6, // 4: evofit.v1.IslandProgress.state:type_name -> evofit.v1.IslandState
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	5, // 3: evofit.v1.Progress.milestones:type_name -> evofit.v1.Milestone
+	6, // 4: evofit.v1.IslandProgress.reports:type_name -> evofit.v1.Report
+	7, // 5: evofit.v1.IslandProgress.state:type_name -> evofit.v1.IslandState
+	6, // [6:6] is the sub-list for method output_type
+	6, // [6:6] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_evofit_v1_checkpoint_proto_init() }
