@@ -8,6 +8,7 @@ import (
 	"strings"
 	"syscall"
 	"testing"
+	"time"
 
 	"github.com/evofit/evofit/coordinator"
 )
@@ -18,7 +19,9 @@ func remoteHost(t *testing.T) (enter []string, cut func(bool)) {
 	t.Helper()
 	holder := start(t, "unshare", "--net", "sleep", "infinity")
 	pid := fmt.Sprint(holder.Process.Pid)
-	await(t, "the namespace", func() bool { return must(os.Readlink("/proc/"+pid+"/ns/net")) != must(os.Readlink("/proc/self/ns/net")) })
+	await(t, "the namespace", func() bool {
+		return must(os.Readlink("/proc/"+pid+"/ns/net")) != must(os.Readlink("/proc/self/ns/net"))
+	})
 	enter = []string{"nsenter", "--net", "--target", pid}
 	there := strings.Join(enter, " ")
 	run(t, "sh", "-ec", `
@@ -49,17 +52,23 @@ func TestAPartitionHeals(t *testing.T) {
 
 	cut(true)
 	awaitStatus(t, dir, "the loss of the far node", func(status coordinator.Status) bool { return status.Run.LostNodes > 0 })
-	// The others would finish before the far node has noticed the cut, so they stand still.
-	p.signal(syscall.SIGSTOP)
-	await(t, "the far node to notice", func() bool { return strings.Contains(far.stderr(), "lost the coordinator") })
+	// The others would finish before the far node is back, so the coordinator runs only in bursts.
+	slowly := func(phrase string, times int) {
+		await(t, "the far node to say "+phrase, func() bool {
+			p.signal(syscall.SIGSTOP)
+			time.Sleep(700 * time.Millisecond)
+			p.signal(syscall.SIGCONT)
+			return strings.Count(far.stderr(), phrase) >= times
+		})
+	}
+	slowly("lost the coordinator", 1)
 	cut(false)
-	p.signal(syscall.SIGCONT)
-
-	awaitStatus(t, dir, "the far node's return", func(status coordinator.Status) bool { return len(status.Nodes) == 3 })
+	slowly("joined the run", 2)
+	awaitSearch(t, dir, 3)
 	p.exits(0)
 	near.exits(0)
 	far.exits(0)
-	if summary := j.same(t, dir); summary.Nodes != 3 || strings.Count(far.stderr(), "joined the run") < 2 {
+	if summary := j.same(t, dir); summary.Nodes != 3 {
 		t.Errorf("run: %+v", summary)
 	}
 }
