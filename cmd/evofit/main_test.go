@@ -27,6 +27,7 @@ func TestScripts(t *testing.T) {
 		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "same-result": sameResult},
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("DATA", data)
+			env.Setenv("EVOFIT_INTERFACE", "127.0.0.1")
 			return nil
 		},
 		Condition: func(name string) (bool, error) {

@@ -42,8 +42,8 @@ func parseFile(path string, content []byte) (*Job, error) {
 			j.Run[key] = top.text(key)
 		}
 	}
-	if out := j.Run["out"]; out != "" && !filepath.IsAbs(out) {
-		j.Run["out"] = filepath.Join(filepath.Dir(path), out)
+	if out := j.Run["out"]; out != "" {
+		j.Run["out"], _ = dataPath{filepath.Dir(path), out}.join()
 	}
 	for _, t := range top.tables("channel") {
 		j.addChannelTable(t)

@@ -186,3 +186,13 @@ func TestManualsExamplesParse(t *testing.T) {
 		}
 	}
 }
+
+func TestTildeIsTheHomeFolder(t *testing.T) {
+	inFolder(t, map[string]string{"jobs/job.toml": "data = '~/li*.txt'\nout = '~/results'"})
+	home, request := must(os.Getwd()), Request{Paths: []string{"jobs/job.toml"}}
+	t.Setenv("HOME", home)
+	expectMatch(t, outline(request), "^light: G u$")
+	if out := must(New(request)).Run["out"]; out != home+"/results" {
+		t.Errorf("out is %s", out)
+	}
+}

@@ -28,21 +28,22 @@ func dataPaths(folder string, globs []string) []dataPath {
 
 var escapeGlob = strings.NewReplacer(`\`, `\\`, "*", `\*`, "?", `\?`, "[", `\[`)
 
-// files expands the glob, unless a file has that very name.
-func (p dataPath) files() ([]string, error) {
-	folder, glob := p.folder, p.glob
-	if rest, inHome := strings.CutPrefix(glob, "~/"); inHome {
+// join returns the path as a file's name, and as a glob in which the folder is not special.
+func (p dataPath) join() (name, glob string) {
+	if rest, inHome := strings.CutPrefix(p.glob, "~/"); inHome {
 		if home, err := os.UserHomeDir(); err == nil {
-			folder, glob = home, rest
+			p = dataPath{home, rest}
 		}
 	}
-	if filepath.IsAbs(glob) || glob == "-" {
-		folder = ""
+	if p.folder == "" || p.glob == "-" || filepath.IsAbs(p.glob) {
+		return p.glob, p.glob
 	}
-	path := glob
-	if folder != "" {
-		path, glob = filepath.Join(folder, glob), filepath.Join(escapeGlob.Replace(folder), glob)
-	}
+	return filepath.Join(p.folder, p.glob), filepath.Join(escapeGlob.Replace(p.folder), p.glob)
+}
+
+// files expands the glob, unless a file has that very name.
+func (p dataPath) files() ([]string, error) {
+	path, glob := p.join()
 	if _, err := os.Stat(path); path == "-" || !errors.Is(err, fs.ErrNotExist) {
 		return []string{path}, nil
 	}
