@@ -29,7 +29,7 @@ func chooseDialect(head []line) dialect {
 		for _, mark := range []byte{'.', ','} {
 			d := dialect{separator, mark}
 			score, ok := d.score(bottom)
-			if ok && separator == ',' && d.hasHeadings(top, bottom[len(bottom)-1]) {
+			if ok && separator != ' ' && d.hasHeadings(top, bottom[len(bottom)-1]) {
 				score *= 2 // `pion 1,0.5,0.3` is gvar text, unless headings show a tag with a space.
 			}
 			if ok && score > bestScore {

@@ -135,9 +135,11 @@ func wide(start, separator, end string) (text string) {
 }
 
 // long writes the truth with a line for each value.
-func long(pattern string) (text string) {
+func long(pattern string) string { return byConfig("", pattern) }
+
+func byConfig(start, pattern string) (text string) {
 	for config := range truthConfigs {
-		text += oneConfig(pattern, config)
+		text += fill(start, config, 0) + oneConfig(pattern, config)
 	}
 	return text
 }

@@ -44,7 +44,7 @@ func textSeeds() []string {
 		seeds = append(seeds, s.text)
 	}
 	for _, c := range badText {
-		seeds = append(seeds, c.text)
+		seeds = append(seeds, c.text[:min(len(c.text), 2000)])
 	}
 	return seeds
 }

@@ -51,6 +51,7 @@ func TestGroup(t *testing.T) {
 		{many, "ch2.txt other.txt ch1.txt", "ch2:1 other:1 ch1:1"},
 		{many, "a/pion.txt b/pion.txt", "a_pion:1 b_pion:1"},
 		{many, "pion.ll pion.ss", "pion.ll:1 pion.ss:1"},
+		{byTime("{t} ", "{v} {v} ", "\n"), "ch1 ch2", "ch1:1 ch2:1"},
 		{means, "p1.txt p2.txt", "p1:1 p2:1"},
 		{"t,mean,error\n0,.5,.1\n1,.4,.1\n", "p1 p2 p3 p4", "p1:1 p2:1 p3:1 p4:1"},
 		{one, "pi.1 pi.2 rho.1 rho.2.gz", "pi:2 rho:2"},

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"cmp"
 	"errors"
 	"slices"
@@ -9,6 +10,9 @@ import (
 // leastWide is the number of columns from which values are taken for slices or configurations
 // rather than for a value with its error or imaginary part.
 const leastWide = 4
+
+// mostExtras is the most columns of values that the file of one configuration is expected to have.
+const mostExtras = 8
 
 var errMeansOrConfigs = errors.New("the last column could be errors or a second measurement; " +
 	"give --layout columns if each file is a configuration, or --layout means")
@@ -27,14 +31,18 @@ func (r *reader) planByNumbers(t *text) (plan, error) {
 		p.tags = slices.DeleteFunc(p.tags, func(c int) bool { return named.configs == nil || slices.Contains(named.configs, c) })
 	}
 	s := t.survey(p.tags)
-	labels, column := s.labels(column, width)
+	labels, firstValue := s.labels(column, width)
 	for ; column < width; column++ {
-		p.values = append(p.values, column)
+		if column >= firstValue {
+			p.values = append(p.values, column)
+		} else if s.constant(column) {
+			t.fixed = append(t.fixed, column)
+		}
 	}
 	if len(labels) == 0 {
 		return r.planUnlabelled(t, s, p)
 	}
-	if r.insists(layoutMatrix) || (r.layout == layoutAuto && len(p.values) >= leastWide && !s.holdsMeans(p.values) && s.pick(p.values).direction() == across && !s.repeats(labels)) {
+	if r.insists(layoutMatrix) || (r.layout == layoutAuto && s.isWide(p.values)) {
 		if assignRoles(t.headings).configs == nil && !slices.Contains(t.headings, "") {
 			r.warnf(t.head[0].place, "column %d was read as the configuration's number, and column %d as the first time slice", labels[0]+1, p.values[0]+1)
 		}
@@ -54,32 +62,44 @@ func (t *text) startsValues(column int) bool {
 
 func (t *text) tagsRecur(tags []int) bool { return len(t.survey(tags)[0]) > 1 }
 
-// labels finds the varying whole numbers that stand before the first column of measurements.
+// labels finds the times and indices that stand before the first column of measurements.
 func (s survey) labels(from, width int) (labels []int, firstValue int) {
+	const enoughRows = 5
 	end := from
 	for end < width && s.whole(end) {
 		end++
 	}
-	if end == width || !s.numeric(end) {
-		// Even the values are whole. Only a first column that counts up can be told from them.
-		if width-from > 1 && width-from < leastWide && s.evenSteps(from) {
-			return []int{from}, from + 1
-		}
-		return nil, from
+	if end == width && len(s[0]) < enoughRows {
+		return nil, from // A few rows of whole numbers show nothing.
 	}
 	firstValue = from
-	for column := from; column < end; column++ {
+	for column := from; column < min(end, width-1); column++ {
+		// Among values that are whole themselves, only a column that never rests is a label.
+		if s.counts(column) && (end-from <= leastWide || s.restless(column)) {
+			firstValue = column + 1
+		}
+	}
+	for column := from; column < firstValue; column++ {
 		if !s.constant(column) {
-			labels, firstValue = append(labels, column), column+1
+			labels = append(labels, column)
 		}
 	}
 	return labels, firstValue
 }
 
-// repeats says whether the labels run through 0 1 2 ... again and again, as times do.
-func (s survey) repeats(labels []int) bool {
-	last := labels[len(labels)-1]
-	return s.evenSteps(last) && !s.rising(last) && s.explains(last, last+1) > 1
+// isWide says whether each row of the values is a configuration.
+func (s survey) isWide(values []int) bool {
+	return len(values) >= leastWide && !s.holdsMeans(values) && s.pick(values).direction() == across && !s.decays(values[0])
+}
+
+// looksLikeTags knows tags such as the masses 0.05 and 0.1: a few numbers, beside a column of many.
+func (s survey) looksLikeTags(column int) bool {
+	const leastRows = 8
+	rows := len(s[column])
+	if rows < leastRows || column+1 == len(s) || s.whole(column) {
+		return false
+	}
+	return s.distinct(column) <= rows/leastRows && s.distinct(column+1) > rows/3
 }
 
 // planUnlabelled reads a block of measurements alone.
@@ -89,7 +109,7 @@ func (r *reader) planUnlabelled(t *text, s survey, p plan) (plan, error) {
 		return plan{}, first.errorf("column %d looks like times that are not whole numbers; give t in lattice units, or use evofit spectrum", p.values[0]+1)
 	}
 	_, _, inBrackets := parseWithError(first.cell(p.values[0]))
-	narrow := len(p.values) <= 2 && len(s[0]) > leastWide && spreadOfMagnitudes(s[p.values[0]]) > 1
+	narrow := len(p.values) <= 2 && len(s[0]) > leastWide && (s.decays(p.values[0]) || spreadOfMagnitudes(s[p.values[0]]) > 1)
 	switch {
 	case r.layout != layoutAuto && !r.insists(layoutMatrix):
 	case r.insists(layoutMatrix), p.tags != nil:
@@ -101,10 +121,27 @@ func (r *reader) planUnlabelled(t *text, s survey, p plan) (plan, error) {
 	if p.layout == "" {
 		return r.planDownward(t, s, p)
 	}
-	if lead := s[p.values[0]][0]; p.tags == nil && len(s[0]) > 1 && lead > 1 && isWhole(lead) && s.constant(p.values[0]) {
-		r.warnf(first.place, "column %d is %g throughout and was read as the first time slice; if it is a tag, give --layout gvar", p.values[0]+1, lead)
+	if r.layout == layoutAuto && p.tags == nil && s.looksLikeTags(p.values[0]) {
+		return plan{}, first.errorf("column %d repeats a few numbers; give --layout gvar if they are tags, or --layout matrix if they are values", p.values[0]+1)
 	}
+	r.watchFirstSlice(t, s, p)
 	return p, nil
+}
+
+// watchFirstSlice minds a first column that is one whole number throughout the head. It is taken
+// for a normalised slice, but could be a tag or the number of a file's one configuration.
+func (r *reader) watchFirstSlice(t *text, s survey, p plan) {
+	column := p.values[0]
+	if len(p.values) < 2 || !s.whole(column) || !s.constant(column) || s.whole(column+1) {
+		return
+	}
+	if p.tags == nil && len(s[0]) > 1 {
+		t.fixed = append(t.fixed, column)
+	}
+	if lead := s[column][0]; lead > 1 && (len(s[0]) > 1 || (r.several && !bytes.ContainsAny(t.head[0].cell(column), ".,eE"))) {
+		r.warnf(t.head[0].place, "the whole number in column %d was read as the first time slice; if it is a label, add a first line of headings, such as: cfg t0 t1 t2",
+			column+1)
+	}
 }
 
 func spreadOfMagnitudes(values []float64) float64 {
@@ -117,6 +154,7 @@ func spreadOfMagnitudes(values []float64) float64 {
 
 // planLabelled takes for the time the label on which the values depend most.
 func (r *reader) planLabelled(t *text, s survey, p plan, labels []int) (plan, error) {
+	p.values = slices.DeleteFunc(p.values, func(c int) bool { return c != p.values[0] && t.usualKind(c) == kindWord }) // such as ±
 	// A column that only numbers the rows says nothing.
 	if len(labels) > 1 && s.rising(labels[0]) {
 		labels = labels[1:]
@@ -150,6 +188,8 @@ func (r *reader) planDownward(t *text, s survey, p plan) (plan, error) {
 	switch {
 	case p.layout == layoutMatrix:
 		return plan{}, t.head[0].errorf("a column holds the time, so a row is not a configuration as in --layout matrix")
+	case p.layout == layoutMeans && len(p.values) < len(s[0]) && !s.holdsMeans(p.values):
+		p.values = p.values[:min(2, len(p.values))]
 	case p.layout != layoutColumns:
 	case r.opts.Column != "":
 		return p, r.chooseColumn(t, &p)
@@ -178,16 +218,16 @@ func (r *reader) guessDownward(t *text, s survey, p plan) (string, error) {
 			return "", first.errorf("%w", errMeansOrConfigs)
 		}
 		return layoutMeans, nil
-	case len(p.values) < leastWide, r.several:
+	case len(p.values) < leastWide, r.several && len(p.values) <= mostExtras:
 		return layoutColumns, nil
 	case s.pick(p.values).direction() == down:
 		if numbered, _, _ := numberedRun(t.headings); len(numbered) < len(p.values) {
 			r.warnf(first.place, "the values decay down the rows, so each column was read as a configuration; --layout matrix reads each row as one")
 		}
 		return layoutTransposed, nil
-	case p.named && len(p.values) < len(s[0]):
+	case p.named && len(p.values) < len(s[0]), r.several:
 		return layoutColumns, nil
 	}
 	return "", first.errorf("column %d could be the time or the configuration's number; give --layout matrix if a row is a configuration, "+
-		"--layout transposed if a column is one, or --layout columns if the file is one", max(p.time, 0)+1)
+		"--layout transposed if a column is one, or --layout means for t, mean and error", max(p.time, 0)+1)
 }

@@ -98,16 +98,42 @@ func (t *text) findTags(p *plan) {
 		if t.usualKind(column) != kindWord {
 			continue
 		}
-		words := map[string]bool{}
-		for _, r := range t.head {
-			words[string(r.cell(column))] = true
-		}
+		words := t.combinations([]int{column})
+		filled := !slices.ContainsFunc(t.head, func(r row) bool { return len(r.cell(column)) == 0 && !r.unfinished })
 		// Beside a named tag, a column matters only if it tells correlators apart.
-		if !words[""] && len(words) < len(t.head) && (!named || (len(words) > 1 && p.configs == nil)) {
+		if filled && words < len(t.head) && (!named || (words > 1 && p.configs == nil)) {
 			p.tags = append(p.tags, column)
 		}
 	}
 	p.others = slices.DeleteFunc(p.others, func(c int) bool { return t.usualKind(c) != kindNumber })
+}
+
+// findIndices takes further columns for tags, such as source and sink, if rows of one
+// configuration and time differ in them.
+func (t *text) findIndices(p *plan) {
+	if p.configs == nil {
+		return
+	}
+	known, s := slices.Concat(p.tags, p.configs, []int{p.time}), t.survey(nil)
+	for column, heading := range t.headings {
+		isIndex := heading != "" && (t.usualKind(column) == kindWord || (s.small(column) && slices.Contains(p.others, column)))
+		if longer := append(slices.Clone(known), column); isIndex && t.combinations(longer) > t.combinations(known)*5/4 {
+			known, p.tags = longer, append(p.tags, column)
+		}
+	}
+}
+
+// combinations counts the different rows that the head has in some columns.
+func (t *text) combinations(columns []int) int {
+	seen := map[string]bool{}
+	for _, r := range t.head {
+		var key []byte
+		for _, column := range columns {
+			key = append(append(key, r.cell(column)...), 0)
+		}
+		seen[string(key)] = true
+	}
+	return len(seen)
 }
 
 // planWide reads headings such as `cfg t0 t1 t2`: a row is a configuration.
@@ -123,6 +149,7 @@ func (r *reader) planWide(t *text, roles roles) (plan, bool) {
 	if !r.allows(layoutMatrix) || (generic && r.layout == layoutAuto && roles.known() == 0 && (s.counts(p.values[0]) || s.pick(p.values).direction() == down)) {
 		return plan{}, false
 	}
+	r.watchUnused(t, s, p)
 	if first := slices.Min(p.times); !timePrefix.MatchString(prefix) {
 		for i := range p.times {
 			p.times[i] -= first
@@ -137,10 +164,11 @@ func (r *reader) planWide(t *text, roles roles) (plan, bool) {
 func (r *reader) planByHeadings(t *text, roles roles) (plan, error) {
 	p := plan{roles: roles}
 	t.findTags(&p)
+	t.findIndices(&p)
 	s := t.survey(p.tags)
 	// pandas and R number the rows, in a column without a heading.
 	p.others = slices.DeleteFunc(p.others, func(c int) bool { return t.headings[c] == "" })
-	measured := slices.DeleteFunc(slices.Clone(p.others), func(c int) bool { return s.whole(c) })
+	measured := slices.DeleteFunc(slices.Clone(p.others), s.labelLike)
 	switch {
 	case p.value >= 0:
 		p.values = slices.Concat([]int{p.value}, measured)
@@ -151,13 +179,23 @@ func (r *reader) planByHeadings(t *text, roles roles) (plan, error) {
 	default:
 		return plan{}, t.head[0].errorf("no column beside %q holds values", t.headings[p.time])
 	}
+	r.watchUnused(t, s, p)
+	return r.planDownward(t, s, p)
+}
+
+// watchUnused minds indices under unknown headings. They may tell correlators apart, whose rows
+// would pass for further configurations unless those are numbered.
+func (r *reader) watchUnused(t *text, s survey, p plan) {
 	for _, column := range p.others {
-		if p.configs == nil && !slices.Contains(p.values, column) && !s.constant(column) && !s.rising(column) {
+		switch {
+		case p.configs != nil, !s.labelLike(column), slices.Contains(p.values, column):
+		case s.constant(column):
+			t.fixed = append(t.fixed, column)
+		case !s.rising(column):
 			r.warnf(t.head[0].place, `the column %q was not used; head it "tag" if it tells correlators apart, or "cfg" if it numbers configurations`,
 				t.headings[column])
 		}
 	}
-	return r.planDownward(t, s, p)
 }
 
 // chooseColumn applies --column.

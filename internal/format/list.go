@@ -14,7 +14,7 @@ func (d dialect) cutList(text []byte) (tag, list []byte) {
 	}
 	end := wordLength(text)
 	tag, list = text[:end], trim(text[end:])
-	if len(list) == 0 {
+	if len(list) == 0 || bytes.HasSuffix(tag, []byte("j)")) {
 		return nil, nil
 	}
 	first, _, hasComma := bytes.Cut(list[:wordLength(list)], []byte(","))

@@ -44,6 +44,8 @@ func TestMeansBecomeExactSamples(t *testing.T) {
 	}{
 		"errors":             {errors, diagonal},
 		"errors, headed":     {"dC,t,C\n.02,1,.5\n.01,2,.25\n.001,3,.125\n.002,4,.0625\n", diagonal},
+		"errors after signs": {"1 .5 +/- .02\n2 .25 +/- .01\n3 .125 +/- .001\n4 .0625 +/- .002\n", diagonal},
+		"errors and more":    {"t C err meff\n1 .5 .02 .7\n2 .25 .01 .7\n3 .125 .001 .7\n4 .0625 .002 .7\n", diagonal},
 		"errors in brackets": {"1 0.500(20)\n2 0.25(1)\n3 1.25(1)e-01\n4 0.0625(20)\n", diagonal},
 		"covariance beside":  {covarianceRows, full},
 		"covariance below":   {"1 .5\n2 .25\n3 .125\n4 .0625\n\n4e-4 1e-4 0 0\n1e-4 1e-4 0 0\n0 0 1e-6 -1e-6\n0 0 -1e-6 4e-6\n", full},
@@ -81,7 +83,7 @@ func TestBadMeans(t *testing.T) {
 		"t mean err\n0 .5 .1\n1 .4 nan\n":                      "input:3: the error in column 3 is NaN",
 		"0 .5\n1 .4\n":                                         "need an error",
 		"0 .5 .1\n1 .4 .1\n1 .3 .1\n":                          "input:3: t=1 does not increase",
-		"0 .5 .1\n9000 .4 .1\n":                                "limit",
+		"0 .5 .1\n1 .4 .1\n9000 .4 .1\n":                       "limit",
 		"0 .5 1 .5\n1 .4 .2 1\n":                               "symmetric",
 		"0 .5 1 .9 -.9\n1 .4 .9 1 .9\n2 .3 -.9 .9 1\n":         "negative eigenvalue",
 		"0 .5 .1 4 1\n1 .4 .1 1 4\n":                           "covariance of the mean",

@@ -5,11 +5,13 @@ import (
 	"errors"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
+	"strings"
 )
 
 // parseNumber reads a number as C, Fortran, Mathematica or a spreadsheet writes it, with the
-// given decimal mark. The spellings of a missing value give NaN.
+// given decimal mark. The spellings of a missing value give NaN, and (1+2j) its real part.
 func parseNumber(cell []byte, mark byte) (float64, bool) {
 	if value, ok := parsePlain(cell, mark); ok {
 		return value, true
@@ -19,12 +21,33 @@ func parseNumber(cell []byte, mark byte) (float64, bool) {
 		return math.NaN(), true
 	}
 	const longest = 400 // %f of the largest float64
-	if len(cell) > longest || bytes.ContainsAny(cell, "_xX") || (mark == ',' && bytes.IndexByte(cell, '.') >= 0) {
+	if len(cell) > longest {
+		return 0, false
+	}
+	if inside, ok := bytes.CutSuffix(cell, []byte("j)")); ok && cell[0] == '(' {
+		number, err := strconv.ParseComplex(strings.ReplaceAll(string(inside[1:]), "D", "e")+"i", 128)
+		return real(number), err == nil
+	}
+	cell = withoutThousands(cell, mark)
+	if bytes.ContainsAny(cell, "_xX") || (mark == ',' && bytes.IndexByte(cell, '.') >= 0) {
 		return 0, false
 	}
 	var buffer [32]byte
 	value, err := strconv.ParseFloat(string(respell(buffer[:0], cell, mark)), 64)
 	return value, err == nil || errors.Is(err, strconv.ErrRange)
+}
+
+// grouped needs the decimal mark too, for 1,234 alone could mean either.
+var grouped = map[byte]*regexp.Regexp{
+	'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,' ]\d{3})+\.\d+$`),
+	',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.' ]\d{3})+,\d+$`),
+}
+
+func withoutThousands(cell []byte, mark byte) []byte {
+	if !bytes.ContainsAny(cell, ",' ") || !grouped[mark].Match(cell) {
+		return cell
+	}
+	return slices.DeleteFunc(bytes.Clone(cell), func(b byte) bool { return !isDigit(b) && b != mark && b != '-' })
 }
 
 // respell appends cell in the spelling that strconv knows.

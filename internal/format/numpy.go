@@ -91,7 +91,8 @@ func (a array) corner() survey {
 // isTable says whether the first column counts times or configurations, as in `t mean error`.
 func (a array) isTable() bool {
 	s := a.corner()
-	return len(s) > 1 && s.counts(0) && !s.whole(len(s)-1)
+	labels, _ := s.labels(0, len(s))
+	return len(labels) > 0
 }
 
 // readAsText reads an array as the table that numpy.savetxt would make of it.

@@ -32,10 +32,10 @@ func (t *text) cutPreamble(comments []line) error {
 		t.comments = append(t.comments, string(uncomment(l.text)))
 	}
 	for _, r := range titles {
-		t.titles[string(r.text)] = true
+		t.titles[string(r.text)], t.titles[string(digitRun.ReplaceAll(r.text, []byte{0}))] = true, true
 		t.comments = append(t.comments, string(trim(r.text)))
 	}
-	t.head = slices.DeleteFunc(t.head, func(r row) bool { return t.titles[string(r.text)] })
+	t.head = slices.DeleteFunc(slices.Clone(t.head), func(r row) bool { return t.isTitle(r.text) })
 	if len(t.head) == 0 {
 		return t.noNumbers()
 	}

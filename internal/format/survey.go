@@ -14,7 +14,7 @@ type survey [][]float64
 
 func (t *text) survey(tags []int) survey {
 	first := t.head[0]
-	s := make(survey, len(first.cells))
+	s := make(survey, max(len(first.kinds), len(t.headings)))
 	for _, r := range t.head {
 		if t.checkWidth(r) != nil || slices.ContainsFunc(tags, func(c int) bool { return !bytes.Equal(r.cell(c), first.cell(c)) }) {
 			continue
@@ -173,8 +173,56 @@ func (s survey) explains(labels, values int) float64 {
 	return spread(means)
 }
 
-// counts says whether a column holds labels: whole numbers that vary.
-func (s survey) counts(column int) bool { return s.whole(column) && !s.constant(column) }
+// counts says whether a column holds times or indices. Being whole is not enough, for so are
+// large measurements such as 1.23457e+06; labels also move in regular steps.
+func (s survey) counts(column int) bool {
+	if !s.whole(column) || s.constant(column) {
+		return false
+	}
+	const beyondChance = 8
+	values, steps := s[column], map[float64]int{}
+	for i := 1; i < len(values); i++ {
+		steps[values[i]-values[i-1]]++
+	}
+	for step, count := range steps {
+		if 2*count >= len(values) && (s.small(column) || (step != 0 && count > 2)) {
+			return true
+		}
+	}
+	return slices.IsSorted(values) && (s.small(column) || len(values) >= beyondChance)
+}
+
+// restless says whether a column mostly rises from one row to the next.
+func (s survey) restless(column int) bool {
+	rises := 0
+	for i := 1; i < len(s[column]); i++ {
+		if s[column][i] > s[column][i-1] {
+			rises++
+		}
+	}
+	return 4*rises >= 3*(len(s[column])-1)
+}
+
+func (s survey) distinct(column int) int {
+	return len(slices.Compact(slices.Sorted(slices.Values(s[column]))))
+}
+
+// decays says whether a column starts by falling further and more steadily than noise does.
+func (s survey) decays(column int) bool {
+	const checked = 7
+	values := s[column]
+	for i := 1; i < checked; i++ {
+		if i == len(values) || !(math.Abs(values[i]) < math.Abs(values[i-1])) {
+			return false
+		}
+	}
+	return math.Abs(values[checked-1]) < math.Abs(values[0])/2
+}
+
+// small says whether a column holds whole numbers too small to be rounded measurements.
+func (s survey) small(column int) bool {
+	return s.whole(column) && mostly(s[column], func(v float64) bool { return math.Abs(v) < 1000 })
+}
 
 func (s survey) pick(columns []int) survey {
 	picked := make(survey, len(columns))
@@ -182,4 +230,8 @@ func (s survey) pick(columns []int) survey {
 		picked[i] = s[column]
 	}
 	return picked
+}
+
+func (s survey) labelLike(column int) bool {
+	return s.small(column) || s.counts(column) || (s.whole(column) && s.constant(column))
 }

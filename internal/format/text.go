@@ -2,12 +2,14 @@ package format
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"iter"
 	"math"
 	"slices"
 	"strings"
+	"unicode"
 )
 
 // The head of a file, which decides its dialect and layout, ends at whichever comes first.
@@ -31,6 +33,8 @@ type text struct {
 	head []row
 	// titles are skipped wherever they recur, as in files that were joined with cat.
 	titles map[string]bool
+	// fixed are columns that the layout takes to be constant, as they are in the head.
+	fixed  []int
 	ending ending
 }
 
@@ -105,7 +109,7 @@ func (t *text) rows() iter.Seq2[row, error] {
 			if errors.Is(err, io.EOF) {
 				return
 			}
-			if err == nil && (isComment(l.text) || t.titles[string(l.text)]) {
+			if err == nil && (isComment(l.text) || t.isTitle(l.text)) {
 				continue
 			}
 			if err == nil {
@@ -119,6 +123,15 @@ func (t *text) rows() iter.Seq2[row, error] {
 			}
 		}
 	}
+}
+
+// isTitle also knows a title with other numbers in it, such as "config 20" above each block.
+func (t *text) isTitle(text []byte) bool {
+	if len(t.titles) == 0 {
+		return false
+	}
+	isWord := unicode.IsLetter(rune(text[0])) && t.head[0].kinds[0] == kindNumber
+	return t.titles[string(text)] || (isWord && t.titles[string(digitRun.ReplaceAll(text, []byte{0}))])
 }
 
 // lineAt replays the head and then reads on.
@@ -135,9 +148,22 @@ func (t *text) cellsOf(l line, cells [][]byte) ([][]byte, error) {
 		return nil, l.damagedf("%w", err)
 	}
 	if filled := withoutEmptyEnd(cells); len(filled) > 0 {
-		return cells, t.checkEnding(l.place, filled)
+		return cells, cmp.Or(t.checkEnding(l.place, filled), t.checkFixed(row{line: l, cells: cells}))
 	}
 	return cells, nil
+}
+
+func (t *text) checkFixed(r row) error {
+	for _, column := range t.fixed {
+		if first := t.head[0].cell(column); column < len(r.cells) && !bytes.Equal(r.cells[column], first) && !r.unfinished {
+			was, _ := parseNumber(first, t.mark)
+			if is, ok := parseNumber(r.cells[column], t.mark); ok && isWhole(is) && is != was {
+				return r.errorf(`column %d changes from %g to %g, as if another correlator began; head that column "tag" in a first line of headings`,
+					column+1, was, is)
+			}
+		}
+	}
+	return nil
 }
 
 // number reads one cell. Beyond the row's end lies an empty one.

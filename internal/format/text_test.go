@@ -1,8 +1,12 @@
 package format
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
 	"testing/iotest"
@@ -63,6 +67,8 @@ var spellings = []struct {
 	{about: "columns with configurations", text: long("{cfg} {t} {v}\n"), warning: "column 2 as t"},
 	{about: "columns by time", text: byTime("", "{t} {n} {v}\n", ""), warning: "column 1 as t"},
 	{about: "columns under a comment", text: "# cfg t re im\n" + long("{cfg} {t} {v} {im}\n")},
+	{about: "columns under a title each", text: byConfig("config {cfg}\n", "{t} {v} {im}\n")},
+	{about: "matrix of complex numbers", text: wide(" (", "-1e-9j)  (", "+0.0j)\n")},
 	{about: "columns under prose", text: "# pion over time\n" + long("{t} {v} {im}\n")},
 	{about: "long", text: "correlator,config,t,value\n" + long("a,{cfg},{t},{v}\n"), name: "a"},
 	{about: "long with a number in its tag", text: "tag,cfg,t,value\n" + long("p 1,{cfg},{t},{v}\n"), name: "p 1"},
@@ -77,11 +83,7 @@ var spellings = []struct {
 func TestLayouts(t *testing.T) {
 	for _, s := range spellings {
 		t.Run(s.about, func(t *testing.T) {
-			name := s.name
-			if name == "" {
-				name = "stdin"
-			}
-			readString(s.text, Options{}).expect(t, truth(name, s.firstT), s.warning)
+			readString(s.text, Options{}).expect(t, truth(cmp.Or(s.name, "stdin"), s.firstT), s.warning)
 		})
 	}
 }
@@ -124,6 +126,27 @@ func TestEveryLayoutSurvivesSaving(t *testing.T) {
 	}
 }
 
+// Large values are whole numbers once rounded, and must not pass for times or indices.
+func TestLayoutsDoNotDependOnScale(t *testing.T) {
+	for _, s := range spellings {
+		for _, shift := range []int{-200, 7, 9, 12, 30} {
+			t.Run(fmt.Sprint(s.about, "/", shift), func(t *testing.T) {
+				scaled := regexp.MustCompile(`e[-+]0[1-9]`).ReplaceAllStringFunc(s.text, func(exponent string) string {
+					power, _ := strconv.Atoi(exponent[1:])
+					return fmt.Sprintf("e%+d", power+shift)
+				})
+				o := readString(scaled, Options{})
+				for _, c := range o.found {
+					for i, value := range c.Values {
+						c.Values[i], _ = strconv.ParseFloat(fmt.Sprintf("%.6e", value/math.Pow10(shift)), 64)
+					}
+				}
+				o.expect(t, truth(cmp.Or(s.name, "stdin"), s.firstT), s.warning)
+			})
+		}
+	}
+}
+
 func TestSpreadsheets(t *testing.T) {
 	decimalComma := replacing(".", ",")
 	header := headed("tag;", "t{t};")
@@ -157,6 +180,9 @@ func TestSmallFiles(t *testing.T) {
 		{"2 .5\n4 .25\n2 .75\n4 .125\n", "stdin@2[0.5 NaN 0.25|0.75 NaN 0.125]", "no value at t=3"},
 		{"t,pi,rho\n0,.5,.4\n1,.3,.2\n0,.6,.5\n1,.4,.1\n", "pi@0[0.5 0.3|0.6 0.4] rho@0[0.4 0.2|0.5 0.1]", ""},
 		{"cfg,t,c\n100,1,.1\n20,0,.4\n100,0,.2\n20.0,1,.3\n", "stdin@0[0.4 0.3|0.2 0.1]", ""},
+		{"1.234,5;0,5\n2 345,5;0,25\n", "stdin@0[1234.5 0.5|2345.5 0.25]", ""},
+		{"cfg,i,t,c\n1,0,0,.5\n1,0,1,.4\n1,1,0,.3\n1,1,1,.2\n2,0,0,.6\n2,0,1,.5\n2,1,0,.4\n2,1,1,.3\n", "0@0[0.5 0.4|0.6 0.5] 1@0[0.3 0.2|0.4 0.3]", ""},
+		{strings.Repeat("a 900 700 500 300 200 100\n", 4) + "a 901 700 500 301 200 100\n", "a@0[" + strings.Repeat("900 700 500 300 200 100|", 4) + "901 700 500 301 200 100]", ""},
 		{"1 .5 .25\n1 .75 .5\n", "stdin@0[1 0.5 0.25|1 0.75 0.5]", ""},
 		{"2 1 2 2\n1 3\n2 4\n1 1 .5 5\n1 2 .4 4\n2 1 .3 3\n2 2 .2 2\n", "stdin.1@3[0.5 0.4|0.3 0.2] stdin.2@3[5 4|3 2]", ""},
 		{"3 1 0 8. 0 10\n3 1 1 4. 5. 10\n3 1 2 2. 0 10\n3 1 0 9. 0 20\n3 1 1 6. 7. 20\n3 1 2 3. 0 20\n", "obs3.1@0[8 4 2 5|9 6 3 7]", ""},
@@ -193,16 +219,20 @@ var badText = []struct {
 	{"a [1, 2]\na " + strings.Repeat("[", 99) + "\n", []string{"input:2:", "limit of 8"}},
 	{"0.5,0.4,0.3\n#N/A,0.4,0.3\n0.5,0.4,0.3\n", []string{"input:2:", "NaN or empty at t=0"}},
 	{"0.5,0.4,0.3\n#DIV/0!,0.4,0.3\n", []string{"input:2:", "#DIV/0!"}},
-	{"0,5;0,4\n1.234,5;0,4\n", []string{"input:2:", "thousands"}},
+	{"0,5;0,4\n1.234;0,4\n", []string{"input:2:", "thousands"}},
+	{strings.Repeat(long("1 {t} {v}\n"), 50) + long("2 {t} {v}\n"), []string{"input:2401:", "another correlator"}},
+	{"p,t,c\n" + strings.Repeat(long("1,{t},{v}\n"), 50) + long("2,{t},{v}\n"), []string{"input:2402:", "another correlator"}},
+	{strings.Repeat(wide("0 ", " ", "\n"), 400) + wide("1 ", " ", "\n"), []string{"input:2401:", "another correlator"}},
 	{"a,.5,.4\n,.5,.4\na,.5,.4\n", []string{"input:2:", "tag in column 1 is empty"}},
 	{headed("cfg,", "t{t},") + wide("{n},", ",", "\n") + "Total,1,1,1,1,1,1,1,1\n", []string{"input:8:", "total"}},
 	{"cfg,t,c\n1,0,.5\n1,1,.4\n1,0,.3\n", []string{"input:4:", "t=0 twice"}},
 	{"tag,cfg,t0,t1,t2\na,1,.3,.2,.1\na,2,.3,.2,.1\nb,1,.3,.2,.1\nb,3,.3,.2,.1\n", []string{"input:5:", `"3" where "a" has "2"`}},
 	{"0 .5\n1 .4\n2 .3\n0 .5\n2 .3\n0 .5\n1 .4\n2 .3\n", []string{"input:4:", "lacks t=1"}},
 	{"-1 .5\n0 .4\n-1 .5\n0 .4\n", []string{"t=-1", "--first-t"}},
-	{"0 .5\n1 .4\n0 .5\n99999999 .4\n", []string{"input:4:", "limit"}},
+	{"t c\n0 .5\n1 .4\n0 .5\n99999999 .4\n", []string{"input:5:", "limit"}},
 	{"0.0 .9 .1\n0.1 .8 .1\n0.2 .7 .1\n0.3 .6 .1\n0.4 .5 .1\n", []string{"input:1:", "evofit spectrum"}},
 	{"0 .5 .4 .5 .6\n1 .6 .5 .4 .5\n2 .5 .6 .5 .4\n", []string{"input:1:", "--layout transposed"}},
+	{long("0.05 {v} {v} {v}\n") + long("0.1 {v}1 {v} {v}\n"), []string{"input:1:", "--layout gvar"}},
 	{long("{n} {cfg} {t} {v}\n"), []string{"input:1:", "headings"}},
 	{strings.Replace(xmbf(), "2 3 ", "2 4 ", 1), []string{"input:23:", "index is 4 where XMBF needs 3"}},
 	{xmbf() + "7 1 .5\n", []string{"input:61:", "more follows"}},
