@@ -9,8 +9,10 @@ import (
 const (
 	// overfit is the excess misfit at which a path has nothing left to gain.
 	overfit = 0.05
-	// negligible is the fall in log evidence after which stages are left out of the average.
-	negligible = 6
+	// negligible is how far the best evidence still possible must fall short, for a path to end.
+	negligible = 2
+	// firmest is α times the weight where the prior on α ends: it holds the model true to 1%.
+	firmest = 1e4
 )
 
 // byExcess returns the smoothest spectrum whose misfit lies within excess of the floor.
@@ -30,25 +32,28 @@ func (e *entropySolver) byExcess(model []float64, excess float64) Estimate {
 	return Estimate{before.weights, before.alpha * math.Pow(last.alpha/before.alpha, share)}
 }
 
-// byEvidence averages over α as Bryan does (Eur. Biophys. J. 18, 165), with a flat prior on log α.
+// byEvidence averages over α as Bryan does (Eur. Biophys. J. 18, 165). The prior is flat in α,
+// not in log α, which fits less of the noise.
 func (e *entropySolver) byEvidence(model []float64) Estimate {
 	var stages []stage
-	best := math.Inf(-1)
+	best, total := math.Inf(-1), floats.Sum(model)
 	for s := range e.path(model, 2.5) {
+		s.evidence += math.Log(min(s.alpha*total, firmest))
 		stages, best = append(stages, s), max(best, s.evidence)
-		if s.evidence < best-negligible || s.excess < overfit {
+		// Even a perfect fit at a lower α could gain no more than half the cost.
+		if s.evidence+s.cost/2 < best-negligible || s.excess < overfit {
 			break
 		}
 	}
-	average, logAlpha, total := make([]float64, len(model)), 0.0, 0.0
+	average, logAlpha, sum := make([]float64, len(model)), 0.0, 0.0
 	for _, s := range stages {
 		share := math.Exp(s.evidence - best)
 		floats.AddScaled(average, share, s.weights)
 		logAlpha += share * math.Log(s.alpha)
-		total += share
+		sum += share
 	}
-	floats.Scale(1/total, average)
-	return Estimate{average, math.Exp(logAlpha / total)}
+	floats.Scale(1/sum, average)
+	return Estimate{average, math.Exp(logAlpha / sum)}
 }
 
 // byCurvature takes the α at which log χ² bends most sharply into its floor, against 0.2·log α,

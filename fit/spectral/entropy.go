@@ -22,8 +22,8 @@ const (
 type stage struct {
 	alpha   float64
 	weights []float64
-	// excess is the misfit above the floor.
-	excess float64
+	// excess is the misfit above the floor, and cost is that less 2α·entropy.
+	excess, cost float64
 	// evidence is the logarithm of the data's probability given α, in the Gaussian approximation.
 	evidence float64
 }
@@ -70,7 +70,7 @@ func (e *entropySolver) path(model []float64, ratio float64) iter.Seq[stage] {
 				alpha /= stride
 				continue
 			}
-			if !yield(stage{alpha, slices.Clone(e.weights[:len(model)]), excess, -cost/2 - e.occam(alpha)}) {
+			if !yield(stage{alpha, slices.Clone(e.weights[:len(model)]), excess, cost, -cost/2 - e.occam(alpha)}) {
 				return
 			}
 			alpha /= ratio

@@ -53,12 +53,12 @@ func (e *entropySolver) estimate(method string) Estimate {
 func (e *entropySolver) auto() Estimate {
 	const (
 		rounds     = 3
-		blur       = 0.3  // of the spectrum's standard deviation
+		blur       = 0.25 // of the spectrum's standard deviation
 		background = 1e-4 // of the weight
 	)
 	flat := e.defaultModel(modelFlat)
-	// The true spectrum's χ² exceeds the floor by about one for each spike fitted.
-	guess := e.byExcess(flat, float64(countSpikes(e.setup.Spikes)))
+	// The true spectrum's χ² exceeds the floor by about one for each spike fitted; this allows two.
+	guess := e.byExcess(flat, 2*float64(countSpikes(e.setup.Spikes)))
 	for range rounds {
 		_, spread := e.omega.meanAndSpread(guess.Weights)
 		model := e.omega.blur(guess.Weights, blur*spread)
