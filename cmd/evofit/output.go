@@ -81,6 +81,9 @@ func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, jo
 }
 
 func (o *output) add(outcome coordinator.Outcome) error {
+	if outcome.Spectrum != nil {
+		return o.writer.Add(outcome.Index, &report.Spectrum{Result: *outcome.Spectrum})
+	}
 	return o.writer.Add(outcome.Index, &report.Fit{Result: *outcome.Fit})
 }
 

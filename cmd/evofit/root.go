@@ -22,6 +22,7 @@ Exit codes: 0 done, 1 a channel or the run failed, 2 bad flags or input, 75 stop
 	}
 	root.AddCommand(
 		newFitCommand(),
+		newSpectrumCommand(),
 		newInspectCommand(),
 		newSynthCommand(),
 		newReportCommand(),

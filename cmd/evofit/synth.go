@@ -43,6 +43,7 @@ func newSynthCommand() *cobra.Command {
 			return f.write(cmd.OutOrStdout(), family)
 		},
 	}
+	cmd.AddCommand(newSynthSpectraCommand())
 	o := &f.options
 	flagGroup(cmd, "Data", func(flags *pflag.FlagSet) {
 		flags.Uint64Var(&o.Seed, "seed", 1, "seed of the random numbers")

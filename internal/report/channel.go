@@ -50,7 +50,8 @@ type kind struct {
 
 // kinds is keyed by Document.Kind.
 var kinds = map[string]kind{
-	kindFit: {blank: func() Channel { return new(Fit) }, overview: fitOverview, sheets: fitSheets},
+	kindFit:      {blank: func() Channel { return new(Fit) }, overview: fitOverview, sheets: fitSheets},
+	kindSpectrum: {blank: func() Channel { return new(Spectrum) }, overview: spectrumOverview, sheets: spectrumSheets},
 }
 
 // channelsOf returns the channels of a document whose kind is known to be C.
