@@ -83,6 +83,11 @@ func (s *Solver) average(pool []genome.Organism) []form {
 			if len(forms) == 0 || score < least+horizon {
 				forms, scores = append(forms, s.newForm(o)), append(scores, score)
 			}
+			for _, f := range s.withTails(&o, least+3*horizon) {
+				score := f.Score + tailCharge
+				least, bestHere = min(least, score), min(bestHere, score)
+				forms, scores = append(forms, f), append(scores, score)
+			}
 		}
 		// A later start can win back at most the charge for one state's parameters.
 		if bestHere > least+horizon {

@@ -25,6 +25,7 @@ func (s *Solver) fillPowers(g *genome.Genotype) {
 		}
 		clear(powers[k:])
 	}
+	s.applyTail()
 }
 
 // lags holds, for each fitted slice of a series, the times over which a state propagates to it

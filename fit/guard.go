@@ -53,7 +53,7 @@ func (s *Solver) guard(g *genome.Genotype) float64 {
 			}
 		}
 	}
-	charge := 0.0
+	charge := s.sharingCharge(g)
 	for m, doubt := range suspicion {
 		charge += doubt*stateCharge(g.States, suspicion, m, cancelling[m]) + (1-doubt)*lightTerms[m]*lightTermCharge
 	}
@@ -108,4 +108,39 @@ func stateCharge(states []genome.State, suspicion []float64, m int, cancelling b
 	default:
 		return excitedStateCharge
 	}
+}
+
+// sharingCharge pays for the choices that the AIC does not count. A state can be dealt to the
+// correlators in many patterns, and noise alone makes the best of them look good. Most often it
+// splits a level in two that lie closer than any spectrum makes likely.
+func (s *Solver) sharingCharge(g *genome.Genotype) float64 {
+	const (
+		usualGap   = 0.3 // of the energy
+		repulsion  = 3
+		mostForGap = 18
+	)
+	if len(g.Rows) == 1 || s.factorised() {
+		return 0
+	}
+	var holders [maxStates]int
+	for _, row := range g.Rows {
+		for _, term := range row {
+			holders[g.StateOf(term)]++
+		}
+	}
+	charge := 0.0
+	for m, state := range g.States {
+		patterns := 1.0
+		for k := range min(holders[m], len(g.Rows)/2) {
+			patterns *= float64(len(g.Rows)-k) / float64(k+1)
+		}
+		gap := usualGap * state.Energy
+		for k, other := range g.States {
+			if d := other.Energy - state.Energy; other.Oscillating == state.Oscillating && (d > 0 || d == 0 && k > m) {
+				gap = min(gap, d)
+			}
+		}
+		charge += 2*math.Log(patterns) + min(repulsion*math.Log(usualGap*state.Energy/gap), mostForGap)
+	}
+	return charge
 }

@@ -38,73 +38,47 @@ func (s *Solver) minimize(g *genome.Genotype, steps int) (chi2 float64, converge
 		}
 		s.applyStep(&s.trial, g)
 		next := s.evaluate(&s.trial)
+		length := simd.Dot(s.step[:s.nonlinear(g)], s.step)
+		if s.factorised() {
+			next = s.correct(g, next, chi2-0.7*gain)
+		}
 		ratio := (chi2 - next) / gain
 		if stale = ratio > 0; stale {
 			g.CopyFrom(&s.trial)
 			chi2 = next
 		}
-		switch step := s.step[:s.nonlinear(g)]; {
+		switch {
 		case ratio > 0.7:
 			damping = max(damping/5, leastDamping)
 		case ratio < 0.25: // This roughly halves the step.
-			damping = max(3*damping, gain/simd.Dot(step, step))
+			damping = max(3*damping, gain/length)
 		}
 	}
 	return chi2, false
 }
 
+// correct pulls s.trial back to the floor of a curved valley, which variable projection does by
+// itself for linear amplitudes. It reuses the Jacobian of g, so a correction costs one evaluation.
+func (s *Solver) correct(g *genome.Genotype, chi2, enough float64) float64 {
+	const corrections = 3
+	step := s.step[:s.nonlinear(g)]
+	for k := 0; k < corrections && chi2 > enough && chi2 < hopeless; k++ {
+		s.gradientAtTrial(step)
+		simd.Solve(s.damped, s.normalStride, step)
+		simd.SolveTransposed(s.damped, s.normalStride, step)
+		if !(simd.Dot(step, step) < longestStep*longestStep) {
+			break
+		}
+		s.applyStep(&s.trial, &s.trial)
+		previous := chi2
+		if chi2 = s.evaluate(&s.trial); chi2 > previous {
+			break
+		}
+	}
+	return chi2
+}
+
 func (s *Solver) nonlinear(g *genome.Genotype) int { return len(g.States) * (1 + len(s.operators)) }
-
-// linearize fills s.normal for the genotype evaluated last. Its first column is the gradient Jᵀr,
-// and the rest is JᵀJ, with Kaufman's Jacobian: the slopes less what the amplitudes can absorb.
-func (s *Solver) linearize(g *genome.Genotype) {
-	n := s.nonlinear(g)
-	s.normalStride = simd.Pad(n + 1)
-	normal := s.normal[:(n+1)*s.normalStride]
-	clear(normal)
-	for k := range s.work {
-		w := &s.work[k]
-		residual, stride := len(w.linear), w.stride()
-		clear(w.from(residual + 1)[:n*stride])
-		for member := range w.members {
-			s.addSlopes(w, member, g)
-		}
-		w.trim(residual+1, n)
-		for j := range n {
-			w.project(w.from(residual + 1 + j))
-		}
-		clear(s.partial[:len(normal)])
-		simd.Gram(s.partial, s.normalStride, w.from(residual), stride, stride, n+1)
-		simd.Axpy(normal, 1, s.partial)
-	}
-	s.addPriorSlopes(g)
-}
-
-// addSlopes adds one series' share to the block's Jacobian.
-func (s *Solver) addSlopes(w *blockWork, member int, g *genome.Genotype) {
-	i := w.members[member]
-	c, states, first, stride := s.series[i], len(g.States), len(w.linear)+1, w.stride()
-	n, terms := len(c.times), s.termsOf(g, i)
-	lowest, highest := states, 0
-	clear(s.columns[:n*states])
-	for _, term := range terms {
-		m := int(term.Index)
-		lowest, highest = min(lowest, m), max(highest, m)
-		s.slope(s.columns[m*n:][:n], &s.lags[i], g, m, term.Amplitude)
-	}
-	w.weights[member].MulAdd(w.from(first+lowest), stride, stride, s.columns[lowest*n:], n, highest-lowest+1)
-	if !s.factorised() {
-		return
-	}
-	for _, pair := range [2][2]int{{c.row, c.col}, {c.col, c.row}} {
-		operator, partner := pair[0], pair[1]
-		clear(s.columns[:n*states])
-		for m, term := range g.Rows[partner] {
-			simd.Axpy(s.columns[m*n:][:n], term.Amplitude*s.overlapScales[operator], s.shapes[i][m*n:])
-		}
-		w.weights[member].MulAdd(w.from(first+states*(1+operator)), stride, stride, s.columns, n, states)
-	}
-}
 
 // propose sets s.step, raising the damping until the step is short enough. It returns that
 // damping, and the gain in χ² that the step promises.

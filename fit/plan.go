@@ -40,6 +40,7 @@ type planned struct {
 type form struct {
 	genome.Organism
 	Start  int     `json:"start"`
+	Tail   tail    `json:"tail,omitzero"`
 	Dof    int     `json:"dof"`
 	Weight float64 `json:"weight"`
 	// Errors are the energies', from the curvature of χ².
@@ -90,7 +91,7 @@ func (p *Problem) Plan(search Search) Plan {
 
 // newForm describes a fit from the solver's present start.
 func (s *Solver) newForm(o genome.Organism) form {
-	return form{Organism: o, Start: s.start, Dof: s.dof(&o.Genotype), Errors: s.curvatureErrors(&o.Genotype)}
+	return form{Organism: o, Start: s.start, Tail: s.tail, Dof: s.dof(&o.Genotype), Errors: s.curvatureErrors(&o.Genotype)}
 }
 
 func (s *Solver) rematch(best *form, forms []form) []form {
@@ -140,6 +141,7 @@ func (p *Problem) CheckPlan(plan Plan) error {
 		canonical := f.Clone()
 		canonical.Reduce()
 		if len(f.Match) != len(plan.Forms[0].States) || len(f.Errors) != len(f.States) || slices.Max(f.Match) >= len(f.States) ||
+			f.Tail.State < 0 || f.Tail.State >= len(f.States) ||
 			f.Start != p.setup.Start && !slices.Contains(p.starts(), f.Start) || !reflect.DeepEqual(canonical.Genotype, f.Genotype) ||
 			p.factorised() && f.Parameters() != len(f.States)*(1+len(f.Rows)) {
 			return foreign

@@ -94,6 +94,7 @@ func (r *refitter) refit(values []float64, f *form, resample int) (chi2 float64,
 	if r.start != f.Start {
 		r.setStart(f.Start)
 	}
+	r.tail = f.Tail
 	r.fit.CopyFrom(&f.Organism)
 	r.fit.Start, r.fit.Match = f.Start, append(r.fit.Match[:0], f.Match...)
 	chi2, ok = r.minimize(&r.fit.Genotype, fullSteps)
@@ -216,6 +217,7 @@ func (s *Solver) centralValues(values []float64, best, f *form) {
 	central := *f
 	central.Organism = f.Clone()
 	s.setStart(f.Start)
+	s.tail = f.Tail
 	s.evaluate(&central.Genotype)
 	s.storeValues(values, best, &central)
 	for k, target := range targets {

@@ -131,6 +131,9 @@ type WeighedForm struct {
 	Chi2   float64     `json:"chi2"`
 	Dof    int         `json:"dof"`
 	Levels []FormLevel `json:"levels"`
+	// TailSpacing, if not 0, says that the heaviest state which does not oscillate is the first of
+	// an endless tower with this spacing and equal amplitudes.
+	TailSpacing float64 `json:"tail_spacing,omitempty"`
 }
 
 // FormLevel is an energy of one form, with its error from the curvature of χ².

@@ -16,6 +16,8 @@ type Solver struct {
 	start, earliest int
 	fitted          int
 	priors          []Prior
+	// tail is the tower, if any, that one state stands for.
+	tail tail
 
 	work []blockWork
 	lags []lags

@@ -1,0 +1,72 @@
+package fit
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/genome"
+)
+
+// A spectrum does not end. The heaviest state of a fit stands in for all that lie above it, comes
+// out too heavy, and drags the others up with it. One more free state is no remedy, because the
+// data cannot hold it up and it collapses. So the average also has forms in which the heaviest
+// state begins an endless, evenly spaced tower. They have no more parameters than the plain form.
+
+// tail is such a tower. Its zero value is none.
+type tail struct {
+	State   int     `json:"state"`
+	Spacing float64 `json:"spacing"`
+}
+
+// tailSpacings are the spacings to try, as fractions of the mean gap below.
+var tailSpacings = [...]float64{0.4, 0.8}
+
+// tailCharge makes the towers of a form together as likely as the form itself.
+var tailCharge = 2 * math.Log(float64(len(tailSpacings)))
+
+// applyTail turns one state's powers exp(-E·t) into Σ exp(-(E + n·spacing)·t).
+func (s *Solver) applyTail() {
+	if s.tail.Spacing == 0 {
+		return
+	}
+	step := math.Exp(-s.tail.Spacing)
+	ratio := math.Pow(step, float64(max(s.start, s.earliest, 1)))
+	powers := s.powers[s.tail.State*s.span:][:s.span]
+	for k := 0; k < len(powers) && ratio > 1e-17; k++ {
+		powers[k] /= 1 - ratio
+		ratio *= step
+	}
+}
+
+// withTails refits a reduced form with each tower, unless its score is beyond the limit.
+func (s *Solver) withTails(o *genome.Organism, limit float64) []form {
+	lightest, heaviest := -1, -1
+	for m, state := range o.States {
+		if !state.Oscillating {
+			if heaviest = m; lightest < 0 {
+				lightest = m
+			}
+		}
+	}
+	if heaviest == lightest || s.factorised() || o.Score > limit {
+		return nil
+	}
+	defer func() { s.tail = tail{} }()
+	gap := (o.States[heaviest].Energy - o.States[lightest].Energy) / float64(levelOf(o.States, heaviest))
+	var forms []form
+	for _, fraction := range tailSpacings {
+		s.tail = tail{State: heaviest, Spacing: fraction * gap}
+		refit := s.carry(o, s.start)
+		refit.States[heaviest].Energy -= gap / 4
+		refit.Chi2, _ = s.minimize(&refit.Genotype, ladderSteps)
+		if refit.Chi2 < hopeless && slices.IsSortedFunc(refit.States, byEnergy) {
+			s.evaluate(&refit.Genotype)
+			refit.Score = s.aic(&refit) + s.guard(&refit.Genotype)
+			forms = append(forms, s.newForm(refit))
+		}
+	}
+	return forms
+}
+
+func byEnergy(a, b genome.State) int { return cmp.Compare(a.Energy, b.Energy) }
