@@ -66,14 +66,26 @@ func (f *flight) snapshot() func() *pb.Progress {
 
 // replay reports the channels that the checkpoint holds as finished, and returns the others.
 func (r *run) replay(ctx context.Context) (others []int) {
+	versions := map[string]bool{wire.Version(): true}
 	for index, name := range r.job.Names {
-		outcome, found, err := r.recall(ctx, index)
+		var result *pb.Result
+		var outcome Outcome
+		var err error
+		if r.summary.Resumed && ctx.Err() == nil {
+			if result, err = r.keeper.folder.Result(index); result != nil {
+				outcome, err = decodeOutcome(index, result)
+			}
+		}
 		if err != nil {
 			r.log.Warn(fmt.Sprintf("channel %s is done again: %v", name, err))
 		}
-		if !found {
+		if result == nil || err != nil {
 			others = append(others, index)
 			continue
+		}
+		if version := result.GetVersion(); !versions[version] {
+			versions[version] = true
+			r.log.Warn(fmt.Sprintf("the checkpoint's results of %s are kept; to fit them with this version, start afresh", version))
 		}
 		r.verdicts[index] = outcome.Status()
 		r.unfinished--
@@ -83,18 +95,6 @@ func (r *run) replay(ctx context.Context) (others []int) {
 		r.log.Info(fmt.Sprintf("resuming from the checkpoint, with %d of %d channels finished", len(r.job.Names)-len(others), len(r.job.Names)))
 	}
 	return others
-}
-
-func (r *run) recall(ctx context.Context, index int) (outcome Outcome, found bool, err error) {
-	if !r.summary.Resumed || ctx.Err() != nil {
-		return outcome, false, nil
-	}
-	result, err := r.keeper.folder.Result(index)
-	if result == nil {
-		return outcome, false, err
-	}
-	outcome, err = decodeOutcome(index, result)
-	return outcome, err == nil, err
 }
 
 // resume returns a channel as far advanced as the checkpoint has it. The loader calls it.

@@ -117,6 +117,34 @@ func TestAFinishedChannelIsNeverRedone(t *testing.T) {
 	}
 }
 
+// The folder holds a finished fit, a finished spectrum, and a search that was stopped.
+func TestACheckpointOfFormat1Opens(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.CopyFS(filepath.Join(dir, "checkpoint"), os.DirFS("testdata/format1")); err != nil {
+		t.Fatal(err)
+	}
+	job, outcomes := pions(3, fewResamples, shortSearch), make([]Outcome, 3)
+	r := open(t, Options{Dir: dir})
+	_, err := r.Run(t.Context(), job, func(outcome Outcome) error {
+		outcomes[outcome.Index] = outcome
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if old := outcomes[0].Fit; old.States[0].Energy != 0.20510413028511223 || len(old.Samples.Energies) != 4 || old.Samples.Energies[3][0] != 0.20371770581970589 {
+		t.Errorf("the fit reads %+v", old)
+	}
+	if old := outcomes[1].Spectrum; old == nil || len(old.Omega) != 17 || old.Chi2 != 142.448073346626 {
+		t.Errorf("the spectrum reads %+v", old)
+	}
+	if exactly(outcomes[2]) != serial(t, job)[2] {
+		t.Error("the search of another version was not started again")
+	}
+	r.wantLog("results of evofit v0 are kept")
+	r.wantLog("it was begun by evofit v0")
+}
+
 func TestAnotherJobIsRefusedUnlessFresh(t *testing.T) {
 	t.Parallel()
 	job, dir := pions(1, fewResamples, shortSearch), t.TempDir()

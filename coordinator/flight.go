@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/evofit/evofit/internal/mesh"
+	"github.com/evofit/evofit/internal/wire"
 	"github.com/evofit/evofit/island"
 	pb "github.com/evofit/evofit/proto/evofit/v1"
 )
@@ -188,6 +189,7 @@ func (r *run) finish(f *flight, result *pb.Result) {
 		r.fail(f, fmt.Sprintf("internal error, please report it: the result is unreadable: %v", err))
 		return
 	}
+	result.Version = wire.Version()
 	r.land(f, outcome, result)
 }
 

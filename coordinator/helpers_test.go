@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"log/slog"
 	"strings"
 	"sync"
@@ -73,12 +74,12 @@ func must[T any](value T, err error) T {
 // testRun is a coordinator on loopback, with its log.
 type testRun struct {
 	*Coordinator
-	t   *testing.T
+	t   testing.TB
 	mu  sync.Mutex
 	log strings.Builder
 }
 
-func open(t *testing.T, options Options) *testRun {
+func open(t testing.TB, options Options) *testRun {
 	t.Helper()
 	r := &testRun{t: t}
 	options.Interface, options.Logger = "127.0.0.1", slog.New(slog.NewTextHandler(r, nil))
@@ -152,39 +153,49 @@ func (r *testRun) addPuppet(lives func(*pb.Event) bool) {
 // addScriptedPuppet joins a node that other nodes cannot reach, and that sends what script makes
 // of each event. It dies when that is nothing.
 func (r *testRun) addScriptedPuppet(script func(*pb.Event) []*pb.Event) {
-	invitation := must(mesh.ParseInvitation(r.Invitation()))
-	deaf := must(mesh.Listen(mesh.Loopback, invitation.Secret))
+	deaf := must(mesh.Listen(mesh.Loopback, r.gateway.invitation.Secret))
 	deaf.Start()
 	r.t.Cleanup(deaf.Close)
-	conn := must(mesh.Dial(invitation.Address.String(), invitation.Secret, nil))
 	ctx, die := context.WithCancel(r.t.Context())
-	stream := must(pb.NewCoordinatorServiceClient(conn).Work(ctx))
-
-	outbox := mesh.NewOutbox()
-	host, name := mesh.Identity()
-	hello := &pb.Hello{Version: wire.Version(), Name: name, Host: host, Threads: 1, Address: deaf.Address.String()}
-	outbox.Put(&mesh.Parcel{Message: &pb.Event{Kind: &pb.Event_Hello{Hello: hello}}})
+	send, orders := r.connect(ctx, deaf.Address.String())
 	worker := node.NewWorker(1, func(event *pb.Event) {
 		events := script(event)
 		if len(events) == 0 {
 			die()
 		}
 		for _, event := range events {
-			outbox.Put(&mesh.Parcel{Message: event})
+			send(event)
 		}
 	}, func(string, *pb.MigrateRequest) {})
 	go func() {
-		_ = outbox.Drain(ctx, func(chunk []byte, more bool) error { return stream.Send(&pb.WorkRequest{Chunk: chunk, More: more}) })
-	}()
-	go func() {
-		defer conn.Close()
 		defer worker.Stop()
-		for order := new(pb.Order); mesh.Receive(stream.Recv, order) == nil && order.GetDismiss() == nil; order = new(pb.Order) {
-			if order.GetWelcome() == nil && worker.Handle(order) != nil {
+		for order := range orders {
+			if worker.Handle(order) != nil {
 				r.t.Errorf("a node refused the order %v", order)
 			}
 		}
 	}()
+}
+
+// connect opens the session of a one-thread node.
+func (r *testRun) connect(ctx context.Context, address string) (send func(*pb.Event), orders iter.Seq[*pb.Order]) {
+	conn := must(mesh.Dial(r.self.address, r.gateway.invitation.Secret, nil))
+	stream := must(pb.NewCoordinatorServiceClient(conn).Work(ctx))
+	outbox := mesh.NewOutbox()
+	send = func(event *pb.Event) { outbox.Put(&mesh.Parcel{Message: event}) }
+	host, name := mesh.Identity()
+	send(&pb.Event{Kind: &pb.Event_Hello{Hello: &pb.Hello{Version: wire.Version(), Name: name, Host: host, Threads: 1, Address: address}}})
+	go func() {
+		_ = outbox.Drain(ctx, func(chunk []byte, more bool) error { return stream.Send(&pb.WorkRequest{Chunk: chunk, More: more}) })
+	}()
+	return send, func(yield func(*pb.Order) bool) {
+		defer conn.Close()
+		for order := new(pb.Order); mesh.Receive(stream.Recv, order) == nil && order.GetDismiss() == nil; order = new(pb.Order) {
+			if order.GetWelcome() == nil && !yield(order) {
+				return
+			}
+		}
+	}
 }
 
 // The moments at which a test steps in.

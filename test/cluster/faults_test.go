@@ -121,7 +121,7 @@ func TestSignalsStopWithACheckpoint(t *testing.T) {
 
 func TestALiveRunKeepsStrangersOut(t *testing.T) {
 	dir, other := t.TempDir(), t.TempDir()
-	endless := job{arguments: []string{pion(), "--generations", "100000000", "--threads", "1"}}
+	endless := job{arguments: []string{pion(), "--generations", "1000000", "--islands", "16", "--threads", "1"}}
 	p, stranger := start(t, endless.command(dir, "--local", "2")...), start(t, endless.command(other)...)
 	nodes := awaitSearch(t, dir, 2)
 	awaitSearch(t, other, 1)

@@ -28,7 +28,14 @@ func TestMPIRunsStopsAndResumes(t *testing.T) {
 			command := slices.Concat(script, j.flags(dir, "--threads", "1"))
 			p := start(t, command...)
 			ranks := awaitSearch(t, dir, 3)
-			p.signal(syscall.SIGUSR1)
+			if name == "MPICH" {
+				// After passing on a signal, its launcher may report 0 whatever the ranks return.
+				for _, pid := range ranks {
+					_ = syscall.Kill(pid, syscall.SIGUSR1)
+				}
+			} else {
+				p.signal(syscall.SIGUSR1)
+			}
 			p.exits(75)
 			awaitDeath(t, ranks)
 

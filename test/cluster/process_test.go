@@ -20,7 +20,7 @@ import (
 )
 
 // patience is far above what anything here takes on a loaded machine.
-const patience = 3 * time.Minute
+const patience = 2 * time.Minute
 
 var (
 	root   = must(filepath.Abs("../.."))

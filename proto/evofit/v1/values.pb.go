@@ -591,8 +591,10 @@ type Result struct {
 	//
 	//	*Result_Fit
 	//	*Result_Spectrum
-	Json          isResult_Json `protobuf_oneof:"json"`
-	Samples       *Samples      `protobuf:"bytes,3,opt,name=samples,proto3" json:"samples,omitempty"`
+	Json    isResult_Json `protobuf_oneof:"json"`
+	Samples *Samples      `protobuf:"bytes,3,opt,name=samples,proto3" json:"samples,omitempty"`
+	// The version of evofit that made it.
+	Version       string `protobuf:"bytes,4,opt,name=version,proto3" json:"version,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -657,6 +659,13 @@ func (x *Result) GetSamples() *Samples {
 		return x.Samples
 	}
 	return nil
+}
+
+func (x *Result) GetVersion() string {
+	if x != nil {
+		return x.Version
+	}
+	return ""
 }
 
 type isResult_Json interface {
@@ -794,11 +803,12 @@ const file_evofit_v1_values_proto_rawDesc = "" +
 	"block_size\x18\x03 \x01(\rR\tblockSize\"C\n" +
 	"\x05Block\x12\x14\n" +
 	"\x05first\x18\x01 \x01(\rR\x05first\x12$\n" +
-	"\x04rows\x18\x02 \x01(\v2\x10.evofit.v1.TableR\x04rows\"p\n" +
+	"\x04rows\x18\x02 \x01(\v2\x10.evofit.v1.TableR\x04rows\"\x8a\x01\n" +
 	"\x06Result\x12\x12\n" +
 	"\x03fit\x18\x01 \x01(\fH\x00R\x03fit\x12\x1c\n" +
 	"\bspectrum\x18\x02 \x01(\fH\x00R\bspectrum\x12,\n" +
-	"\asamples\x18\x03 \x01(\v2\x12.evofit.v1.SamplesR\asamplesB\x06\n" +
+	"\asamples\x18\x03 \x01(\v2\x12.evofit.v1.SamplesR\asamples\x12\x18\n" +
+	"\aversion\x18\x04 \x01(\tR\aversionB\x06\n" +
 	"\x04json\"\x9c\x01\n" +
 	"\aSamples\x12,\n" +
 	"\benergies\x18\x01 \x01(\v2\x10.evofit.v1.TableR\benergies\x120\n" +

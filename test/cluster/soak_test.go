@@ -1,0 +1,64 @@
+//go:build integration
+
+package cluster
+
+import (
+	"flag"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/evofit/evofit/coordinator"
+)
+
+var (
+	soakRuns        = flag.Int("soak.runs", 0, "the number of runs in which nodes are killed")
+	soakChannels    = flag.Int("soak.channels", 160, "the number of channels")
+	soakCorrelators = flag.Int("soak.correlators", 0, "the number of correlators in a channel; 0 draws 2 to 16")
+)
+
+const soakNodes, soakKills = 32, 8
+
+func TestSoak(t *testing.T) {
+	if *soakRuns == 0 {
+		t.Skip("run by make soak-cluster")
+	}
+	files := campaign("soak", fmt.Sprint("--channels=", *soakChannels), fmt.Sprint("--correlators=", *soakCorrelators))
+	j := reference(append(files, "--bootstrap", "1800")...)
+	t.Logf("one process: %.1f s", j.summary.Seconds)
+	window := soakRun(t, j, 0, 0).Seconds * 0.7
+	for run := 0; run < *soakRuns; {
+		summary := soakRun(t, j, soakKills, window)
+		if summary.LostNodes < soakKills {
+			window *= 0.7
+			t.Logf("not counted: it ended after only %d kills", summary.LostNodes)
+			continue
+		}
+		run++
+		t.Logf("run %d: %d nodes, %d lost, %.1f s", run, summary.Nodes, summary.LostNodes, summary.Seconds)
+	}
+}
+
+// soakRun kills nodes at random times within so many seconds.
+func soakRun(t *testing.T, j job, kills int, window float64) coordinator.Summary {
+	dir := t.TempDir()
+	defer os.RemoveAll(dir)
+	p, began := start(t, j.command(dir, "--local", fmt.Sprint(soakNodes), "--threads", "1")...), time.Now()
+	nodes := p.children(pids(awaitStatus(t, dir, "all nodes", func(status coordinator.Status) bool { return len(status.Nodes) == soakNodes })))
+	rand.Shuffle(len(nodes), func(a, b int) { nodes[a], nodes[b] = nodes[b], nodes[a] })
+	left := max(0, window-time.Since(began).Seconds())
+	for _, pid := range nodes[:kills] {
+		victim := must(os.FindProcess(pid))
+		defer time.AfterFunc(time.Duration(rand.Float64()*left*float64(time.Second)), func() { _ = victim.Signal(syscall.SIGKILL) }).Stop()
+	}
+	<-p.ended
+	p.exits(0)
+	if slices.ContainsFunc(nodes, alive) {
+		t.Error("a node outlives the run")
+	}
+	return j.same(t, dir)
+}
