@@ -73,13 +73,14 @@ func addSpectrumDataFlags(cmd *cobra.Command, r *job.SpectrumRequest) {
 		flags.Bool("each", true, "make every function its own channel, as is always done")
 		flags.Lookup("each").Hidden = true
 		flags.Float64SliceVar(&r.Momenta, "q", nil, "the channels' momenta, as a `LIST` (default: from names such as isf_q1.25)")
+		flags.Lookup("q").DefValue = ""
 		flags.StringVar(&r.CovariancePath, "covariance", "", "read the covariance of the values from `FILE`")
 		flags.Float64Var(&in.TauStep, "tau-step", 0, "the time `DT` between numbered slices (default: from --beta)")
 		in.TauMin = flags.Float64("tau-min", 0, "leave out times, or Matsubara frequencies, below `T`")
 		in.TauMax = flags.Float64("tau-max", 0, "leave out those above `T`")
 		in.FirstT = flags.Int("first-t", 0, "the number `N` of the first slice")
 		flags.StringVar(&in.Layout, "layout", "", "read tables in this `LAYOUT`: "+strings.Join(format.SpectralLayouts(), ", "))
-		flags.StringVar(&in.Column, "column", "", "take the values of `t value ...` rows from this column")
+		flags.StringVar(&in.Column, "column", "", "take the values from the column with this `HEADING` or number")
 		flags.IntVar(&s.Bin, "bin", 0, "average every `N` consecutive bins (default: from τ_int)")
 		flags.BoolVar(&s.TrustErrors, "trust-errors", false, "do not scale the errors to the scatter of the data")
 	})

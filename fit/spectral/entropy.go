@@ -14,8 +14,6 @@ const (
 	maxNewtonSteps = 100
 	maxHalvings    = 50
 	maxStages      = 400
-	// maxExponent keeps a trial step's weights finite.
-	maxExponent = 300
 )
 
 // stage is the spectrum that minimises misfit/2 - α·entropy for one α.
@@ -163,13 +161,12 @@ func (e *entropySolver) advance(alpha float64) bool {
 // bend sets the trial weights, and returns how far their sum exceeds its tangent. That is summed
 // term by term, because it can be 1e-20 of the sum itself.
 func (e *entropySolver) bend(length float64) (bend float64) {
+	copy(e.trial, e.exponents)
+	simd.Axpy(e.trial, length, e.shift)
+	simd.Exp(e.trial)
+	clear(e.trial[len(e.omega):])
 	for j, weight := range e.weights[:len(e.omega)] {
 		shift := length * e.shift[j]
-		if exponent := e.exponents[j] + shift; exponent < -maxExponent {
-			e.trial[j] = 0 // subnormal weights would be slow
-		} else {
-			e.trial[j] = math.Exp(min(exponent, maxExponent))
-		}
 		if math.Abs(shift) < 1e-3 {
 			bend += weight * shift * shift / 2
 		} else {

@@ -15,6 +15,10 @@ const (
 	// raggedness is the dip, in standard errors, that an average of spiky reconstructions shows
 	// by chance somewhere along the range.
 	raggedness = 6
+	// provenDip is the rise in χ², on filling a dip, above which the dip counts as real.
+	provenDip = 10
+	// shapeError is how far, in widths, a peak's unknown shape typically moves its maximum.
+	shapeError = 0.1
 )
 
 // summit is a local maximum, and the saddle that joins it to higher ground, or -1 for the highest.
@@ -25,16 +29,18 @@ func (p *Problem) peaks(c Curve, samples [][]float64) []Peak {
 	peaks := make([]Peak, len(summits))
 	for i, s := range summits {
 		from, to := basin(c.Spectrum, summits, i)
-		peaks[i] = Peak{
+		peak := Peak{
 			Position: p.omega.apex(c.Spectrum, s.top),
-			Error: deviation(samples, func(sample []float64) float64 {
+			StatError: deviation(samples, func(sample []float64) float64 {
 				return p.omega.apex(sample, from+floats.MaxIdx(sample[from:to]))
 			}),
 			Height:   c.Spectrum[s.top],
 			Width:    p.omega.halfWay(c.Spectrum, s.top, to-1) - p.omega.halfWay(c.Spectrum, s.top, from),
 			Weight:   p.weightBetween(from, to, c.Spectrum, samples),
-			Resolved: s.saddle < 0 || !resampled(c.Method) || s.survives(samples),
+			Resolved: s.saddle < 0 || p.needed(c.Spectrum, s, from, to),
 		}
+		peak.Error = math.Hypot(peak.StatError, shapeError*peak.Width)
+		peaks[i] = peak
 	}
 	return peaks
 }
@@ -88,15 +94,33 @@ func climb(spectrum []float64, top int) (s summit, isMaximum bool) {
 	return s, true
 }
 
-// survives reports whether the summit stands above its saddle in 95% of the samples.
-func (s summit) survives(samples [][]float64) bool {
-	standing := 0
-	for _, sample := range samples {
-		if sample[s.top] > sample[s.saddle] {
-			standing++
+// needed reports whether the data insist on the dip between a summit and higher ground. They do if
+// no spectrum fits that rises steadily from the far side of the summit's basin, from..to, up to
+// half of the higher peak. Resampling cannot show this: it reproduces a method's ripples too.
+func (p *Problem) needed(spectrum []float64, s summit, from, to int) bool {
+	start, end, direction := from, s.saddle, 1
+	if s.saddle < s.top {
+		start, direction = to-1, -1
+	}
+	higher := s.saddle
+	for next := higher + direction; next >= 0 && next < len(spectrum) && (spectrum[higher] <= spectrum[s.top] || spectrum[next] > spectrum[higher]); next += direction {
+		higher = next
+	}
+	for spectrum[end] < (spectrum[higher]+spectrum[s.saddle])/2 {
+		end += direction
+	}
+	// A rising spectrum is a sum of steps, each of which runs on to the end of the stretch.
+	rows := make([][]float64, p.rank)
+	for k, row := range p.setup.Rows {
+		rows[k] = slices.Clone(row)
+		step := 0.0
+		for j := end; (j-start)*direction >= 0; j -= direction {
+			step += row[j] * p.widths[j]
+			rows[k][j] = step
 		}
 	}
-	return len(samples) > 0 && 20*standing >= 19*len(samples)
+	_, misfit := leastMisfit(rows, p.setup.Target)
+	return misfit > p.setup.Floor+provenDip
 }
 
 // basin returns the points from the minimum left of summit i up to, but without, that on its right.

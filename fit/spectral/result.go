@@ -49,16 +49,19 @@ type Curve struct {
 	Generations float64 `json:"generations,omitempty"`
 }
 
-// Peak is a maximum of a spectrum. Its errors are standard deviations over the samples.
+// Peak is a maximum of a spectrum.
 type Peak struct {
 	Position float64 `json:"position"`
-	Error    float64 `json:"error"`
-	Height   float64 `json:"height"`
+	// Error is the one to publish. To StatError, the standard deviation over the samples, it adds
+	// a tenth of the width for the shape that the data leave open.
+	Error     float64 `json:"error"`
+	StatError float64 `json:"stat_error"`
+	Height    float64 `json:"height"`
 	// Width is the full width at half maximum, which includes the method's own blur.
 	Width float64 `json:"width"`
-	// Weight is the integral between the minima on either side.
+	// Weight is the integral between the minima on either side, with its statistical error.
 	Weight fit.Estimate `json:"weight"`
-	// Resolved is false if noise could fill the dip between this peak and a higher one.
+	// Resolved is false if the data can be fitted without the dip between this peak and a higher one.
 	Resolved bool `json:"resolved"`
 }
 

@@ -78,7 +78,7 @@ func (s *Spectrum) peakTable() table {
 	for _, c := range s.curves() {
 		for _, p := range c.Peaks {
 			remark := cell{}
-			if !p.Resolved && c.Samples > 0 {
+			if !p.Resolved {
 				remark = cell{Text: "unresolved", Class: classFaint}
 			}
 			t.add(textCell(c.Method), sampledCell(p.Position, p.Error), numberCell("%.3g", p.Height), numberCell("%.3g", p.Width),

@@ -45,6 +45,7 @@ func main() {
 	cholesky()
 	multiply()
 	differential()
+	exp()
 	Generate()
 }
 

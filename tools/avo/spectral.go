@@ -46,3 +46,35 @@ func differential() {
 	})
 	leave()
 }
+
+// exp reads the constants in the order of simd.expConstants.
+func exp() {
+	function("expAVX2", "(values, constants *float64, n int)")
+	const firstCoefficient, coefficients = 6, 13
+	values, constants, n := load("values"), load("constants"), load("n")
+	low, high, log2e, rounder, ln2, ln2Rest := ymm(0), ymm(1), ymm(2), ymm(3), ymm(4), ymm(5)
+	for i := range firstCoefficient {
+		VBROADCASTSD(at(constants, i*floatBytes), ymm(i))
+	}
+	sweep("vectors", n, panelRows, []reg.Register{values}, func() {
+		for v := range 2 {
+			x, rounded, sum, scratch := ymm(6+4*v), ymm(7+4*v), ymm(8+4*v), ymm(9+4*v)
+			VMAXPD(at(values, v*avx2.bytes), low, x)
+			VMINPD(high, x, x)
+			VMOVAPD(rounder, rounded)
+			VFMADD231PD(log2e, x, rounded)
+			VSUBPD(rounder, rounded, scratch)
+			VFMADD231PD(ln2, scratch, x)
+			VFMADD231PD(ln2Rest, scratch, x)
+			VBROADCASTSD(at(constants, firstCoefficient*floatBytes), sum)
+			for i := 1; i < coefficients; i++ {
+				VBROADCASTSD(at(constants, (firstCoefficient+i)*floatBytes), scratch)
+				VFMADD213PD(scratch, x, sum)
+			}
+			VPSLLQ(U8(52), rounded, rounded)
+			VPADDQ(rounded, sum, sum)
+			VMOVUPD(sum, at(values, v*avx2.bytes))
+		}
+	})
+	leave()
+}

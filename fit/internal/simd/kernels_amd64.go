@@ -42,3 +42,6 @@ func multiplyAVX2(dst *float64, a *float64, b *float64, n int)
 
 //go:noescape
 func differentialAVX2(dst *float64, parent *float64, base *float64, plus *float64, minus *float64, weight float64, dice *uint16, limit int, n int)
+
+//go:noescape
+func expAVX2(values *float64, constants *float64, n int)

@@ -17,3 +17,11 @@ func differentialFast(dst, parent, base, plus, minus []float64, weight float64, 
 	}
 	differentialAVX2(matrix(dst, 0, len(dst), 1), &parent[0], &base[0], &plus[0], &minus[0], weight, &dice[0], limit, len(dst))
 }
+
+func expFast(values []float64) {
+	if active == levelGo || len(values) == 0 {
+		expGo(values)
+		return
+	}
+	expAVX2(matrix(values, 0, len(values), 1), &expConstants[0], len(values))
+}
