@@ -73,7 +73,8 @@ func portable(r rune) rune {
 	return '_'
 }
 
-// array is one entry of an .npz file: a slice of numbers, or a *mat.Dense.
+// array is one entry of an .npz file: a slice of numbers or booleans, or a *mat.Dense. It must
+// not be empty, because npyio gives an empty slice the shape of a scalar.
 type array struct {
 	name   string
 	values any

@@ -100,12 +100,16 @@ func (f *Fit) takeSamples() []array {
 	if len(s.Energies) == 0 || len(f.States) == 0 {
 		return nil
 	}
-	f.Distributions = distributionsOf(s)
+	failed := make([]bool, len(s.Energies))
+	for _, row := range s.Failed {
+		failed[row] = true
+	}
+	f.Distributions = distributionsOf(s, failed)
 	arrays := []array{
 		{"central_energies", mapped(f.States, func(s fit.State) float64 { return s.Energy })},
 		{"energies", dense(s.Energies)},
-		{"chi2_dof", orEmpty(s.Chi2Dof)},
-		{"failed", mapped(s.Failed, func(row int) int64 { return int64(row) })},
+		{"chi2_dof", s.Chi2Dof},
+		{"failed", failed},
 	}
 	if len(s.Amplitudes) > 0 && len(s.Amplitudes[0]) > 0 {
 		arrays = append(arrays, array{"amplitudes", dense(s.Amplitudes)})
@@ -113,10 +117,10 @@ func (f *Fit) takeSamples() []array {
 	return arrays
 }
 
-func distributionsOf(s fit.Samples) *distributions {
+func distributionsOf(s fit.Samples, failed []bool) *distributions {
 	energies, chi2Dof := make([][]float64, len(s.Energies[0])), []float64(nil)
 	for k, row := range s.Energies {
-		if slices.Contains(s.Failed, k) {
+		if failed[k] {
 			continue
 		}
 		for state, energy := range row {

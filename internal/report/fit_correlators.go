@@ -8,25 +8,25 @@ import (
 	"github.com/evofit/evofit/internal/report/figure"
 )
 
-func (f *Fit) correlatorFigures() (masses, residuals []figure.Figure) {
+// correlatorFigures makes a row of three for each correlator, or shows the data alone if there is no fit.
+func (f *Fit) correlatorFigures() []figure.Figure {
+	var figures []figure.Figure
 	for _, c := range f.Correlators {
-		if len(c.EffectiveMass) > 0 {
-			masses = append(masses, f.massFigure(c))
-		}
 		if len(c.Points) > 0 {
-			residuals = append(residuals, residualFigure(c))
+			figures = append(figures, dataFigure(c))
+		}
+		if len(c.Points) > 0 && len(f.States) > 0 {
+			figures = append(figures, f.massFigure(c), residualFigure(c))
 		}
 	}
-	return masses, residuals
+	return figures
 }
 
-func fitted(c fit.CorrelatorFit, p fit.Point) bool { return p.T >= c.TMin && p.T <= c.TMax }
-
-func (f *Fit) massFigure(c fit.CorrelatorFit) figure.Figure {
-	inside, outside := figure.Layer{Label: "data"}, figure.Layer{Faint: true}
-	curve := figure.Layer{Mark: figure.Line, Label: "best form", Style: figure.Neutral}
-	for _, p := range c.EffectiveMass {
-		if !fitted(c, p) || len(f.States) == 0 {
+// comparison sorts points into those that were fitted and the others, and follows the fit through the first.
+func comparison(c fit.CorrelatorFit, points []fit.Point) (inside, outside, curve figure.Layer) {
+	outside.Faint, curve = true, figure.Layer{Mark: figure.Line, Label: "best form", Style: figure.Neutral}
+	for _, p := range points {
+		if !fitted(c, p) {
 			outside.Add(float64(p.T), p.Value, p.Error)
 			continue
 		}
@@ -36,10 +36,29 @@ func (f *Fit) massFigure(c fit.CorrelatorFit) figure.Figure {
 		}
 		curve.Add(float64(p.T), p.Fit, 0)
 	}
-	fig := figure.Figure{
-		Name: "effective-mass-" + c.Name, Title: c.Name,
-		X: figure.Axis{Label: "t/a", Whole: true}, Y: figure.Axis{Label: "effective mass"},
+	return inside, outside, curve
+}
+
+// timeAxis is the same for all figures of a correlator.
+func timeAxis(c fit.CorrelatorFit) figure.Axis {
+	return figure.Axis{Label: "t/a", Min: float64(c.Points[0].T) - 1, Max: float64(c.Points[len(c.Points)-1].T) + 1, Whole: true}
+}
+
+func dataFigure(c fit.CorrelatorFit) figure.Figure {
+	inside, outside, curve := comparison(c, edited(c.Points, func(p *fit.Point) { p.Value, p.Fit = math.Abs(p.Value), math.Abs(p.Fit) }))
+	y := figure.Axis{Label: "G(t)", Log: true}
+	if slices.ContainsFunc(c.Points, func(p fit.Point) bool { return p.Value < 0 }) {
+		y.Label = "|G(t)|"
 	}
+	return figure.Figure{Name: "correlator-" + c.Name, Title: c.Name, X: timeAxis(c), Y: y, Layers: []figure.Layer{curve, outside, inside}}
+}
+
+func fitted(c fit.CorrelatorFit, p fit.Point) bool { return p.T >= c.TMin && p.T <= c.TMax }
+
+func (f *Fit) massFigure(c fit.CorrelatorFit) figure.Figure {
+	inside, outside, curve := comparison(c, c.EffectiveMass)
+	curve.Label = ""
+	fig := figure.Figure{Name: "effective-mass-" + c.Name, Title: c.Name, X: timeAxis(c), Y: figure.Axis{Label: "effective mass"}}
 	if i, found := f.lowestState(c); found && len(inside.X) > 0 {
 		s := f.States[i]
 		fig.Layers = figure.Level(float64(c.TMin), float64(c.TMax), s.Energy, s.Error, 1, f.stateLabels()[i]+" = "+withError(s.Energy, s.Error))
@@ -65,8 +84,7 @@ func plateauWindow(points figure.Layer, s fit.State) (low, high float64) {
 		reaches = append(reaches, math.Abs(mass-s.Energy)+points.Error[i])
 	}
 	slices.Sort(reaches)
-	// Twice the median takes in the better half with room to spare, but where noise sets in
-	// early, the best few must decide.
+	// The median takes in the better half, but where noise sets in early the best few must decide.
 	reach := min(3*reaches[len(reaches)/2], 12*reaches[min(2, len(reaches)-1)])
 	reach = max(reach, 3*s.Error)
 	return s.Energy - 0.8*reach, s.Energy + 1.6*reach
@@ -82,9 +100,9 @@ func residualFigure(c fit.CorrelatorFit) figure.Figure {
 			reach = max(reach, 1.1*math.Abs(pull))
 		}
 	}
-	from, to := float64(c.TMin)-1, float64(c.TMax)+1
+	x := timeAxis(c)
 	return figure.Figure{
-		Name: "residuals-" + c.Name, Title: c.Name, Layers: append(figure.Level(from, to, 0, 1, figure.Neutral, "±1σ"), pulls),
-		X: figure.Axis{Label: "t/a", Min: from, Max: to, Whole: true}, Y: figure.Axis{Label: "(data − fit)/σ", Min: -reach, Max: reach},
+		Name: "residuals-" + c.Name, Title: c.Name, Layers: append(figure.Level(x.Min, x.Max, 0, 1, figure.Neutral, "±1σ"), pulls),
+		X: x, Y: figure.Axis{Label: "(data − fit)/σ", Min: -reach, Max: reach},
 	}
 }

@@ -1,6 +1,7 @@
 package report
 
 import (
+	"math"
 	"strconv"
 
 	"github.com/evofit/evofit/fit"
@@ -13,50 +14,58 @@ func (f *Fit) searchFigures() []figure.Figure {
 	if history := f.Search.History; len(history) > 0 {
 		last := float64(max(f.Search.Generations, history[len(history)-1].Generation, 1))
 		x := figure.Axis{Label: "generation", Min: -0.04 * last, Max: 1.04 * last, Whole: true}
-		generation := func(i int) float64 { return float64(history[i].Generation) }
-		figures = append(figures,
-			f.genotypeFigure("history", "Each new best genotype", x, history, generation),
-			fitnessFigure(history, x, last))
+		place := func(i int) (from, to float64) {
+			if i+1 == len(history) {
+				return float64(history[i].Generation), last
+			}
+			return float64(history[i].Generation), float64(history[i+1].Generation)
+		}
+		figures = append(figures, f.genotypeFigure("history", "The best genotype", x, history, place), fitnessFigure(x, history, place))
 	}
 	if islands := f.Search.Islands; len(islands) > 0 {
 		x := figure.Axis{Label: "island", Min: -0.5, Max: float64(len(islands)) - 0.5, Whole: true}
 		title := "The best of each of " + strconv.Itoa(len(islands)) + " islands"
-		figures = append(figures, f.genotypeFigure("islands", title, x, islands, func(i int) float64 { return float64(i) }))
+		place := func(i int) (from, to float64) { return float64(i), float64(i) }
+		figures = append(figures, f.genotypeFigure("islands", title, x, islands, place))
 	}
 	return figures
 }
 
+// span gives the stretch of the x axis over which a fit holds.
+type span func(fit int) (from, to float64)
+
 // genotypeFigure shows the energies of each fit in a column, over the result's levels.
-func (f *Fit) genotypeFigure(name, title string, x figure.Axis, fits []fit.Milestone, place func(int) float64) figure.Figure {
+func (f *Fit) genotypeFigure(name, title string, x figure.Axis, fits []fit.Milestone, place span) figure.Figure {
 	fig := figure.Figure{Name: name, Title: title, X: x, Y: energyAxis(f.States, nil)}
 	for _, i := range f.featured() {
 		fig.Layers = append(fig.Layers, figure.Level(x.Min, x.Max, f.States[i].Energy, f.States[i].Error, figure.Neutral, "")...)
 	}
 	plain, oscillating := figure.Layer{}, figure.Layer{Label: "oscillating", Style: 1}
+	held := figure.Layer{Mark: figure.Line, Faint: true}
 	for i, m := range fits {
+		from, to := place(i)
 		for _, s := range m.States {
 			layer := &plain
 			if s.Oscillating {
 				layer = &oscillating
 			}
-			layer.Add(place(i), s.Energy, 0)
+			layer.Add(from, s.Energy, 0)
+			held.X, held.Y = append(held.X, from, to, math.NaN()), append(held.Y, s.Energy, s.Energy, math.NaN())
 		}
 	}
-	fig.Layers = append(fig.Layers, plain, oscillating)
+	fig.Layers = append(fig.Layers, held, plain, oscillating)
 	return fig
 }
 
-func fitnessFigure(history []fit.Milestone, x figure.Axis, lastGeneration float64) figure.Figure {
+func fitnessFigure(x figure.Axis, history []fit.Milestone, place span) figure.Figure {
 	points, steps := figure.Layer{}, figure.Layer{Mark: figure.Line}
 	y := figure.Axis{Label: "χ²/dof", Log: true, Min: 0.5, Max: 2}
 	for i, m := range history {
-		until, value := lastGeneration, perDof(m.Chi2, m.Dof)
-		if i+1 < len(history) {
-			until = float64(history[i+1].Generation)
-		}
-		points.Add(float64(m.Generation), value, 0)
-		steps.Add(float64(m.Generation), value, 0)
-		steps.Add(until, value, 0)
+		from, to := place(i)
+		value := perDof(m.Chi2, m.Dof)
+		points.Add(from, value, 0)
+		steps.Add(from, value, 0)
+		steps.Add(to, value, 0)
 		y.Min, y.Max = min(y.Min, value/1.3), max(y.Max, 1.3*value)
 	}
 	one := figure.Layer{Mark: figure.Line, Style: figure.Neutral, Faint: true, X: []float64{x.Min, x.Max}, Y: []float64{1, 1}}

@@ -10,26 +10,20 @@ import (
 )
 
 func (f *Fit) sections(scale *Scale) []section {
-	masses, residuals := f.correlatorFigures()
-	mass := section{
-		Title: "Effective mass", Figures: masses,
-		Caption: "The band is the correlator's lowest state with its total error. Hollow points were not fitted.",
-	}
 	if len(f.States) == 0 {
-		mass.Caption = ""
-		return []section{mass}
+		return []section{{Title: "Correlators", Figures: f.correlatorFigures()}}
 	}
 	return []section{
 		{
-			Title: "Levels", Tables: []table{f.stateTable(scale, true)}, Figures: append(f.levelFigure(scale), f.sharingFigure()...),
+			Title: "Levels", Tables: []table{f.stateTable(scale, true)}, Figures: []figure.Figure{f.levelFigure(scale)},
 			Caption: "Energies carry their total error, the one to publish. An unresolved state stands in for " +
 				"the rest of the tower, or is barely needed: do not quote it.",
 		},
-		{Title: "Which correlator holds which state", Tables: []table{f.amplitudeTable(), f.overlapTable()}},
-		mass,
+		{Title: "Amplitudes: which correlator holds which state", Tables: []table{f.amplitudeTable(), f.overlapTable()}, Figures: f.sharingFigure()},
 		{
-			Title: "Residuals", Figures: residuals,
-			Caption: "Neighbouring times are correlated, so residuals drift together even in a good fit. Judge by the p-value.",
+			Title: "Correlators, effective masses and residuals", Figures: f.correlatorFigures(),
+			Caption: "Hollow points were not fitted. The band is the correlator's lowest state with its total error. " +
+				"Neighbouring times are correlated, so residuals drift together even in a good fit: judge by the p-value.",
 		},
 		{
 			Title: "Stability", Tables: []table{f.formTable()}, Figures: f.stabilityFigures(),
@@ -40,18 +34,25 @@ func (f *Fit) sections(scale *Scale) []section {
 			Caption: fmt.Sprintf("The search ran for %d generations, and %.0f%% of the islands ended about as well as the best. "+
 				"Bands are the resolved states of the result.", f.Search.Generations, 100*f.Search.Agreement),
 		},
-		{Title: "Resampling", Tables: []table{f.statisticsTable()}, Figures: f.distributionFigures()},
+		{
+			Title: "Resampling", Tables: []table{f.statisticsTable()}, Figures: f.distributionFigures(),
+			Caption: "Far outliers are drawn in, and so pile up at the ends. A resample adds its noise to that of the data, " +
+				"so its χ²/dof is about 1 higher.",
+		},
 	}
 }
 
-func (f *Fit) levelFigure(scale *Scale) []figure.Figure {
+func (f *Fit) levelFigure(scale *Scale) figure.Figure {
+	fig := figure.Figure{Name: "levels", Title: f.Name, X: figure.Axis{Names: f.stateLabels()}, Y: energyAxis(f.States, scale)}
 	levels := newLevelLayers()
 	for i, s := range f.States {
 		levels.add(float64(i), s, scale)
+		if energy, _ := scale.convert(s.Energy, 0); energy > fig.Y.Max {
+			fig.X.Names[i] += "↑"
+		}
 	}
-	return []figure.Figure{{
-		Name: "levels", Title: f.Name, Layers: levels, X: figure.Axis{Names: f.stateLabels()}, Y: energyAxis(f.States, scale),
-	}}
+	fig.Layers = levels
+	return fig
 }
 
 // sharingFigure marks the states in each correlator, or in each operator of a matrix.
@@ -69,7 +70,9 @@ func (f *Fit) sharingFigure() []figure.Figure {
 	for y, row := range rows {
 		largest := 0.0
 		for _, term := range row.terms {
-			largest = max(largest, math.Abs(term.Amplitude))
+			if f.States[term.State].Resolved { // The others' amplitudes can be huge, and mean little.
+				largest = max(largest, math.Abs(term.Amplitude))
+			}
 		}
 		for _, term := range row.terms {
 			layer := &layers[0]
@@ -81,7 +84,7 @@ func (f *Fit) sharingFigure() []figure.Figure {
 		}
 	}
 	return []figure.Figure{{
-		Name: "sharing", Title: "Amplitudes, sized within each row", Layers: layers,
+		Name: "sharing", Title: "Sized by amplitude", Layers: layers,
 		X: figure.Axis{Names: f.stateLabels()}, Y: figure.Axis{Names: mapped(rows, func(r termRow) string { return r.name })},
 	}}
 }

@@ -23,7 +23,7 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 		t.Headings = append(t.Headings, "MeV")
 	}
 	if detailed {
-		t.Headings = append(t.Headings, "best form's error", "16% to 84%", "islands that found it")
+		t.Headings = append(t.Headings, "stat. error", "16% to 84%", "islands")
 	}
 	t.Headings = append(t.Headings, "")
 	for i, label := range f.stateLabels() {
@@ -155,8 +155,12 @@ func parityMark(oscillating bool) string {
 func (f *Fit) statisticsTable() table {
 	s := f.Statistics
 	t := table{Headings: []string{"configurations", "τ_int", "bin", "covariance", "shrinkage", "errors widened by", "resamples", "failed"}}
-	if s.Configurations > 0 {
-		t.add(countCell(s.Configurations), numberCell("%.2f", s.TauInt), countCell(s.Bin), textCell(s.Covariance),
+	if s.Resamples > 0 {
+		configurations := absent // Means with a given covariance have none.
+		if s.Configurations > 0 {
+			configurations = countCell(s.Configurations)
+		}
+		t.add(configurations, numberCell("%.2f", s.TauInt), countCell(s.Bin), textCell(s.Covariance),
 			numberCell("%.2g", s.Shrinkage), numberCell("%.2f", s.ErrorScale),
 			textCell(fmt.Sprint(s.Resamples, " ", s.Resampling)), countCell(s.FailedResamples))
 	}

@@ -40,8 +40,10 @@ type page struct {
 	Overview               []section
 	// Channels are made one at a time, because their figures take far more memory than results.
 	Channels iter.Seq[pageChannel]
-	Style    template.CSS
-	Script   template.JS
+	// Open says that the channels are few enough to start open.
+	Open   bool
+	Style  template.CSS
+	Script template.JS
 	// ScriptHash lets the browser run our script and no other.
 	ScriptHash string
 }
@@ -51,7 +53,6 @@ type pageWarning struct{ Channel, Link, Text string }
 type pageChannel struct {
 	outline
 	Link, Class, Settings string
-	Open                  bool
 	Sections              []section
 }
 
@@ -67,10 +68,10 @@ func (d *Document) writePage(w io.Writer) error {
 	p := page{
 		Document: d, Title: fmt.Sprintf("%d channels", len(d.Channels)), Tally: d.tally(),
 		Warnings: warnings[:shown], MoreWarnings: warnings[shown:],
-		Overview: kinds[d.Kind].overview(d), Channels: d.pageChannels,
+		Overview: kinds[d.Kind].overview(d), Channels: d.pageChannels, Open: len(d.Channels) <= channelsOpen,
 		Style: template.CSS(pageStyle), Script: template.JS(pageScript), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
-	if len(d.Channels) <= channelsOpen {
+	if p.Open {
 		p.Title = strings.Join(mapped(d.Channels, func(c Channel) string { return c.outline().Name }), ", ")
 	}
 	return layout.Execute(w, p)
@@ -109,7 +110,7 @@ func (d *Document) tally() string {
 
 func (d *Document) pageChannels(yield func(pageChannel) bool) {
 	for i, channel := range d.Channels {
-		c := pageChannel{outline: channel.outline(), Link: channelLink(i), Open: len(d.Channels) <= channelsOpen}
+		c := pageChannel{outline: channel.outline(), Link: channelLink(i)}
 		c.Class, c.Sections = statusCell(c.Status).Class, channel.sections(d.Scale)
 		if settings := d.Provenance.Channels[i].Settings; settings != nil {
 			text, _ := json.Marshal(settings) // result.json holds them, so they can be marshalled.

@@ -123,10 +123,10 @@ func TestSamplesAreStoredAtOnceAndDropped(t *testing.T) {
 	must(t, err)
 	defer archive.Close()
 	var energies mat.Dense
-	var failed []int64
+	var failed []bool
 	must(t, archive.Read("energies.npy", &energies))
 	must(t, archive.Read("failed.npy", &failed))
-	if !mat.Equal(&energies, dense(twoStates("").Samples.Energies)) || !slices.Equal(failed, []int64{1}) {
+	if !mat.Equal(&energies, dense(twoStates("").Samples.Energies)) || !slices.Equal(failed, []bool{false, true, false}) {
 		t.Errorf("read back %v with the failed rows %v", mat.Formatted(&energies), failed)
 	}
 	if err := w.Finish(nil); err == nil || !strings.Contains(err.Error(), `"first"`) {

@@ -59,8 +59,7 @@ class Channel:
             raise EvofitError(f"channel {self.name!r} has no samples; load the whole --out folder of its run")
         if not np.array_equal(self._arrays["central_energies"], self.energies):
             raise EvofitError(f"the samples of channel {self.name!r} are from another run; fit it again")
-        good = np.ones(len(self._arrays["energies"]), dtype=bool)
-        good[self._arrays["failed"]] = False
+        good = ~self._arrays["failed"]
         return Samples(
             energies=np.where(good[:, None], self._arrays["energies"], np.nan),
             amplitudes=self._by_correlator(np.where(good[:, None], self._arrays["amplitudes"], np.nan)),

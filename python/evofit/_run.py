@@ -3,6 +3,7 @@
 import importlib.metadata
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -20,7 +21,11 @@ from ._result import Result
 
 _EXIT_BAD_INPUT = 2
 _ERROR_PREFIX = "evofit: "
-_WARNING_PREFIX = "warning: "
+_WARNING = re.compile(r"^(?:evofit: )?warning: (.*)", re.MULTILINE)
+
+# No other node can find a temporary folder. So each rank of an MPI program fits its own data, and
+# nothing listens beyond this host.
+_ALONE = {"EVOFIT_LAUNCHER": "none", "EVOFIT_INTERFACE": "127.0.0.1"}
 
 
 def run(command: str, data: object, options: Mapping[str, object]) -> Result[Any]:
@@ -29,15 +34,15 @@ def run(command: str, data: object, options: Mapping[str, object]) -> Result[Any
         scratch = Path(name)
         out = Path(str(options.get("out") or scratch / "out"))
         flags = _flags({**options, "out": out, "json": True})
-        code, stdout, stderr = _execute([_binary(), command, *flags, "--", *as_paths(data, scratch)])
+        environment = {**os.environ, **({} if options.get("out") else _ALONE)}
+        code, stdout, stderr = _execute([_binary(), command, *flags, "--", *as_paths(data, scratch)], environment)
         result: Result[Any] | None = Result(json.loads(stdout), out) if stdout.endswith("}\n") else None
     stderr = stderr.replace(f"{scratch}{os.sep}", "")
-    for line in stderr.splitlines():
-        if line.startswith(_WARNING_PREFIX):
-            warnings.warn(line.removeprefix(_WARNING_PREFIX), EvofitWarning, stacklevel=3)
+    for warning in _WARNING.findall(stderr):
+        warnings.warn(warning, EvofitWarning, stacklevel=3)
     if code == 0 and result is not None:
         return result
-    message = _complaint(stderr) or f"evofit ended with the status {code}"
+    message = _complaint(stderr) if code > 0 else f"evofit was stopped by the signal {-code}"
     if code == _EXIT_BAD_INPUT:
         raise InputError(message)
     causes = [f"{c.name}: {'; '.join(c.warnings)}" for c in result or [] if c.status == "failed"]
@@ -76,11 +81,11 @@ def _binary() -> str:
     raise EvofitError("the evofit program is not installed; put it on PATH, or name it in EVOFIT_BINARY")
 
 
-def _execute(arguments: list[str]) -> tuple[int, str, str]:
+def _execute(arguments: list[str], environment: Mapping[str, str]) -> tuple[int, str, str]:
     pipe, nothing = subprocess.PIPE, subprocess.DEVNULL
     try:
         process = subprocess.Popen(
-            arguments, stdin=nothing, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace"
+            arguments, env=environment, stdin=nothing, stdout=pipe, stderr=pipe, encoding="utf-8", errors="replace"
         )
     except OSError as error:
         raise EvofitError(f"cannot run {arguments[0]}: {error.strerror}") from error

@@ -72,6 +72,7 @@ func (d Drawing) draw(c draw.Canvas) {
 
 func (r Ruler) apply(axis *plot.Axis) {
 	axis.Min, axis.Max, axis.Padding = 0, grid, 0
+	axis.Width = 0 // The frame takes the place of the axis's own line.
 	axis.Label.Text, axis.Label.TextStyle.Font.Size, axis.Label.Padding = r.Label, fontSize+1, margin
 	axis.Tick.Label.Font.Size, axis.Tick.Length = fontSize, margin
 	var ticks plot.ConstantTicks
@@ -137,7 +138,7 @@ func (d Drawing) Plot(c draw.Canvas, p *plot.Plot) {
 	for _, t := range d.Traces {
 		t.draw(c, c.Rectangle)
 	}
-	c.SetLineStyle(p.X.LineStyle)
+	c.SetLineStyle(p.X.Tick.LineStyle)
 	c.Stroke(c.Path())
 }
 
