@@ -133,7 +133,7 @@ func ExampleDescent() {
 	found := solve(optimize.Descent{
 		Start:    []float64{-1},
 		Cost:     doubleWell.Cost,
-		Gradient: func(dst, x []float64) { dst[0] = 4*math.Pow(x[0], 3) - 32*x[0] + 5 },
+		Gradient: func(dst, x []float64) { dst[0] = 4*x[0]*x[0]*x[0] - 32*x[0] + 5 },
 	})
 	fmt.Printf("%.4f at %.4f\n", found.Cost, found.Best)
 	// Output: -78.3323 at [-2.9035]
