@@ -94,7 +94,7 @@ func (p *Problem) with(setup choices) *Problem {
 		Oscillating: setup.Class.Oscillating, Signed: setup.Class.Signed,
 	}
 	if p.factorised() {
-		q.space.Rows, q.space.Signed = len(p.operators), true
+		q.space.Rows, q.space.Signed, q.space.Factorised = len(p.operators), true, true
 		q.space.MaxStates = max(maxTerms, len(p.operators)+4)
 		q.space.MaxTerms = q.space.MaxStates
 	}

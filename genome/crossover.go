@@ -44,7 +44,7 @@ func blend(a, b float64, rng *rand.Rand) float64 {
 }
 
 // spliceBits takes the lowest count bits from b and the others from a.
-func spliceBits(a, b uint8, count int) uint8 {
-	low := uint8(1)<<count - 1
+func spliceBits[Code uint8 | uint16](a, b Code, count int) Code {
+	low := Code(1)<<count - 1
 	return a&^low | b&low
 }

@@ -40,12 +40,7 @@ func (s Space) AddState(g *Genotype, state State, rng *rand.Rand) {
 // RemoveState deletes one state of a reduced genotype, unless it is the only one. Its amplitudes
 // pass to the nearest remaining state, of the same parity if there is one.
 func (g *Genotype) RemoveState(state int) {
-	heir, nearest := -1, math.Inf(1)
-	for m, other := range g.States {
-		if d := distance(g.States[state], other); m != state && d < nearest {
-			heir, nearest = m, d
-		}
-	}
+	heir, _ := g.nearest(g.States[state], func(m int) bool { return m != state })
 	if heir < 0 {
 		return
 	}
@@ -91,6 +86,17 @@ func removeTerm(row []Term, i int) []Term {
 	row[max(i-1, 0)].Amplitude += amplitude / 2
 	row[min(i, len(row)-1)].Amplitude += amplitude / 2
 	return row
+}
+
+// nearest returns the position of the eligible state nearest to target, or -1, and its distance.
+func (g *Genotype) nearest(target State, eligible func(int) bool) (at int, gap float64) {
+	at, gap = -1, math.Inf(1)
+	for m, state := range g.States {
+		if d := distance(target, state); d < gap && eligible(m) {
+			at, gap = m, d
+		}
+	}
+	return at, gap
 }
 
 // distance ranks states of the other parity after all those of the same.

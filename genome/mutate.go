@@ -6,17 +6,36 @@ import "math/rand/v2"
 // energy and amplitude, unless that would leave the space. The paper's width is absolute; here it
 // is relative to each value, so that the data's units do not matter.
 func (s Space) Perturb(g *Genotype, width float64, rng *rand.Rand) {
-	for m := range g.States {
-		if energy := g.States[m].Energy * (1 + width*rng.NormFloat64()); energy == s.Clamp(energy) {
-			g.States[m].Energy = energy
-		}
+	for k := range g.Parameters() {
+		s.perturb(g, k, 1+width*rng.NormFloat64())
 	}
-	for _, row := range g.Rows {
-		for i, term := range row {
-			if amplitude := term.Amplitude * (1 + width*rng.NormFloat64()); s.allows(g.States[g.StateOf(term)], amplitude) {
-				row[i].Amplitude = amplitude
-			}
+}
+
+// PerturbOne is [Space.Perturb] for a single energy or amplitude.
+func (s Space) PerturbOne(g *Genotype, width float64, rng *rand.Rand) {
+	// Energies are drawn as often as amplitudes, however many rows there are.
+	k := rng.IntN(len(g.States))
+	if rng.IntN(2) == 0 {
+		k = len(g.States) + rng.IntN(g.Parameters()-len(g.States))
+	}
+	s.perturb(g, k, 1+width*rng.NormFloat64())
+}
+
+// perturb scales parameter k, counting the energies and then each row's amplitudes.
+func (s Space) perturb(g *Genotype, k int, factor float64) {
+	if k < len(g.States) {
+		if energy := g.States[k].Energy * factor; energy == s.Clamp(energy) {
+			g.States[k].Energy = energy
 		}
+		return
+	}
+	k -= len(g.States)
+	r := 0
+	for ; k >= len(g.Rows[r]); r++ {
+		k -= len(g.Rows[r])
+	}
+	if term := &g.Rows[r][k]; s.allows(g.States[g.StateOf(*term)], term.Amplitude*factor) {
+		term.Amplitude *= factor
 	}
 }
 

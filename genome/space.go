@@ -20,6 +20,8 @@ type Space struct {
 	Oscillating bool
 	// Signed allows negative amplitudes, which oscillating states may always have.
 	Signed bool
+	// Factorised says that the rows are a matrix's operators, each of which holds every state.
+	Factorised bool
 }
 
 // New returns an empty genotype with room for the largest in the space.

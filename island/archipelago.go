@@ -13,21 +13,26 @@ import (
 )
 
 const (
-	migrationRate = 0.5
 	// The search stops once the best score has not fallen by progress for staticEpochs, or after
 	// one such epoch if most islands have reached it, or after maxEpochs.
 	progress     = 0.5
 	staticEpochs = 3
 	maxEpochs    = 60
+	// The paper's search stops once χ²/dof has settled below a threshold. Failing that it runs
+	// for paperEpochs, and for up to twice as long while it makes progress.
+	paperThreshold = 1
+	paperEpochs    = 600 / epochLength
 )
 
 // Source names the island whose emigrant of the epoch before arrives at the start of this one.
+// Islands take turns, so that those without the pilot fit are left alone for two epochs, and their
+// agreement with it means something.
 func Source(config Config, key Key, epoch int) (from int, ok bool) {
 	islands := config.WithDefaults().Islands
-	rng := rand.New(rand.NewPCG(stream.Key(key.Seed, "migration "+key.Channel, key.Island, epoch)))
-	if epoch == 0 || islands == 1 || rng.Float64() >= migrationRate {
+	if epoch == 0 || islands == 1 || (key.Island+epoch)%2 == 0 {
 		return 0, false
 	}
+	rng := rand.New(rand.NewPCG(stream.Key(key.Seed, "migration "+key.Channel, key.Island, epoch)))
 	return (key.Island + 1 + rng.IntN(islands-1)) % islands, true
 }
 
@@ -38,7 +43,15 @@ func Conclude(config Config, epochs [][]Report) (fit.Search, bool) {
 	if last < 0 || !config.stopsAfter(epochs) {
 		return fit.Search{}, false
 	}
-	search := fit.Search{Generations: config.generationsAfter(last)}
+	search := fit.Search{Generations: config.generationsAfter(last), History: history(epochs)}
+	for _, report := range epochs[last] {
+		search.Islands, search.Others = append(search.Islands, report.Best), append(search.Others, report.Others...)
+	}
+	return search, true
+}
+
+// history lists the milestones that improved on the best of all islands.
+func history(epochs [][]Report) (records []fit.Milestone) {
 	var milestones []fit.Milestone
 	for _, reports := range epochs {
 		for _, report := range reports {
@@ -49,14 +62,11 @@ func Conclude(config Config, epochs [][]Report) (fit.Search, bool) {
 		return cmp.Or(a.Generation-b.Generation, cmp.Compare(a.Score, b.Score))
 	})
 	for _, milestone := range milestones {
-		if n := len(search.History); n == 0 || milestone.Score < search.History[n-1].Score-noticeable {
-			search.History = append(search.History, milestone)
+		if n := len(records); n == 0 || milestone.Score < records[n-1].Score-noticeable {
+			records = append(records, milestone)
 		}
 	}
-	for _, report := range epochs[last] {
-		search.Islands, search.Others = append(search.Islands, report.Best), append(search.Others, report.Others...)
-	}
-	return search, true
+	return records
 }
 
 func (c Config) stopsAfter(epochs [][]Report) bool {
@@ -66,15 +76,23 @@ func (c Config) stopsAfter(epochs [][]Report) bool {
 	}
 	best, agreeing := bestScore(epochs[last]), 0
 	for _, report := range epochs[last] {
-		if report.Best.Score < best+progress {
+		if report.Best.Score <= best+progress {
 			agreeing++
 		}
 	}
 	static := 0
-	for static < last && bestScore(epochs[last-static-1]) < best+progress {
+	for static < last && bestScore(epochs[last-static-1]) <= best+progress {
 		static++
 	}
+	if c.has(variationPaper) {
+		return last+1 >= 2*paperEpochs || static >= staticEpochs && (last+1 >= paperEpochs || belowThreshold(history(epochs)))
+	}
 	return last+1 >= maxEpochs || static >= staticEpochs || static >= 1 && 2*agreeing > len(epochs[last])
+}
+
+func belowThreshold(records []fit.Milestone) bool {
+	last := len(records) - 1
+	return last >= 0 && records[last].Chi2 < paperThreshold*float64(records[last].Dof)
 }
 
 func bestScore(reports []Report) float64 {

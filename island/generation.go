@@ -8,121 +8,114 @@ import (
 	"github.com/evofit/evofit/genome"
 )
 
-// The paper's parameters. It gives no rate for the last four.
+// The paper's parameters. It gives no value for the second group.
 const (
-	elite          = 3
-	diversity      = 1
-	mutants        = 6
-	parents        = elite + diversity
-	populationSize = parents*parents + mutants
+	lengthRate       = 0.5
+	lengthSteepness  = 0.2
+	perturbRate      = 0.1
+	perturbWidth     = 0.5
+	perturbSteepness = 0.1
 
-	lengthRate      = 0.5
-	lengthSteepness = 0.2
-	perturbRate     = 0.1
-	perturbWidth    = 0.5
-	perturbSteep    = 0.1
-
-	localRate     = 0.05
-	reductionRate = 0.3
-	sharingRate   = 0.1
-	bitFlipRate   = 0.002
-	localSteps    = 5
+	localRate      = 0.05
+	reductionRate  = 0.3
+	sharingRate    = 0.1
+	indexFlipRate  = 0.002
+	energyFlipRate = 1.0 / 16
 )
 
-// populate fills the island at random. Every other island also gets the survey's pilot fit, so
-// that the rest are an independent check on it.
-func (i *Island) populate() {
-	pilot := i.problem.Pilot()
-	for k := range i.population {
-		o := &i.population[k]
-		if k == 0 && i.key.Island%2 == 0 {
-			o.CopyFrom(&pilot)
-		} else {
-			i.space.Randomize(&o.Genotype, pilot.States[0].Energy, i.rng)
-		}
-		i.solver.Refine(o, localSteps)
-	}
-	i.rank()
-}
-
-// generation is the paper's basic evolutionary step.
-func (i *Island) generation() {
-	for k := 1; k < len(i.population); k++ {
+// breed is the paper's basic evolutionary step.
+func (i *Island) breed() {
+	for k := i.spared(); k < len(i.population); k++ {
 		i.mutate(&i.population[k])
 	}
 	i.rank()
-	for k := elite; k < parents; k++ {
-		chosen := k + i.rng.IntN(len(i.population)-k)
-		i.population[k], i.population[chosen] = i.population[chosen], i.population[k]
-	}
+	i.chooseParents()
+	parents := i.brood.parents()
 	for k := range i.nursery {
 		child, mother, father := &i.nursery[k], k/parents, k%parents
 		switch {
 		case mother >= parents:
-			child.CopyFrom(&i.population[k%elite])
-			i.mutateElite(child)
+			child.CopyFrom(&i.population[i.favourite()])
+			i.reform(child)
 		case mother == father:
 			child.CopyFrom(&i.population[mother])
 		default:
-			i.space.Cross(&child.Genotype, &i.population[mother].Genotype, &i.population[father].Genotype, i.rng)
-			i.solver.Score(child)
+			i.cross(child, &i.population[mother], &i.population[father])
 		}
 	}
 	i.population, i.nursery = i.nursery, i.population
 	i.rank()
 }
 
-func (i *Island) rank() {
-	slices.SortStableFunc(i.population, func(a, b genome.Organism) int { return cmp.Compare(a.Score, b.Score) })
+// spared is the number of organisms that escape mutation. The paper spares the fittest alone, but
+// a small population has no copies of its other good fits to fall back on.
+func (i *Island) spared() int {
+	if !i.config.keepsEliteApart() {
+		return 1
+	}
+	return i.brood.elite
+}
+
+// favourite draws a member of the elite, the fittest most often.
+func (i *Island) favourite() int {
+	return min(i.rng.IntN(i.brood.elite), i.rng.IntN(i.brood.elite))
+}
+
+func (i *Island) cross(child, mother, father *genome.Organism) {
+	if i.config.has(variationInteger) {
+		i.space.CrossCoded(&child.Genotype, &mother.Genotype, &father.Genotype, i.rng)
+	} else {
+		i.space.Cross(&child.Genotype, &mother.Genotype, &father.Genotype, i.rng)
+	}
+	i.solver.Score(child)
 }
 
 // mutate is the paper's mutation algorithm. A poor fit mutates more often and further.
 func (i *Island) mutate(o *genome.Organism) {
 	g := &o.Genotype
 	misfit := o.Chi2 / float64(max(i.problem.Dof(g), 1))
-	changed, refine := false, i.chance(localRate)
+	changed := false
 	if i.chance(lengthRate * -math.Expm1(-lengthSteepness*misfit)) {
 		i.space.MutateLength(g, i.rng)
 		changed = true
 	}
 	if i.chance(perturbRate) {
-		i.space.Perturb(g, perturbWidth*-math.Expm1(-perturbSteep*misfit), i.rng)
+		i.perturb(g, perturbWidth*-math.Expm1(-perturbSteepness*misfit))
 		changed = true
 	}
 	if len(g.Rows) > 1 && i.chance(sharingRate) {
 		i.space.MutateSharing(g, i.rng)
-		g.FlipIndexBits(bitFlipRate, i.rng)
+		g.FlipIndexBits(indexFlipRate, i.rng)
 		changed = true
 	}
 	if before := g.Parameters(); i.chance(reductionRate) {
 		g.Reduce()
 		changed = changed || g.Parameters() != before
 	}
-	if refine {
-		i.solver.Refine(o, localSteps)
+	if i.chance(localRate) {
+		i.solver.Refine(o, glanceSteps)
 	} else if changed {
 		i.solver.Score(o)
 	}
 }
 
-// mutateElite changes the form of a copy of a good fit, and refits it so that it can compete.
-func (i *Island) mutateElite(o *genome.Organism) {
-	g := &o.Genotype
-	g.Reduce()
-	switch i.rng.IntN(5) {
-	case 0, 1:
-		i.space.AddState(g, i.space.RandomState(g, i.rng), i.rng)
-	case 2:
-		g.RemoveState(i.rng.IntN(len(g.States)))
-	case 3:
-		i.space.FlipParity(g, i.rng)
-		i.space.Perturb(g, perturbWidth/5, i.rng)
+func (i *Island) perturb(g *genome.Genotype, width float64) {
+	switch {
+	case i.config.has(variationInteger):
+		i.space.FlipEnergyBits(g, energyFlipRate, i.rng)
+	case i.config.has(variationSingle):
+		i.space.PerturbOne(g, width, i.rng)
 	default:
-		i.space.MutateSharing(g, i.rng)
-		i.solver.Refine(o, localSteps)
-		return
+		i.space.Perturb(g, width, i.rng)
 	}
-	i.solver.Share(o, localSteps)
 }
+
+// rank sorts the population, fittest first, and then keeps copies out of the elite.
+func (i *Island) rank() {
+	slices.SortStableFunc(i.population, byScore)
+	i.clear()
+}
+
+func byScore(a, b genome.Organism) int { return cmp.Compare(a.Score, b.Score) }
 
 func (i *Island) chance(probability float64) bool { return i.rng.Float64() < probability }

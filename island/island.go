@@ -6,7 +6,6 @@
 package island
 
 import (
-	"fmt"
 	"math/rand/v2"
 
 	"github.com/evofit/evofit/fit"
@@ -26,24 +25,24 @@ type Key struct {
 
 // Island is one population.
 type Island struct {
-	problem *fit.Problem
-	solver  *fit.Solver
-	space   genome.Space
-	config  Config
-	key     Key
-	epoch   int
-	source  *rand.PCG
-	rng     *rand.Rand
-	// population is sorted by score between generations. Children are bred in nursery.
+	problem  *fit.Problem
+	solver   *fit.Solver
+	space    genome.Space
+	config   Config
+	strategy string
+	brood    brood
+	key      Key
+	epoch    int
+	source   *rand.PCG
+	rng      *rand.Rand
+	// population is ranked between generations. Children are bred in nursery.
 	population, nursery []genome.Organism
-}
-
-// State is all that an island needs to go on after an epoch.
-type State struct {
-	Epoch      int
-	Population []genome.Organism
-	// Memory is whatever else the strategy keeps.
-	Memory []float64
+	trial, scratch      genome.Organism
+	// successes is each move's recent share of improvements, under the adaptive variation.
+	successes [moveCount]float64
+	// walker and its schedule belong to annealing. Without a schedule, a new walk begins.
+	walker   genome.Organism
+	schedule []float64
 }
 
 // Report is the outcome of one epoch. It shares no memory with the island.
@@ -56,70 +55,59 @@ type Report struct {
 	Others []genome.Organism
 }
 
-// New returns an island before its first epoch.
+// New returns an island before its first epoch. The config must be valid.
 func New(p *fit.Problem, config Config, key Key) *Island {
-	i := &Island{problem: p, solver: p.NewSolver(), space: p.Space(), config: config.WithDefaults(), key: key, source: new(rand.PCG)}
+	config = config.WithDefaults()
+	i := &Island{
+		problem: p, solver: p.NewSolver(), space: p.Space(), key: key, source: new(rand.PCG),
+		config: config, strategy: config.strategyOf(key.Island), brood: config.brood(),
+	}
 	i.rng = rand.New(i.source)
-	i.population, i.nursery = make([]genome.Organism, populationSize), make([]genome.Organism, populationSize)
+	i.population, i.nursery = make([]genome.Organism, i.brood.size()), make([]genome.Organism, i.brood.size())
 	for k := range i.population {
 		i.population[k].Genotype, i.nursery[k].Genotype = i.space.New(), i.space.New()
 	}
+	i.trial.Genotype = i.space.New()
 	return i
-}
-
-// Restore returns the island that gave the state.
-func Restore(p *fit.Problem, config Config, key Key, state State) (*Island, error) {
-	i := New(p, config, key)
-	if state.Epoch == 0 {
-		return i, nil
-	}
-	if state.Epoch < 0 || len(state.Population) != len(i.population) {
-		return nil, fmt.Errorf("island state has epoch %d and %d organisms; it must have %d organisms",
-			state.Epoch, len(state.Population), len(i.population))
-	}
-	i.epoch = state.Epoch
-	for k := range state.Population {
-		if err := p.CheckGenotype(&state.Population[k].Genotype); err != nil {
-			return nil, err
-		}
-		i.population[k].CopyFrom(&state.Population[k])
-	}
-	return i, nil
-}
-
-// State returns a copy of the island's state.
-func (i *Island) State() State {
-	state := State{Epoch: i.epoch}
-	for k := range i.population {
-		if i.epoch > 0 {
-			state.Population = append(state.Population, i.population[k].Clone())
-		}
-	}
-	return state
 }
 
 // Advance runs the next epoch. An immigrant, if there is one, replaces the least fit organism.
 func (i *Island) Advance(immigrant *genome.Organism) Report {
 	i.source.Seed(stream.Key(i.key.Seed, "island "+i.key.Channel, i.key.Island, i.epoch))
 	report := Report{Epoch: i.epoch}
-	first := i.epoch * epochLength
 	if i.epoch == 0 {
 		i.populate()
 		report.History = append(report.History, i.milestone(0))
 	}
 	if immigrant != nil {
-		i.population[len(i.population)-1].CopyFrom(immigrant)
-		i.rank()
+		if immigrant.Score < i.population[0].Score-progress {
+			i.schedule = nil // An annealer starts again from the newcomer.
+		}
+		i.admit(immigrant)
 	}
-	for generation := first + 1; generation <= i.config.generationsAfter(i.epoch); generation++ {
+	for generation := i.epoch*epochLength + 1; generation <= i.config.generationsAfter(i.epoch); generation++ {
 		before := i.population[0].Score
 		if i.generation(); i.population[0].Score < before-noticeable {
 			report.History = append(report.History, i.milestone(generation))
 		}
 	}
 	i.epoch++
-	report.Best, report.Emigrant = i.population[0].Clone(), i.population[i.rng.IntN(elite)].Clone()
+	report.Best, report.Emigrant = i.population[0].Clone(), i.population[0].Clone()
+	if i.config.has(variationPaper) {
+		report.Emigrant = i.population[i.rng.IntN(len(i.population))].Clone()
+	}
+	if i.config.has(variationNiching) {
+		report.Others = i.runnersUp()
+	}
 	return report
+}
+
+func (i *Island) generation() {
+	if i.strategy == strategyAnneal {
+		i.anneal()
+	} else {
+		i.breed()
+	}
 }
 
 // noticeable is the least fall in score that makes a milestone.

@@ -1,4 +1,9 @@
-.PHONY: bench-optimizers
+.PHONY: bench-optimizers bench-search
 
-bench-optimizers: ## Rerun the quantum-field paper's tables for docs/optimizers.md
+# The tables of docs/optimizers.md.
+bench-optimizers:
 	go run ./fit/optimize/internal/tables
+
+# The tables of docs/search.md. ARGS=-h lists the ways to make it shorter.
+bench-search:
+	go run ./island/internal/bench $(ARGS)

@@ -1,0 +1,115 @@
+//go:build unix
+
+package main
+
+import (
+	"log"
+	"math"
+	"math/rand/v2"
+	"syscall"
+	"time"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/island"
+)
+
+// A contender searches until it stops by itself or has used up its budget.
+type contender struct {
+	name string
+	run  func(p *fit.Problem, seed uint64, budget time.Duration) trace
+	// The first table needs the essential ones. equalTime allows only the default's CPU time.
+	essential, equalTime bool
+}
+
+// trace is the best score so far, at each point at which a search could have stopped.
+type trace []point
+
+type point struct {
+	cpu   time.Duration
+	score float64
+}
+
+func (t trace) end() point { return t[len(t)-1] }
+
+func contenders() []contender {
+	all := []contender{
+		{name: "`ga` (default)", run: islands(island.Config{}), essential: true},
+		{name: "multi-start LM", run: multiStart(true), essential: true, equalTime: true},
+		{name: "`cold`", run: islands(island.Config{Variations: []string{"cold"}}), essential: true},
+		{name: "multi-start LM, cold", run: multiStart(false), essential: true, equalTime: true},
+	}
+	for _, strategy := range island.Strategies()[1:] {
+		all = append(all, contender{name: "`" + strategy + "`", run: islands(island.Config{Strategy: strategy})})
+	}
+	for _, variation := range island.Variations() {
+		if variation != "cold" {
+			all = append(all, contender{name: "`" + variation + "`", run: islands(island.Config{Variations: []string{variation}})})
+		}
+	}
+	return all
+}
+
+// islands is island.Search with a look at the clock after each island's epoch.
+func islands(config island.Config) func(*fit.Problem, uint64, time.Duration) trace {
+	return func(p *fit.Problem, seed uint64, budget time.Duration) (t trace) {
+		start, best := cpuTime(), math.Inf(1)
+		all := make([]*island.Island, config.WithDefaults().Islands)
+		var epochs [][]island.Report
+		for epoch, done := 0, false; !done; epoch++ {
+			reports := make([]island.Report, len(all))
+			for k := range all {
+				key := island.Key{Seed: seed, Island: k}
+				if epoch == 0 {
+					all[k] = island.New(p, config, key)
+				}
+				var immigrant *genome.Organism
+				if from, ok := island.Source(config, key, epoch); ok {
+					immigrant = &epochs[epoch-1][from].Emigrant
+				}
+				reports[k] = all[k].Advance(immigrant)
+				best = min(best, reports[k].Best.Score)
+				if t = append(t, point{cpuTime() - start, best}); t.end().cpu > budget {
+					return t
+				}
+			}
+			epochs = append(epochs, reports)
+			_, done = island.Conclude(config, epochs)
+		}
+		return t
+	}
+}
+
+// multiStart fits random energies with the islands' own solver, pruning each correlator's terms
+// by backward elimination. It is told the number of states to within one, which the islands are
+// not. With the pilot, that fit is its first start.
+func multiStart(withPilot bool) func(*fit.Problem, uint64, time.Duration) trace {
+	const steps = 30
+	return func(p *fit.Problem, seed uint64, budget time.Duration) (t trace) {
+		start, best := cpuTime(), math.Inf(1)
+		solver, space, pilot, rng := p.NewSolver(), p.Space(), p.Pilot(), rand.New(rand.NewPCG(seed, 0))
+		o := genome.Organism{Genotype: space.New()}
+		for len(t) == 0 || t.end().cpu < budget {
+			if withPilot && len(t) == 0 {
+				o.CopyFrom(&pilot)
+			} else {
+				space.Randomize(&o.Genotype, pilot.States[0].Energy, rng)
+				for range len(pilot.States) + rng.IntN(3) - 1 - len(o.States) {
+					space.Offer(&o.Genotype, space.RandomState(&pilot.Genotype, rng), rng)
+				}
+			}
+			solver.Share(&o, steps)
+			best = min(best, o.Score)
+			t = append(t, point{cpuTime() - start, best})
+		}
+		return t
+	}
+}
+
+func cpuTime() time.Duration {
+	var usage syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &usage); err != nil {
+		log.Fatal(err)
+	}
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}

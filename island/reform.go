@@ -1,0 +1,103 @@
+package island
+
+import "github.com/evofit/evofit/genome"
+
+// This file holds the targeted mutations, which do most of the work: each changes the form of a
+// good fit, and refits it so that it can compete.
+
+type move int
+
+const (
+	addState move = iota
+	splitState
+	dropState
+	replaceState
+	flipParity
+	shakeValues
+	editTerms
+	moveCount
+)
+
+var moveWeights = [moveCount]float64{
+	addState: 2, splitState: 1, dropState: 2, replaceState: 2, flipParity: 1, shakeValues: 1, editTerms: 1,
+}
+
+// The Levenberg-Marquardt steps for a first look at a form, and for a promising one.
+const glanceSteps, finishSteps = 4, 30
+
+// reform applies one move to o.
+func (i *Island) reform(o *genome.Organism) {
+	o.Reduce()
+	before := o.Score
+	m := move(i.spin(int(moveCount), func(m int) float64 { return i.weight(move(m), &o.Genotype) }))
+	i.apply(m, &o.Genotype)
+	i.refit(o, before)
+	if i.config.has(variationAdaptive) {
+		i.credit(m, o.Score < before-noticeable)
+	}
+}
+
+// weight is the relative chance of a move.
+func (i *Island) weight(m move, g *genome.Genotype) float64 {
+	switch {
+	case (m == splitState || m == replaceState) && i.config.has(variationPaper),
+		m == flipParity && !i.space.Oscillating,
+		m == editTerms && (len(g.Rows) == 1 || i.space.Factorised),
+		(m == dropState || m == replaceState) && len(g.States) == 1:
+		return 0
+	}
+	return moveWeights[m] * (leastSuccess + i.successes[m])
+}
+
+// leastSuccess keeps a move in use that has long failed.
+const leastSuccess = 0.05
+
+// credit updates the running share of a move's mutants that beat their parent.
+func (i *Island) credit(m move, improved bool) {
+	const forgetting = 0.2
+	if i.successes[m] *= 1 - forgetting; improved {
+		i.successes[m] += forgetting
+	}
+}
+
+func (i *Island) apply(m move, g *genome.Genotype) {
+	const shakeWidth = 0.1
+	state, newcomer := i.rng.IntN(len(g.States)), i.space.RandomState(g, i.rng)
+	switch paper := i.config.has(variationPaper); {
+	case m == addState && paper:
+		i.space.AddState(g, newcomer, i.rng)
+	case m == dropState && paper:
+		g.RemoveState(state)
+	case m == addState:
+		i.space.Offer(g, newcomer, i.rng)
+	case m == dropState:
+		g.Drop(state)
+	case m == splitState:
+		i.space.Split(g, state, i.rng)
+	case m == replaceState:
+		g.Drop(state)
+		i.space.Offer(g, newcomer, i.rng)
+	case m == flipParity:
+		i.space.FlipParity(g, i.rng)
+	case m == editTerms:
+		g.ShiftTerm(i.rng)
+		i.space.MutateSharing(g, i.rng)
+	default:
+		i.perturb(g, shakeWidth)
+	}
+}
+
+// refit takes a glance at a new form, and goes on only while it may still reach the score to beat.
+// Most new forms fail, and finishing costs several times as much.
+func (i *Island) refit(o *genome.Organism, toBeat float64) {
+	// What more steps, and the pruning of each row, may yet gain.
+	const byFinishing, byRegroupingRow = 8, 2
+	i.moveEnergies(o)
+	i.solver.Refine(o, glanceSteps)
+	if i.config.has(variationPaper) || o.Score > toBeat+byFinishing+byRegroupingRow*float64(len(o.Rows)) {
+		return
+	}
+	if i.solver.Regroup(o, glanceSteps); o.Score < toBeat+byFinishing {
+		i.solver.Refine(o, finishSteps)
+	}
+}
