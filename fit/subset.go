@@ -18,6 +18,8 @@ func (p *Problem) Subset(first, count int) *Problem {
 	q = q.with(p.setup)
 	q.setup.Pilot = genome.Organism{Genotype: q.space.New()}
 	q.setup.Pilot.States = append(q.setup.Pilot.States, genome.State{Energy: q.space.Clamp(p.setup.Pilot.States[0].Energy)})
-	q.NewSolver().Share(&q.setup.Pilot, ladderSteps)
+	solver := q.NewSolver()
+	solver.complete(&q.setup.Pilot.Genotype)
+	solver.Refine(&q.setup.Pilot, ladderSteps)
 	return q
 }
