@@ -8,6 +8,7 @@ import argparse
 import math
 import os
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -15,6 +16,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 TIMES, TAGS, CONFIGS_PER_BLOCK = 64, 16, 20
+REPEATS = 3
 STYLES = {"gvar, 6 digits": "%.6g", "gvar, 17 digits": "%.17g", "t value, 17 digits": "%.17g"}
 
 # The clock starts after the imports, which are not gvar's reading.
@@ -55,6 +57,10 @@ def read_with_evofit(binary: Path, path: Path) -> tuple[float, int]:
     return usage.ru_utime + usage.ru_stime, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
+def read_with_gvar(path: Path) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", READ_WITH_GVAR, path]))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("megabytes", nargs="*", type=int, default=[100, 1000], help="gvar reads the first size only")
@@ -67,11 +73,11 @@ def main() -> None:
         for style in STYLES:
             for size in sizes:
                 values = write(path, style, size)
-                seconds, peak = read_with_evofit(binary, path)
+                repeats = range(REPEATS if size == sizes[0] else 1)
+                seconds, peak = sorted(read_with_evofit(binary, path) for _ in repeats)[len(repeats) // 2]
                 ratio = ""
                 if size == sizes[0] and style.startswith("gvar"):
-                    gvar_seconds = float(subprocess.check_output([sys.executable, "-c", READ_WITH_GVAR, path]))
-                    ratio = f"{gvar_seconds / seconds:.1f}"
+                    ratio = f"{statistics.median_low(read_with_gvar(path) for _ in repeats) / seconds:.1f}"
                 figures = f"{seconds:.2f} | {1e9 * seconds / values:.0f} | {peak / (8 * values):.2f} | {ratio}"
                 print(f"| {style} | {size} | {figures} |", flush=True)
 

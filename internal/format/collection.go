@@ -238,7 +238,11 @@ func (s *series) join() sample.Correlator {
 	whole := s.Correlator
 	whole.Values = s.blocks[0]
 	if len(s.blocks) > 1 {
-		whole.Values = slices.Concat(s.blocks...)
+		// Unlike slices.Concat, make does not clear memory that is fresh from the system.
+		whole.Values = make([]float64, 0, s.rows*s.Times)
+		for _, block := range s.blocks {
+			whole.Values = append(whole.Values, block...)
+		}
 	}
 	s.blocks = nil
 	return whole

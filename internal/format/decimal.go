@@ -21,25 +21,20 @@ const (
 // number that it cannot be sure to round correctly, to strconv.
 func parsePlain(cell []byte, mark byte) (float64, bool) {
 	rest, negative := cutSign(cell)
-	start := len(rest)
-	mantissa, rest := cutDigits(0, rest)
-	digits, exponent := start-len(rest), 0
-	if digits == 0 {
+	var mantissa uint64
+	digits, exponent := 0, 0
+	for ; digits < len(rest) && isDigit(rest[digits]); digits++ {
+		mantissa = mantissa*10 + uint64(rest[digits]-'0')
+	}
+	if rest = rest[digits:]; digits == 0 {
 		return 0, false
 	}
-	if len(rest) > 0 && rest[0] == mark {
-		rest = rest[1:]
-		start = len(rest)
-		if mantissa == 0 && digits == 1 {
-			for digits = 0; len(rest) > 0 && rest[0] == '0'; {
-				rest = rest[1:]
-			}
-		}
-		significant := len(rest)
-		mantissa, rest = cutDigits(mantissa, rest)
-		digits, exponent = digits+significant-len(rest), len(rest)-start
-		if exponent == 0 {
-			return 0, false
+	if len(rest) > 1 && rest[0] == mark {
+		fraction := rest[1:]
+		mantissa, rest = cutDigits(mantissa, fraction)
+		exponent = len(rest) - len(fraction)
+		if digits -= exponent; digits > maxDigits {
+			digits -= leadingZeros(cell, mark)
 		}
 	}
 	if len(rest) > 0 {
@@ -52,11 +47,28 @@ func parsePlain(cell []byte, mark byte) (float64, bool) {
 	if digits > maxDigits || exponent < -maxExponent || exponent > maxExponent {
 		return 0, false
 	}
-	value, ok := scale(mantissa, exponent)
+	var value float64
+	ok := mantissa < 1<<53 && -len(exactPowers) < exponent && exponent <= 0
+	if ok {
+		value = float64(int64(mantissa)) / exactPowers[-exponent] // Both are exact, so this rounds once.
+	} else {
+		value, ok = scale(mantissa, exponent)
+	}
 	if negative {
 		value = -value
 	}
 	return value, ok
+}
+
+func leadingZeros(cell []byte, mark byte) (zeros int) {
+	for _, b := range cell {
+		if b == '0' {
+			zeros++
+		} else if b != mark && b != '-' {
+			break
+		}
+	}
+	return zeros
 }
 
 func cutSign(text []byte) (rest []byte, negative bool) {
@@ -66,22 +78,27 @@ func cutSign(text []byte) (rest []byte, negative bool) {
 	return text, false
 }
 
-// cutDigits appends text's leading digits to value, eight at a time while it can.
+// cutDigits appends text's leading digits to value. It takes up to eight at once, without a
+// branch for each, and for that may look beyond text's end into its capacity.
 func cutDigits(value uint64, text []byte) (uint64, []byte) {
-	for len(text) >= 8 {
-		eight := binary.LittleEndian.Uint64(text) - 0x3030303030303030
-		if (eight|(eight+0x7676767676767676))&0x8080808080808080 != 0 {
-			break
-		}
+	for cap(text) >= 8 {
+		eight := binary.LittleEndian.Uint64(text[:8]) - 0x3030303030303030
+		count := min(len(text), bits.TrailingZeros64((eight|(eight+0x7676767676767676))&0x8080808080808080)/8)
+		eight <<= 64 - 8*uint(count)
 		pairs := (eight*10 + eight>>8) & 0x00ff00ff00ff00ff
 		quads := (pairs*100 + pairs>>16) & 0x0000ffff0000ffff
-		value, text = value*1e8+(quads*1e4+quads>>32)&0xffffffff, text[8:]
+		value, text = value*wholePowers[count]+(quads*1e4+quads>>32)&0xffffffff, text[count:]
+		if count < 8 {
+			return value, text
+		}
 	}
 	for len(text) > 0 && isDigit(text[0]) {
 		value, text = value*10+uint64(text[0]-'0'), text[1:]
 	}
 	return value, text
 }
+
+var wholePowers = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
 
 func parseExponent(text []byte) (int, bool) {
 	const lowerCase = 0x20
@@ -131,9 +148,6 @@ var powersOfTen = sync.OnceValue(func() *[2*maxExponent + 1]power {
 // per second" (2021), but with one multiplication only: it gives up when the product lies so
 // near halfway between two floats that the power's lost bits could decide.
 func scale(mantissa uint64, exponent int) (float64, bool) {
-	if mantissa < 1<<53 && -len(exactPowers) < exponent && exponent <= 0 {
-		return float64(mantissa) / exactPowers[-exponent], true // Both are exact, so this rounds once.
-	}
 	if mantissa == 0 {
 		return 0, true
 	}

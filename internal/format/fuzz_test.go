@@ -40,10 +40,10 @@ func textSeeds() []string {
 		"a [[1,2],[3,4]]\na [[5,6],[7,8]]\n", "\xff\xfea\x00 \x001\x00 \x002\x00", gzipped("a 1 2\na 3 4\n"), "\"a\";0,5;1,5\r\n\"a\";0,5;1,5",
 		"1 1 0 8. 0\n1 1 1 4. 5.\n1 1 2 2. 0\n1 1 0 9. 0\n1 1 1 6. 7.\n1 1 2 3. 0\n",
 	}
-	for _, s := range spellings {
+	for _, s := range spellings() {
 		seeds = append(seeds, s.text)
 	}
-	for _, c := range badText {
+	for _, c := range badText() {
 		seeds = append(seeds, c.text[:min(len(c.text), 2000)])
 	}
 	return seeds

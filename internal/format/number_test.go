@@ -36,7 +36,7 @@ func TestParseWithError(t *testing.T) {
 
 func checkAgainstStrconv(t *testing.T, text string) {
 	want, err := strconv.ParseFloat(text, 64)
-	if got, ok := parseNumber([]byte(text), '.'); err == nil && ok && math.Float64bits(got) != math.Float64bits(want) && !math.IsNaN(want) {
+	if got, ok := parseNumber([]byte(text + "12345678")[:len(text)], '.'); err == nil && ok && math.Float64bits(got) != math.Float64bits(want) && !math.IsNaN(want) {
 		t.Fatalf("%s gives %v, but strconv gives %v", text, got, want)
 	}
 }

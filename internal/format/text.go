@@ -181,9 +181,11 @@ func (t *text) number(r row, column int) (float64, error) {
 // numbers appends the cells from a column to the row's end.
 func (t *text) numbers(values []float64, r row, from int) ([]float64, error) {
 	for i, cell := range withoutEmptyEnd(r.cells[min(from, len(r.cells)):]) {
-		value, ok := parseNumber(cell, t.mark)
+		value, ok := parsePlain(cell, t.mark)
 		if !ok {
-			return nil, t.notNumber(r, from+i)
+			if value, ok = parseNumber(cell, t.mark); !ok {
+				return nil, t.notNumber(r, from+i)
+			}
 		}
 		values = append(values, value)
 	}

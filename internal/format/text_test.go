@@ -22,66 +22,70 @@ func xmbf() string {
 	return fmt.Sprintf("1\n1\n%d\n%d\n", truthTimes, truthConfigs) + oneConfig("{t+1} {t}\n", 0) + long("{n+1} {t+1} {v}\n")
 }
 
-// spellings are the truth in every layout. An empty name is the data set's.
-var spellings = []struct {
+type spelling struct {
 	about, text, name string
 	firstT            int
 	warning           string
-}{
-	{about: "gvar", text: wide("a ", " ", "\n"), name: "a"},
-	{about: "gvar list", text: wide("a [", ", ", "]\n"), name: "a"},
-	{about: "gvar tuple", text: wide("a (", ",", ",)\n"), name: "a"},
-	{about: "gvar commas", text: wide("a ", ",", "\n"), name: "a"},
-	{about: "gvar commas and spaces", text: wide("a ", ", ", "\n"), name: "a"},
-	{about: "gvar as NumPy prints", text: wide("a [ ", "  ", "]\n"), name: "a"},
-	{about: "gvar list after a tab", text: wide("a\t[", ", ", "]\n"), name: "a"},
-	{about: "gvar odd tag", text: wide("a#1,[x] ", " ", "\n"), name: "a#1,[x]"},
-	{about: "gvar aligned with tabs", text: wide("a\t\t", "\t", "\n"), name: "a"},
-	{about: "gvar tab then spaces", text: wide("a\t", " ", "\n"), name: "a"},
-	{about: "gvar with scalars", text: wide("plaquette 0.59{n}\na ", " ", "\n"), name: "a", warning: `"plaquette" has one value`},
-	{about: "gvar numbered", text: wide("a {cfg} ", " ", "\n"), name: "a", warning: "configuration's number"},
-	{about: "matrix", text: wide("", " ", "\n")},
-	{about: "matrix numbered", text: wide("{n} ", " ", "\n"), warning: "configuration's number"},
-	{about: "matrix under sizes", text: "6 8\n" + wide("", " ", "\n"), warning: "line of sizes"},
-	{about: "matrix csv", text: wide("", ",", "\n")},
-	{about: "matrix transposed", text: byTime("", "{v} ", "\n"), warning: "each column"},
-	{about: "matrix transposed with times", text: byTime("{t+1} ", "{v} ", "\n"), firstT: 1, warning: "each column"},
-	{about: "matrix transposed with headings", text: "t,c1,c2,c3,c4,c5,c6\n" + byTime("{t}", ",{v}", "\n")},
-	{about: "pandas", text: headed(",", "{t},") + wide("{n},", ",", "\n")},
-	{about: "pandas without index", text: headed("", "{t},") + wide("", ",", "\n")},
-	{about: "pandas transposed", text: ",0,1,2,3,4,5\n" + byTime("{t}", ",{v}", "\n")},
-	{about: "R", text: headed(`"",`, `"V{t+1}",`) + wide(`"{n+1}",`, ",", "\n")},
-	{about: "R table", text: headed("", `"V{t+1}" `) + wide(`"{n+1}" `, " ", "\n")},
-	{about: "wide", text: headed("tag,cfg,", "t{t+1},") + wide("a b,{cfg},", ",", "\n"), name: "a b", firstT: 1},
-	{about: "wide with numbers for headings", text: headed("cfg,", "{t},") + wide("{cfg},", ",", "\n")},
-	{about: "wide with named configurations", text: headed("config,", "C({t}),") + wide("n{cfg},", ",", "\n")},
-	{about: "wide with notes", text: headed("", "t={t},")[:32-1] + ",note\n" + wide("", ",", ",\n")},
-	{about: "columns", text: long("{t} {v}\n")},
-	{about: "columns from t=1", text: long("{t+1} {v} {im}\n"), firstT: 1},
-	{about: "columns of reals", text: long("{t}.000e+00 {v} 0.0\n")},
-	{about: "columns under sizes", text: "6 8 0 4 1\n" + long("{t} {v} {im}\n"), warning: "line of sizes"},
-	{about: "columns under as many sizes", text: "6 8 1\n" + long("{t} {v} {im}\n"), warning: "line of sizes"},
-	{about: "columns, many", text: long("{t} {v} {im} {v} {im}\n"), warning: "--column"},
-	{about: "columns with tags", text: long("a {t} {v}\n"), name: "a"},
-	{about: "columns with constants", text: long("5 0 {t} {v} {im}\n")},
-	{about: "columns with configurations", text: long("{cfg} {t} {v}\n"), warning: "column 2 as t"},
-	{about: "columns by time", text: byTime("", "{t} {n} {v}\n", ""), warning: "column 1 as t"},
-	{about: "columns under a comment", text: "# cfg t re im\n" + long("{cfg} {t} {v} {im}\n")},
-	{about: "columns under a title each", text: byConfig("config {cfg}\n", "{t} {v} {im}\n")},
-	{about: "matrix of complex numbers", text: wide(" (", "-1e-9j)  (", "+0.0j)\n")},
-	{about: "columns under prose", text: "# pion over time\n" + long("{t} {v} {im}\n")},
-	{about: "long", text: "correlator,config,t,value\n" + long("a,{cfg},{t},{v}\n"), name: "a"},
-	{about: "long with a number in its tag", text: "tag,cfg,t,value\n" + long("p 1,{cfg},{t},{v}\n"), name: "p 1"},
-	{about: "long reversed", text: "Im,Re,Time slice,Cfg No.,Tag\n" + byTime("", "{im},{v},{t},{cfg},a\n", ""), name: "a"},
-	{about: "long from pandas", text: ",cfg,t,pion\n" + long("{n}{t},{cfg},{t},{v}\n"), name: "pion"},
-	{about: "long with unknown headings", text: "meson\tcfg\tt\tC(t)\n" + long("a\t{n}\t{t}\t{v}\n"), name: "a"},
-	{about: "long with replicas", text: "cfg,replica,t,value\n" + long("1,{n},{t},{v}\n")},
-	{about: "xmbf", text: xmbf()},
-	{about: "xmbf counts on one line", text: strings.Replace(xmbf(), "\n", " ", 3)},
+}
+
+// spellings are the truth in every layout. An empty name is the data set's.
+func spellings() []spelling {
+	return []spelling{
+		{about: "gvar", text: wide("a ", " ", "\n"), name: "a"},
+		{about: "gvar list", text: wide("a [", ", ", "]\n"), name: "a"},
+		{about: "gvar tuple", text: wide("a (", ",", ",)\n"), name: "a"},
+		{about: "gvar commas", text: wide("a ", ",", "\n"), name: "a"},
+		{about: "gvar commas and spaces", text: wide("a ", ", ", "\n"), name: "a"},
+		{about: "gvar as NumPy prints", text: wide("a [ ", "  ", "]\n"), name: "a"},
+		{about: "gvar list after a tab", text: wide("a\t[", ", ", "]\n"), name: "a"},
+		{about: "gvar odd tag", text: wide("a#1,[x] ", " ", "\n"), name: "a#1,[x]"},
+		{about: "gvar aligned with tabs", text: wide("a\t\t", "\t", "\n"), name: "a"},
+		{about: "gvar tab then spaces", text: wide("a\t", " ", "\n"), name: "a"},
+		{about: "gvar with scalars", text: wide("plaquette 0.59{n}\na ", " ", "\n"), name: "a", warning: `"plaquette" has one value`},
+		{about: "gvar numbered", text: wide("a {cfg} ", " ", "\n"), name: "a", warning: "configuration's number"},
+		{about: "matrix", text: wide("", " ", "\n")},
+		{about: "matrix numbered", text: wide("{n} ", " ", "\n"), warning: "configuration's number"},
+		{about: "matrix under sizes", text: "6 8\n" + wide("", " ", "\n"), warning: "line of sizes"},
+		{about: "matrix csv", text: wide("", ",", "\n")},
+		{about: "matrix transposed", text: byTime("", "{v} ", "\n"), warning: "each column"},
+		{about: "matrix transposed with times", text: byTime("{t+1} ", "{v} ", "\n"), firstT: 1, warning: "each column"},
+		{about: "matrix transposed with headings", text: "t,c1,c2,c3,c4,c5,c6\n" + byTime("{t}", ",{v}", "\n")},
+		{about: "pandas", text: headed(",", "{t},") + wide("{n},", ",", "\n")},
+		{about: "pandas without index", text: headed("", "{t},") + wide("", ",", "\n")},
+		{about: "pandas transposed", text: ",0,1,2,3,4,5\n" + byTime("{t}", ",{v}", "\n")},
+		{about: "R", text: headed(`"",`, `"V{t+1}",`) + wide(`"{n+1}",`, ",", "\n")},
+		{about: "R table", text: headed("", `"V{t+1}" `) + wide(`"{n+1}" `, " ", "\n")},
+		{about: "wide", text: headed("tag,cfg,", "t{t+1},") + wide("a b,{cfg},", ",", "\n"), name: "a b", firstT: 1},
+		{about: "wide with numbers for headings", text: headed("cfg,", "{t},") + wide("{cfg},", ",", "\n")},
+		{about: "wide with named configurations", text: headed("config,", "C({t}),") + wide("n{cfg},", ",", "\n")},
+		{about: "wide with notes", text: headed("", "t={t},")[:32-1] + ",note\n" + wide("", ",", ",\n")},
+		{about: "columns", text: long("{t} {v}\n")},
+		{about: "columns from t=1", text: long("{t+1} {v} {im}\n"), firstT: 1},
+		{about: "columns of reals", text: long("{t}.000e+00 {v} 0.0\n")},
+		{about: "columns under sizes", text: "6 8 0 4 1\n" + long("{t} {v} {im}\n"), warning: "line of sizes"},
+		{about: "columns under as many sizes", text: "6 8 1\n" + long("{t} {v} {im}\n"), warning: "line of sizes"},
+		{about: "columns, many", text: long("{t} {v} {im} {v} {im}\n"), warning: "--column"},
+		{about: "columns with tags", text: long("a {t} {v}\n"), name: "a"},
+		{about: "columns with constants", text: long("5 0 {t} {v} {im}\n")},
+		{about: "columns with configurations", text: long("{cfg} {t} {v}\n"), warning: "column 2 as t"},
+		{about: "columns by time", text: byTime("", "{t} {n} {v}\n", ""), warning: "column 1 as t"},
+		{about: "columns under a comment", text: "# cfg t re im\n" + long("{cfg} {t} {v} {im}\n")},
+		{about: "columns under a title each", text: byConfig("config {cfg}\n", "{t} {v} {im}\n")},
+		{about: "matrix of complex numbers", text: wide(" (", "-1e-9j)  (", "+0.0j)\n")},
+		{about: "columns under prose", text: "# pion over time\n" + long("{t} {v} {im}\n")},
+		{about: "long", text: "correlator,config,t,value\n" + long("a,{cfg},{t},{v}\n"), name: "a"},
+		{about: "long with a number in its tag", text: "tag,cfg,t,value\n" + long("p 1,{cfg},{t},{v}\n"), name: "p 1"},
+		{about: "long reversed", text: "Im,Re,Time slice,Cfg No.,Tag\n" + byTime("", "{im},{v},{t},{cfg},a\n", ""), name: "a"},
+		{about: "long from pandas", text: ",cfg,t,pion\n" + long("{n}{t},{cfg},{t},{v}\n"), name: "pion"},
+		{about: "long with unknown headings", text: "meson\tcfg\tt\tC(t)\n" + long("a\t{n}\t{t}\t{v}\n"), name: "a"},
+		{about: "long with replicas", text: "cfg,replica,t,value\n" + long("1,{n},{t},{v}\n")},
+		{about: "xmbf", text: xmbf()},
+		{about: "xmbf counts on one line", text: strings.Replace(xmbf(), "\n", " ", 3)},
+	}
 }
 
 func TestLayouts(t *testing.T) {
-	for _, s := range spellings {
+	for _, s := range spellings() {
 		t.Run(s.about, func(t *testing.T) {
 			readString(s.text, Options{}).expect(t, truth(cmp.Or(s.name, "stdin"), s.firstT), s.warning)
 		})
@@ -115,7 +119,7 @@ func TestEveryLayoutSurvivesSaving(t *testing.T) {
 		"gzip":              gzipped,
 		"gzip twice":        func(s string) string { return gzipped(gzipped(s)) },
 	}
-	for _, s := range spellings {
+	for _, s := range spellings() {
 		clean := readString(s.text, Options{})
 		for way, save := range ways {
 			t.Run(s.about+"/"+way, func(t *testing.T) {
@@ -128,7 +132,7 @@ func TestEveryLayoutSurvivesSaving(t *testing.T) {
 
 // Large values are whole numbers once rounded, and must not pass for times or indices.
 func TestLayoutsDoNotDependOnScale(t *testing.T) {
-	for _, s := range spellings {
+	for _, s := range spellings() {
 		for _, shift := range []int{-200, 7, 9, 12, 30} {
 			t.Run(fmt.Sprint(s.about, "/", shift), func(t *testing.T) {
 				scaled := regexp.MustCompile(`e[-+]0[1-9]`).ReplaceAllStringFunc(s.text, func(exponent string) string {
@@ -192,57 +196,61 @@ func TestSmallFiles(t *testing.T) {
 	}
 }
 
-var badText = []struct {
+type refusal struct {
 	text  string
 	parts []string
-}{
-	{"", []string{"standard input: holds no data"}},
-	{"# only a comment\n", []string{"holds no data"}},
-	{"tag,t,value\n", []string{"input:1:", "no rows of numbers"}},
-	{"a 1 2 3\n", []string{"input:1:", "only one configuration"}},
-	{"a 1\na 2\n", []string{"input:1:", "one value a configuration"}},
-	{"a 1 2 3\n\n# note\na 1 2\na 1 2 3\n", []string{"input:4:", "2 values here but 3 at standard input:1"}},
-	{"a 1 2\na 1.5 2 3\na 1.5 2 3\n", []string{"input:2:", "3 values here but 2"}},
-	{"a .1 .2\na\na .1 .2\n", []string{"input:2:", "0 values here"}},
-	{"a .1 .2\na .1 nan\n", []string{"input:2:", "NaN or empty at t=1"}},
-	{"a .1 NaN\na .1 .2\n", []string{"input:1:", "NaN or empty at t=1"}},
-	{"a .1 .2\na 1e999 .2\n", []string{"input:2:", "infinite at t=0"}},
-	{"a nan nan\na nan nan\n", []string{"input:1:", "throughout"}},
-	{"a .1 oops .3\na .1 .2 .3\na .1 .2 .3\n", []string{"input:1:", `"oops" in column 3`}},
-	{"a .1 .2\na .1 ******\n", []string{"input:2:", "Fortran"}},
-	{"a .1 .2\na 0x10 1_0\n", []string{"input:2:", `"0x10"`}},
-	{"a\x1b[0m .1 .2\na\x1b[0m .1 .2\n", []string{"input:1:", `\x1b`, "control"}},
-	{"a [1, 2]\na [1, 2\na [1, 2]\n", []string{"input:2:", "bracket"}},
-	{"a [1, 2]\na [1,, 2]\n", []string{"input:2:", "malformed"}},
-	{"a [1,, 2]\na [1, 2]\na [1, 2]\n", []string{"input:1:", "malformed"}},
-	{"a [[1, 2], [3]]\n", []string{"input:1:", "differ in length"}},
-	{"a [1, 2]\na " + strings.Repeat("[", 99) + "\n", []string{"input:2:", "limit of 8"}},
-	{"0.5,0.4,0.3\n#N/A,0.4,0.3\n0.5,0.4,0.3\n", []string{"input:2:", "NaN or empty at t=0"}},
-	{"0.5,0.4,0.3\n#DIV/0!,0.4,0.3\n", []string{"input:2:", "#DIV/0!"}},
-	{"0,5;0,4\n1.234;0,4\n", []string{"input:2:", "thousands"}},
-	{strings.Repeat(long("1 {t} {v}\n"), 50) + long("2 {t} {v}\n"), []string{"input:2401:", "another correlator"}},
-	{"p,t,c\n" + strings.Repeat(long("1,{t},{v}\n"), 50) + long("2,{t},{v}\n"), []string{"input:2402:", "another correlator"}},
-	{strings.Repeat(wide("0 ", " ", "\n"), 400) + wide("1 ", " ", "\n"), []string{"input:2401:", "another correlator"}},
-	{"a,.5,.4\n,.5,.4\na,.5,.4\n", []string{"input:2:", "tag in column 1 is empty"}},
-	{headed("cfg,", "t{t},") + wide("{n},", ",", "\n") + "Total,1,1,1,1,1,1,1,1\n", []string{"input:8:", "total"}},
-	{"cfg,t,c\n1,0,.5\n1,1,.4\n1,0,.3\n", []string{"input:4:", "t=0 twice"}},
-	{"tag,cfg,t0,t1,t2\na,1,.3,.2,.1\na,2,.3,.2,.1\nb,1,.3,.2,.1\nb,3,.3,.2,.1\n", []string{"input:5:", `"3" where "a" has "2"`}},
-	{"0 .5\n1 .4\n2 .3\n0 .5\n2 .3\n0 .5\n1 .4\n2 .3\n", []string{"input:4:", "lacks t=1"}},
-	{"-1 .5\n0 .4\n-1 .5\n0 .4\n", []string{"t=-1", "--first-t"}},
-	{"t c\n0 .5\n1 .4\n0 .5\n99999999 .4\n", []string{"input:5:", "limit"}},
-	{"0.0 .9 .1\n0.1 .8 .1\n0.2 .7 .1\n0.3 .6 .1\n0.4 .5 .1\n", []string{"input:1:", "evofit spectrum"}},
-	{"0 .5 .4 .5 .6\n1 .6 .5 .4 .5\n2 .5 .6 .5 .4\n", []string{"input:1:", "--layout transposed"}},
-	{long("0.05 {v} {v} {v}\n") + long("0.1 {v}1 {v} {v}\n"), []string{"input:1:", "--layout gvar"}},
-	{long("{n} {cfg} {t} {v}\n"), []string{"input:1:", "headings"}},
-	{strings.Replace(xmbf(), "2 3 ", "2 4 ", 1), []string{"input:23:", "index is 4 where XMBF needs 3"}},
-	{xmbf() + "7 1 .5\n", []string{"input:61:", "more follows"}},
-	{"\x00\x01\x02\x03binary", []string{"raw binary"}},
-	{"\xfd7zXZ\x00", []string{"xz -dc"}},
-	{"version https://git-lfs.github.com/spec/v1\n", []string{"git lfs pull"}},
+}
+
+func badText() []refusal {
+	return []refusal{
+		{"", []string{"standard input: holds no data"}},
+		{"# only a comment\n", []string{"holds no data"}},
+		{"tag,t,value\n", []string{"input:1:", "no rows of numbers"}},
+		{"a 1 2 3\n", []string{"input:1:", "only one configuration"}},
+		{"a 1\na 2\n", []string{"input:1:", "one value a configuration"}},
+		{"a 1 2 3\n\n# note\na 1 2\na 1 2 3\n", []string{"input:4:", "2 values here but 3 at standard input:1"}},
+		{"a 1 2\na 1.5 2 3\na 1.5 2 3\n", []string{"input:2:", "3 values here but 2"}},
+		{"a .1 .2\na\na .1 .2\n", []string{"input:2:", "0 values here"}},
+		{"a .1 .2\na .1 nan\n", []string{"input:2:", "NaN or empty at t=1"}},
+		{"a .1 NaN\na .1 .2\n", []string{"input:1:", "NaN or empty at t=1"}},
+		{"a .1 .2\na 1e999 .2\n", []string{"input:2:", "infinite at t=0"}},
+		{"a nan nan\na nan nan\n", []string{"input:1:", "throughout"}},
+		{"a .1 oops .3\na .1 .2 .3\na .1 .2 .3\n", []string{"input:1:", `"oops" in column 3`}},
+		{"a .1 .2\na .1 ******\n", []string{"input:2:", "Fortran"}},
+		{"a .1 .2\na 0x10 1_0\n", []string{"input:2:", `"0x10"`}},
+		{"a\x1b[0m .1 .2\na\x1b[0m .1 .2\n", []string{"input:1:", `\x1b`, "control"}},
+		{"a [1, 2]\na [1, 2\na [1, 2]\n", []string{"input:2:", "bracket"}},
+		{"a [1, 2]\na [1,, 2]\n", []string{"input:2:", "malformed"}},
+		{"a [1,, 2]\na [1, 2]\na [1, 2]\n", []string{"input:1:", "malformed"}},
+		{"a [[1, 2], [3]]\n", []string{"input:1:", "differ in length"}},
+		{"a [1, 2]\na " + strings.Repeat("[", 99) + "\n", []string{"input:2:", "limit of 8"}},
+		{"0.5,0.4,0.3\n#N/A,0.4,0.3\n0.5,0.4,0.3\n", []string{"input:2:", "NaN or empty at t=0"}},
+		{"0.5,0.4,0.3\n#DIV/0!,0.4,0.3\n", []string{"input:2:", "#DIV/0!"}},
+		{"0,5;0,4\n1.234;0,4\n", []string{"input:2:", "thousands"}},
+		{strings.Repeat(long("1 {t} {v}\n"), 50) + long("2 {t} {v}\n"), []string{"input:2401:", "another correlator"}},
+		{"p,t,c\n" + strings.Repeat(long("1,{t},{v}\n"), 50) + long("2,{t},{v}\n"), []string{"input:2402:", "another correlator"}},
+		{strings.Repeat(wide("0 ", " ", "\n"), 400) + wide("1 ", " ", "\n"), []string{"input:2401:", "another correlator"}},
+		{"a,.5,.4\n,.5,.4\na,.5,.4\n", []string{"input:2:", "tag in column 1 is empty"}},
+		{headed("cfg,", "t{t},") + wide("{n},", ",", "\n") + "Total,1,1,1,1,1,1,1,1\n", []string{"input:8:", "total"}},
+		{"cfg,t,c\n1,0,.5\n1,1,.4\n1,0,.3\n", []string{"input:4:", "t=0 twice"}},
+		{"tag,cfg,t0,t1,t2\na,1,.3,.2,.1\na,2,.3,.2,.1\nb,1,.3,.2,.1\nb,3,.3,.2,.1\n", []string{"input:5:", `"3" where "a" has "2"`}},
+		{"0 .5\n1 .4\n2 .3\n0 .5\n2 .3\n0 .5\n1 .4\n2 .3\n", []string{"input:4:", "lacks t=1"}},
+		{"-1 .5\n0 .4\n-1 .5\n0 .4\n", []string{"t=-1", "--first-t"}},
+		{"t c\n0 .5\n1 .4\n0 .5\n99999999 .4\n", []string{"input:5:", "limit"}},
+		{"0.0 .9 .1\n0.1 .8 .1\n0.2 .7 .1\n0.3 .6 .1\n0.4 .5 .1\n", []string{"input:1:", "evofit spectrum"}},
+		{"0 .5 .4 .5 .6\n1 .6 .5 .4 .5\n2 .5 .6 .5 .4\n", []string{"input:1:", "--layout transposed"}},
+		{long("0.05 {v} {v} {v}\n") + long("0.1 {v}1 {v} {v}\n"), []string{"input:1:", "--layout gvar"}},
+		{long("{n} {cfg} {t} {v}\n"), []string{"input:1:", "headings"}},
+		{strings.Replace(xmbf(), "2 3 ", "2 4 ", 1), []string{"input:23:", "index is 4 where XMBF needs 3"}},
+		{xmbf() + "7 1 .5\n", []string{"input:61:", "more follows"}},
+		{"\x00\x01\x02\x03binary", []string{"raw binary"}},
+		{"\xfd7zXZ\x00", []string{"xz -dc"}},
+		{"version https://git-lfs.github.com/spec/v1\n", []string{"git lfs pull"}},
+	}
 }
 
 func TestBadTextNamesLineAndCause(t *testing.T) {
-	for _, c := range badText {
+	for _, c := range badText() {
 		t.Run(c.parts[len(c.parts)-1], func(t *testing.T) { readString(c.text, Options{}).expectError(t, c.parts...) })
 	}
 }
