@@ -19,7 +19,7 @@ from .measure import Bench, duration, fit, reference, rounded, sample, table
 
 RESAMPLES = 1000
 MORE_RESAMPLES = 100_000
-TOLERANCE = 1e-5  # on χ², relative: looser than the defaults, and still far inside the errors
+TOLERANCE = 4e-5  # on χ², relative: as loose as evofit's, and far looser than the defaults
 
 
 @dataclass
@@ -84,8 +84,10 @@ def with_scipy(form: Form) -> Iterator[float]:
         slopes = whiten_slope.dot(decays * amplitudes)
         return dgemm(-1, basis, inverse.dot(slopes), 1, slopes).T
 
+    # Short first steps keep a poorly known energy from running away.
+    options = {"col_deriv": True, "ftol": TOLERANCE, "diag": 1 / form.energies, "factor": 0.3}
     for target in cycle(targets):
-        yield leastsq(residual, form.energies, (target,), jacobian, col_deriv=True, ftol=TOLERANCE)[0][0]
+        yield leastsq(residual, form.energies, (target,), jacobian, **options)[0][0]
 
 
 def with_numpy(form: Form) -> Iterator[float]:
@@ -97,20 +99,20 @@ def with_numpy(form: Form) -> Iterator[float]:
         decays = np.exp(energies[:, :, None] * exponents.T) * signs.T
         flat, shape = decays.reshape(-1, len(exponents)), (*energies.shape, -1)
         basis, slopes = (flat @ whiten.T).reshape(shape), (flat @ (whiten.T * exponents)).reshape(shape)
-        inverse = np.linalg.inv(basis @ basis.mT) @ basis
+        inverse = np.linalg.inv(basis @ basis.mT * (1 + 1e-13 * identity)) @ basis
         amplitudes = inverse @ target[:, :, None]
         residual = (amplitudes.mT @ basis)[:, 0] - target
         jacobian = amplitudes * (slopes - slopes @ basis.mT @ inverse)
         return (residual**2).sum(axis=1), jacobian @ jacobian.mT, jacobian @ residual[:, :, None]
 
     while True:
-        energies, damping = np.tile(form.energies, (RESAMPLES, 1)), np.full((RESAMPLES, 1, 1), 1e-6)
+        energies, damping = np.tile(form.energies, (RESAMPLES, 1)), np.full((RESAMPLES, 1, 1), 1.0)
         chi2, curvature, gradient = linearise(energies, targets)
         live = np.arange(RESAMPLES)
         for _ in range(100):
-            step = np.linalg.solve(curvature[live] * (1 + damping[live] * identity), gradient[live])
+            step = np.linalg.solve(curvature[live] + damping[live] * identity, gradient[live])
             promising = (step * gradient[live]).sum(axis=(1, 2)) > TOLERANCE * chi2[live]
-            live, trial = live[promising], (energies[live] - step[:, :, 0])[promising]
+            live, trial = live[promising], (energies[live] - step[:, :, 0].clip(-0.3, 0.3))[promising]
             if len(live) == 0:
                 break
             found = linearise(trial, targets[live])
@@ -148,16 +150,20 @@ def with_pyerrors(form: Form) -> Iterator[float]:
         points = [pyerrors.Obs([column], ["ensemble"]) for column in (deviations + mean).T]
         for point in points:
             point.gamma_method(S=0)
-        result = pyerrors.least_squares(
-            form.times, points, model, silent=True, correlated_fit=True, initial_guess=start
-        )
-        yield result[0].value
+        try:
+            result = pyerrors.least_squares(
+                form.times, points, model, silent=True, correlated_fit=True, initial_guess=start
+            )
+            yield result[0].value
+        except Exception:  # it has no narrower type for a fit that does not converge
+            yield np.nan
 
 
 PEERS = {"SciPy": with_scipy, "NumPy, 1000 at once": with_numpy, "lsqfit": with_lsqfit, "pyerrors": with_pyerrors}
 
 
 def run(bench: Bench) -> None:
+    np.seterr(all="ignore")  # the peers overflow on steps that they then reject
     path = reference("hpqcd_etas/etas.data")
     few, many = (
         fit(path, "--errors", "best", "--bin", 1, "--threads", 1, "--bootstrap", count, repeats=3)
@@ -168,13 +174,20 @@ def run(bench: Bench) -> None:
     print(f"{len(form.energies)} states, t = {form.times[0]} to {form.times[-1]}.\n")
 
     def rows() -> Iterator[list[object]]:
-        ground = channel["states"][0]
-        yield ["evofit", duration(ours), 1, MORE_RESAMPLES, gvar.gvar(ground["energy"], ground["stat_error"])]
+        ground, failed = channel["states"][0], channel["statistics"]["failed_resamples"]
+        yield [
+            "evofit",
+            duration(ours),
+            1,
+            RESAMPLES + MORE_RESAMPLES,
+            failed,
+            gvar.gvar(ground["energy"], ground["stat_error"]),
+        ]
         for name, peer in PEERS.items():
             refits = peer(form)
             next(refits)  # set-up is not counted
             each, energies = sample(refits, bench.peer_seconds)
-            spread = gvar.gvar(np.mean(energies), np.std(energies))
-            yield [name, duration(each), f"**{rounded(each / ours)}**", len(energies), spread]
+            spread = gvar.gvar(np.nanmean(energies), np.nanstd(energies))
+            yield [name, duration(each), f"**{rounded(each / ours)}**", len(energies), np.isnan(energies).sum(), spread]
 
-    table(["Fitter", "One refit", "Ratio", "Refits timed", "E0 over the refits"], rows())
+    table(["Fitter", "One refit", "Ratio", "Refits timed", "Failed", "E0 over the refits"], rows())
