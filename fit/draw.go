@@ -3,6 +3,7 @@ package fit
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"math/rand/v2"
 	"slices"
 
@@ -118,8 +119,15 @@ func (d *drawer) weigh(weights []float64, b *block, resample int) {
 			weights[bin] = d.rng.NormFloat64()
 		}
 	default:
-		for range weights {
-			weights[d.rng.IntN(len(weights))]++
+		// Each random word picks two bins, with a bias of bins²/2⁶⁴.
+		bins := uint64(len(weights))
+		for left := len(weights); left > 0; left -= 2 {
+			bin, rest := bits.Mul64(d.source.Uint64(), bins)
+			weights[bin]++
+			if left > 1 {
+				bin, _ = bits.Mul64(rest, bins)
+				weights[bin]++
+			}
 		}
 	}
 }

@@ -20,8 +20,10 @@ func (s *Solver) linearize(g *genome.Genotype) {
 			s.addSlopes(w, member, g)
 		}
 		w.trim(residual+1, n)
-		for j := range n {
-			w.project(w.from(residual + 1 + j))
+		w.project(n)
+		if k == 0 {
+			simd.Gram(normal, s.normalStride, w.from(residual), stride, stride, n+1)
+			continue
 		}
 		clear(s.partial[:len(normal)])
 		simd.Gram(s.partial, s.normalStride, w.from(residual), stride, stride, n+1)
@@ -48,28 +50,9 @@ func (s *Solver) addSlopes(w *blockWork, member int, g *genome.Genotype) {
 	}
 	for _, pair := range [2][2]int{{c.row, c.col}, {c.col, c.row}} {
 		operator, partner := pair[0], pair[1]
-		clear(s.columns[:n*states])
 		for m, term := range g.Rows[partner] {
-			simd.Axpy(s.columns[m*n:][:n], term.Amplitude*s.overlapScales[operator], s.shapes[i][m*n:])
-		}
-		w.weights[member].MulAdd(w.from(first+states*(1+operator)), stride, stride, s.columns, n, states)
-	}
-}
-
-// gradientAtTrial applies the last Jacobian to the residual of the evaluation since. Only in a
-// matrix fit does an evaluation leave the Jacobian in place.
-func (s *Solver) gradientAtTrial(gradient []float64) {
-	clear(gradient)
-	for k := range s.work {
-		w := &s.work[k]
-		residual, stride := len(w.linear), w.stride()
-		simd.Cross(s.partial, len(gradient), w.from(residual), stride, 1, w.from(residual+1), stride, len(gradient), stride)
-		simd.Axpy(gradient, 1, s.partial)
-	}
-	for _, prior := range s.priors {
-		if m := prior.stateIn(&s.trial); m >= 0 {
-			energy := s.trial.States[m].Energy
-			gradient[m] += energy * (prior.Mean - energy) / (prior.Width * prior.Width)
+			column := w.from(first + states*(1+operator) + m)[:stride]
+			simd.Axpy(column, term.Amplitude*s.overlapScales[operator], w.elementTerms(member, states)[m*stride:])
 		}
 	}
 }

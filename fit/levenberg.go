@@ -14,6 +14,14 @@ import (
 const (
 	// tolerance is the expected gain in χ² below which a fit has converged: 0.03σ from the minimum.
 	tolerance = 1e-3
+	// resampleTolerance is 0.1σ, which adds under 1% to the variance over the resamples.
+	resampleTolerance = 1e-2
+	// shortGain is the most tolerances that a last step may gain.
+	shortGain = 30
+	// creeping is a fall in χ² that is negligible over the last half of a fit's steps.
+	creeping = 1
+	// A step is judged by the ratio of its gain to its promise.
+	poorRatio, goodRatio = 0.25, 0.7
 	// longestStep bounds the change of any one parameter.
 	longestStep  = 0.7
 	leastDamping = 1e-3
@@ -23,58 +31,73 @@ const (
 
 // minimize takes Levenberg-Marquardt steps on a reduced genotype.
 func (s *Solver) minimize(g *genome.Genotype, steps int) (chi2 float64, converged bool) {
+	return s.descend(g, steps, tolerance)
+}
+
+// descend stops once less than enough is left to gain. A fit that runs out of steps counts as
+// converged if it was only creeping by then.
+func (s *Solver) descend(g *genome.Genotype, steps int, enough float64) (chi2 float64, converged bool) {
 	chi2 = s.evaluate(g)
-	damping, stale := leastDamping, true
-	for range steps {
-		if chi2 >= hopeless {
-			break
+	damping, moved, halfway := leastDamping, true, hopeless
+	for k := 0; k < steps && chi2 < hopeless && !converged; k++ {
+		if k == steps/2 {
+			halfway = chi2
 		}
-		if stale {
+		if moved {
 			s.linearize(g)
 		}
 		var gain float64
-		if damping, gain = s.propose(g, damping); !(gain >= tolerance) {
-			return chi2, finite(gain)
+		if damping, gain = s.propose(g, damping); !finite(gain) {
+			return chi2, false
 		}
-		s.applyStep(&s.trial, g)
-		next := s.evaluate(&s.trial)
+		if converged = gain < enough; converged {
+			break
+		}
 		length := simd.Dot(s.step[:s.nonlinear(g)], s.step)
-		if s.factorised() {
-			next = s.correct(g, next, chi2-0.7*gain)
-		}
+		next := s.try(g, damping, chi2-poorRatio*gain)
 		ratio := (chi2 - next) / gain
-		if stale = ratio > 0; stale {
+		if moved = ratio > 0; moved {
 			g.CopyFrom(&s.trial)
 			chi2 = next
+			// A short, undamped step that gains what it promised has reached the minimum.
+			converged = gain < shortGain*enough && max(gain*math.Abs(1-ratio), 10*damping*length) < enough && damping < 1
 		}
 		switch {
-		case ratio > 0.7:
+		case ratio > goodRatio:
 			damping = max(damping/5, leastDamping)
-		case ratio < 0.25: // This roughly halves the step.
+		case ratio < poorRatio: // This roughly halves the step.
 			damping = max(3*damping, gain/length)
 		}
 	}
-	return chi2, false
+	if !moved && s.settings.Constant {
+		s.evaluate(g) // The constants are still those of the rejected step.
+	}
+	return chi2, chi2 < hopeless && (converged || halfway-chi2 < creeping)
 }
 
-// correct pulls s.trial back to the floor of a curved valley, which variable projection does by
-// itself for linear amplitudes. It reuses the Jacobian of g, so a correction costs one evaluation.
-func (s *Solver) correct(g *genome.Genotype, chi2, enough float64) float64 {
-	const corrections = 3
-	step := s.step[:s.nonlinear(g)]
-	for k := 0; k < corrections && chi2 > enough && chi2 < hopeless; k++ {
-		s.gradientAtTrial(step)
-		simd.Solve(s.damped, s.normalStride, step)
-		simd.SolveTransposed(s.damped, s.normalStride, step)
-		if !(simd.Dot(step, step) < longestStep*longestStep) {
+// try leaves g's next step in s.trial, and returns its χ².
+//
+// Precise early slices confine a matrix's overlaps to a narrow, curved valley, which any useful
+// step leaves. So while χ² is above the goal, ever more damped steps lead back down to the floor.
+// Variable projection does the same by itself for linear amplitudes.
+func (s *Solver) try(g *genome.Genotype, damping, goal float64) float64 {
+	const corrections, stiffening = 8, 5
+	s.applyStep(&s.trial, g)
+	chi2 := s.evaluate(&s.trial)
+	if !s.factorised() {
+		return chi2
+	}
+	s.normal, s.spareNormal = s.spareNormal, s.normal // g's is needed again if the step fails.
+	for k := 0; k < corrections && chi2 > goal && chi2 < hopeless; k++ {
+		s.linearize(&s.trial)
+		used, gain := s.propose(&s.trial, damping)
+		if !(gain > tolerance) {
 			break
 		}
 		s.applyStep(&s.trial, &s.trial)
-		previous := chi2
-		if chi2 = s.evaluate(&s.trial); chi2 > previous {
-			break
-		}
+		chi2, damping = s.evaluate(&s.trial), stiffening*used
 	}
+	s.normal, s.spareNormal = s.spareNormal, s.normal
 	return chi2
 }
 

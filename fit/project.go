@@ -27,6 +27,10 @@ type blockWork struct {
 	gram, factor []float64
 	gramStride   int
 	solution     []float64
+	// absorbed holds, for each column of the Jacobian, the linear values that imitate it.
+	absorbed []float64
+	// matrixTerms holds a whitened shape for each element of a matrix and each state.
+	matrixTerms []float64
 }
 
 // linearColumn is one amplitude or constant.
@@ -45,7 +49,7 @@ func newBlockWork(b *block, linear, nonlinear int) blockWork {
 		whitened: make([]float64, len(b.data)*(linear+1+nonlinear)),
 		linear:   make([]linearColumn, 0, linear),
 		gram:     make([]float64, size), factor: make([]float64, size),
-		solution: make([]float64, linear),
+		solution: make([]float64, linear), absorbed: make([]float64, linear*nonlinear),
 	}
 }
 
@@ -112,16 +116,21 @@ func (s *Solver) whitenColumns(w *blockWork, g *genome.Genotype) {
 	w.trim(0, len(w.linear)+1)
 }
 
+// subtractMatrixModel whitens each term apart, because the Jacobian needs them too.
 func (s *Solver) subtractMatrixModel(target []float64, w *blockWork, g *genome.Genotype) {
+	stride, states := len(target), len(g.States)
 	for k, i := range w.members {
-		n := len(s.series[i].times)
-		model := s.columns[:n]
-		clear(model)
+		terms, weights := w.elementTerms(k, states), s.columns[:states]
+		w.weights[k].Mul(terms, stride, stride, s.shapes[i], len(s.series[i].times), states)
 		for m, term := range s.termsOf(g, i) {
-			simd.Axpy(model, -term.Amplitude, s.shapes[i][m*n:])
+			weights[m] = -term.Amplitude
 		}
-		w.weights[k].MulAdd(target, len(target), len(target), model, n, 1)
+		simd.Combine(target, terms, stride, weights)
 	}
+}
+
+func (w *blockWork) elementTerms(member, states int) []float64 {
+	return w.matrixTerms[member*states*w.stride():]
 }
 
 // solve finds the linear values, turns the target into the residual, and returns its square.
@@ -193,21 +202,24 @@ func (w *blockWork) clampNegatives(solution []float64) (found bool) {
 	return found
 }
 
-// project removes from a whitened column all that the linear columns can explain.
-func (w *blockWork) project(column []float64) {
+// project removes from the Jacobian's columns all that the linear columns can explain.
+func (w *blockWork) project(columns int) {
 	n, stride := len(w.linear), w.stride()
 	if n == 0 {
 		return
 	}
-	weights := w.solution[:n]
-	simd.Cross(weights, n, column, stride, 1, w.whitened, stride, n, stride)
-	for j := range weights {
-		weights[j] = -weights[j]
-		if w.linear[j].clamped {
-			weights[j] = 0
+	jacobian := w.from(n + 1)
+	simd.Cross(w.absorbed, n, jacobian, stride, columns, w.whitened, stride, n, stride)
+	for k := range columns {
+		weights := w.absorbed[k*n:][:n]
+		for j := range weights {
+			weights[j] = -weights[j]
+			if w.linear[j].clamped {
+				weights[j] = 0
+			}
 		}
+		simd.Solve(w.factor, w.gramStride, weights)
+		simd.SolveTransposed(w.factor, w.gramStride, weights)
 	}
-	simd.Solve(w.factor, w.gramStride, weights)
-	simd.SolveTransposed(w.factor, w.gramStride, weights)
-	simd.Combine(column[:stride], w.whitened, stride, weights)
+	simd.MulAdd(jacobian, w.whitened, stride, stride, n, w.absorbed, n, columns)
 }

@@ -47,10 +47,13 @@ type refitter struct {
 	source *rand.PCG
 	rng    *rand.Rand
 	fit    form
+	// responses are made when a form is first drawn.
+	responses map[*form]*response
 }
 
 func newRefitter(p *Problem, plan Plan, seed uint64, search Searcher) *refitter {
 	r := &refitter{Solver: p.NewSolver(), plan: plan, drawer: p.newDrawer(seed), search: search, source: new(rand.PCG)}
+	r.responses = map[*form]*response{}
 	r.rng, r.priors, r.fit.Genotype = rand.New(r.source), slices.Clone(plan.Priors), p.space.New()
 	return r
 }
@@ -97,13 +100,35 @@ func (r *refitter) refit(values []float64, f *form, resample int) (chi2 float64,
 	r.tail = f.Tail
 	r.fit.CopyFrom(&f.Organism)
 	r.fit.Start, r.fit.Match = f.Start, append(r.fit.Match[:0], f.Match...)
-	chi2, ok = r.minimize(&r.fit.Genotype, fullSteps)
+	r.respond(&r.fit.Genotype, r.responseOf(f))
+	chi2, ok = r.descend(&r.fit.Genotype, fullSteps, r.tolerance(resample))
 	followOrder(&r.fit, f)
 	r.storeValues(values, &r.plan.Forms[0], &r.fit)
 	if r.settings.Jackknife {
 		r.stretch(values, f, resample)
 	}
 	return chi2, ok
+}
+
+// responseOf needs the solver set up for f. It leaves out the resample's own priors, or a row would
+// depend on which resample came first in its block.
+func (r *refitter) responseOf(f *form) *response {
+	if r.responses[f] == nil {
+		drawn, central := r.priors, f.Clone()
+		r.priors = r.plan.Priors
+		r.responses[f] = r.newResponse(&central.Genotype)
+		r.priors = drawn
+	}
+	return r.responses[f]
+}
+
+// tolerance is finer for a jackknife, whose inaccuracy is stretched along with its deviations.
+func (r *refitter) tolerance(resample int) float64 {
+	if r.settings.Jackknife {
+		stretch := r.jackknifeStretch(resample)
+		return resampleTolerance / (stretch * stretch)
+	}
+	return resampleTolerance
 }
 
 // followOrder mends the matches of a refit in which two states of one correlator changed places.

@@ -32,10 +32,10 @@ type Solver struct {
 	columns       []float64
 	products      []genome.Term
 	// normal is the Gram matrix of the residual and the Jacobian; see linearize.
-	normal, partial, damped []float64
-	normalStride            int
-	step                    []float64
-	trial                   genome.Genotype
+	normal, spareNormal, partial, damped []float64
+	normalStride                         int
+	step                                 []float64
+	trial                                genome.Genotype
 	// suspicion is the guard's verdict on each state of the genotype scored last.
 	suspicion []float64
 }
@@ -56,7 +56,11 @@ func (p *Problem) NewSolver() *Solver {
 		if p.factorised() {
 			linear = len(b.members)
 		}
-		s.work = append(s.work, newBlockWork(b, linear, nonlinear))
+		w := newBlockWork(b, linear, nonlinear)
+		if p.factorised() {
+			w.matrixTerms = make([]float64, len(b.members)*p.space.MaxStates*len(b.data))
+		}
+		s.work = append(s.work, w)
 	}
 	s.span = simd.Pad(s.span + 1 - s.earliest)
 	s.powers = make([]float64, s.span*p.space.MaxStates)
@@ -65,7 +69,8 @@ func (p *Problem) NewSolver() *Solver {
 	s.columns = make([]float64, longest*p.space.MaxStates)
 	s.products = make([]genome.Term, 0, p.space.MaxStates)
 	size := (nonlinear + 1) * simd.Pad(nonlinear+1)
-	s.normal, s.partial, s.damped = make([]float64, size), make([]float64, size), make([]float64, size)
+	s.normal, s.spareNormal = make([]float64, size), make([]float64, size)
+	s.partial, s.damped = make([]float64, size), make([]float64, size)
 	s.step, s.suspicion = make([]float64, nonlinear), make([]float64, p.space.MaxStates)
 	s.setStart(p.setup.Start)
 	return s

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -25,17 +26,17 @@ type spread struct {
 }
 
 func newSpread(samples []float64) spread {
-	sorted := slices.Clone(samples)
-	slices.Sort(sorted)
+	ranked := slices.Clone(samples)
 	quantile := func(p float64) float64 {
-		position := p * float64(len(sorted)-1)
-		i := min(int(position), len(sorted)-2)
-		return sorted[i] + (position-float64(i))*(sorted[i+1]-sorted[i])
+		position := p * float64(len(ranked)-1)
+		i := min(int(position), len(ranked)-2)
+		below, above := neighbours(ranked, i)
+		return below + (position-float64(i))*(above-below)
 	}
-	s := spread{median: quantile(0.5), low: quantile(oneSigma), high: quantile(1 - oneSigma), clipped: sorted}
+	s := spread{median: quantile(0.5), low: quantile(oneSigma), high: quantile(1 - oneSigma), clipped: ranked}
 	unit := (s.high - s.low) / 2
 	if unit == 0 { // Most samples sit on a bound.
-		unit = max(sorted[len(sorted)-1]-sorted[0], math.SmallestNonzeroFloat64)
+		unit = max(slices.Max(samples)-slices.Min(samples), math.SmallestNonzeroFloat64)
 	}
 	// Working in units of the half-width keeps the squares of tiny amplitudes finite.
 	for k, value := range samples {
@@ -46,4 +47,37 @@ func newSpread(samples []float64) spread {
 		s.clipped[k] = s.median + unit*pull
 	}
 	return s
+}
+
+// neighbours returns the values that sorting would put at i and i+1, and reorders the rest. A
+// selection without branches is several times faster than a sort.
+func neighbours(values []float64, i int) (below, above float64) {
+	for rest, at := values, i+1; len(rest) > 1; {
+		pivot := rest[len(rest)*3/8] // An earlier call leaves the middle ordered around its median.
+		split := partition(rest, pivot)
+		if split == 0 {
+			if split = partition(rest, math.Nextafter(pivot, math.Inf(1))); at < split || split == 0 {
+				break
+			}
+		}
+		if at < split {
+			rest = rest[:split]
+		} else {
+			rest, at = rest[split:], at-split
+		}
+	}
+	return floats.Max(values[:i+1]), values[i+1]
+}
+
+// partition moves the values below the limit to the front, and counts them.
+func partition(values []float64, limit float64) (count int) {
+	for k, value := range values {
+		values[k], values[count] = values[count], value
+		step := 0
+		if value < limit {
+			step = 1
+		}
+		count += step
+	}
+	return count
 }

@@ -6,10 +6,13 @@ import (
 )
 
 // mul multiplies every panel by one tile of 1 to mulColumns columns, whose sums stay in registers.
+// A panel's columns lie aStride apart. From its end, a moves on by aSkip and widths by widthSkip.
 func (s isa) mul() {
-	function("mul"+s.name, "(dst *float64, dstStride int, a *float64, widths *int, panels int, b *float64, bStride, cols, add int)")
+	function("mul"+s.name, "(dst *float64, dstStride int, a *float64, aStride, aSkip int, "+
+		"widths *int, widthSkip, panels int, b *float64, bStride, cols, add int)")
 	dst, dstStride := load("dst"), loadBytes("dstStride")
 	a, widths, bStride := load("a"), load("widths"), loadStride("bStride")
+	aStride, aSkip, widthSkip := loadBytes("aStride"), loadBytes("aSkip"), loadBytes("widthSkip")
 	vectors := panelRows * floatBytes / s.bytes
 
 	specialise("cols", slot("cols"), 1, s.mulColumns, func(label string, cols int) {
@@ -47,14 +50,15 @@ func (s isa) mul() {
 						VFMADD231PD(s.vec(14), s.vec(12+v), s.vec(j*vectors+v))
 					}
 				}
-				ADDQ(U8(panelRows*floatBytes), a)
+				ADDQ(aStride, a)
 				b.advance(floatBytes)
 			})
 
 			Label(label + "_store")
 			eachSum(func(sum int, place Mem) { VMOVUPD(s.vec(sum), place) })
 			ADDQ(U8(panelRows*floatBytes), dst)
-			ADDQ(U8(8), widths)
+			ADDQ(aSkip, a)
+			ADDQ(widthSkip, widths)
 		})
 	})
 	leave()

@@ -34,14 +34,36 @@ func (a *Packed) mulFast(dst []float64, dstStride, rows int, b []float64, bStrid
 		a.mulGo(dst, dstStride, rows, b, bStride, cols, add)
 		return
 	}
-	panels, accumulate := rows/Lanes, 0
-	if add {
-		accumulate = 1
+	_, _ = a.widths[rows/Lanes-1], b[(cols-1)*bStride+a.cols-1]
+	left := panels{values: &a.values[0], stride: Lanes, widths: &a.widths[0], widthSkip: 1}
+	left.mul(dst, dstStride, rows, b, bStride, cols, add)
+}
+
+func mulAddFast(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
+	if active == levelGo || rows <= 0 || inner <= 0 || cols <= 0 {
+		mulAddGo(dst, a, stride, rows, inner, b, bStride, cols)
+		return
 	}
-	_, _ = a.widths[panels-1], b[(cols-1)*bStride+a.cols-1]
-	most := columnsAVX2
+	_ = b[(cols-1)*bStride+inner-1]
+	left := panels{values: matrix(a, stride, rows, inner), stride: stride, skip: Lanes - inner*stride, widths: &inner}
+	left.mul(dst, stride, rows, b, bStride, cols, true)
+}
+
+// panels tells the assembly how to walk a left operand, packed or not.
+type panels struct {
+	values       *float64
+	stride, skip int
+	widths       *int
+	widthSkip    int
+}
+
+func (a *panels) mul(dst []float64, dstStride, rows int, b []float64, bStride, cols int, add bool) {
+	most, accumulate := columnsAVX2, 0
 	if active == levelAVX512 {
 		most = columnsAVX512
+	}
+	if add {
+		accumulate = 1
 	}
 	for done := 0; done < cols; {
 		tile := min(cols-done, most)
@@ -50,9 +72,9 @@ func (a *Packed) mulFast(dst []float64, dstStride, rows int, b []float64, bStrid
 		}
 		out, in := matrix(dst[done*dstStride:], dstStride, rows, tile), &b[done*bStride]
 		if active == levelAVX512 {
-			mulAVX512(out, dstStride, &a.values[0], &a.widths[0], panels, in, bStride, tile, accumulate)
+			mulAVX512(out, dstStride, a.values, a.stride, a.skip, a.widths, a.widthSkip, rows/Lanes, in, bStride, tile, accumulate)
 		} else {
-			mulAVX2(out, dstStride, &a.values[0], &a.widths[0], panels, in, bStride, tile, accumulate)
+			mulAVX2(out, dstStride, a.values, a.stride, a.skip, a.widths, a.widthSkip, rows/Lanes, in, bStride, tile, accumulate)
 		}
 		done += tile
 	}

@@ -8,6 +8,10 @@ func (a *Packed) mulFast(dst []float64, dstStride, rows int, b []float64, bStrid
 	a.mulGo(dst, dstStride, rows, b, bStride, cols, add)
 }
 
+func mulAddFast(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
+	mulAddGo(dst, a, stride, rows, inner, b, bStride, cols)
+}
+
 func gramFast(dst []float64, dstStride int, a []float64, stride, rows, cols int) {
 	gramGo(dst, dstStride, a, stride, rows, cols)
 }

@@ -5,7 +5,7 @@
 package simd
 
 //go:noescape
-func mulAVX2(dst *float64, dstStride int, a *float64, widths *int, panels int, b *float64, bStride int, cols int, add int)
+func mulAVX2(dst *float64, dstStride int, a *float64, aStride int, aSkip int, widths *int, widthSkip int, panels int, b *float64, bStride int, cols int, add int)
 
 //go:noescape
 func crossAVX2(dst *float64, dstStride int, a *float64, aStride int, aCols int, b *float64, bStride int, bCols int, quads int, height int, widen int)
@@ -17,7 +17,7 @@ func combineAVX2(dst *float64, vectors int, a *float64, stride int, weights *flo
 func peakAVX2(rounds int)
 
 //go:noescape
-func mulAVX512(dst *float64, dstStride int, a *float64, widths *int, panels int, b *float64, bStride int, cols int, add int)
+func mulAVX512(dst *float64, dstStride int, a *float64, aStride int, aSkip int, widths *int, widthSkip int, panels int, b *float64, bStride int, cols int, add int)
 
 //go:noescape
 func crossAVX512(dst *float64, dstStride int, a *float64, aStride int, aCols int, b *float64, bStride int, bCols int, quads int, height int, widen int)

@@ -4,18 +4,24 @@
 
 #include "textflag.h"
 
-// func mulAVX2(dst *float64, dstStride int, a *float64, widths *int, panels int, b *float64, bStride int, cols int, add int)
+// func mulAVX2(dst *float64, dstStride int, a *float64, aStride int, aSkip int, widths *int, widthSkip int, panels int, b *float64, bStride int, cols int, add int)
 // Requires: AVX, FMA3
-TEXT ·mulAVX2(SB), NOSPLIT, $0-72
+TEXT ·mulAVX2(SB), NOSPLIT, $0-96
 	MOVQ dst+0(FP), AX
 	MOVQ dstStride+8(FP), CX
 	SHLQ $0x03, CX
 	MOVQ a+16(FP), DX
-	MOVQ widths+24(FP), BX
-	MOVQ bStride+48(FP), SI
+	MOVQ widths+40(FP), BX
+	MOVQ bStride+72(FP), SI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), DI
-	CMPQ cols+56(FP), $0x06
+	MOVQ aStride+24(FP), R8
+	SHLQ $0x03, R8
+	MOVQ aSkip+32(FP), R9
+	SHLQ $0x03, R9
+	MOVQ widthSkip+48(FP), R10
+	SHLQ $0x03, R10
+	CMPQ cols+80(FP), $0x06
 	JL   cols6_skip
 
 cols6_panel:
@@ -31,88 +37,89 @@ cols6_panel:
 	VXORPD  X9, X9, X9
 	VXORPD  X10, X10, X10
 	VXORPD  X11, X11, X11
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols6_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y2
-	VMOVUPD 32(R8), Y3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y4
-	VMOVUPD 32(R8), Y5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y6
-	VMOVUPD 32(R8), Y7
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y8
-	VMOVUPD 32(R8), Y9
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y10
-	VMOVUPD 32(R8), Y11
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y6
+	VMOVUPD 32(R11), Y7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y8
+	VMOVUPD 32(R11), Y9
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y10
+	VMOVUPD 32(R11), Y11
 
 cols6_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols6_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
 
 cols6_step:
 	VMOVUPD      (DX), Y12
 	VMOVUPD      32(DX), Y13
-	VBROADCASTSD (R9), Y14
+	VBROADCASTSD (R12), Y14
 	VFMADD231PD  Y14, Y12, Y0
 	VFMADD231PD  Y14, Y13, Y1
-	VBROADCASTSD (R9)(SI*1), Y14
+	VBROADCASTSD (R12)(SI*1), Y14
 	VFMADD231PD  Y14, Y12, Y2
 	VFMADD231PD  Y14, Y13, Y3
-	VBROADCASTSD (R9)(SI*2), Y14
+	VBROADCASTSD (R12)(SI*2), Y14
 	VFMADD231PD  Y14, Y12, Y4
 	VFMADD231PD  Y14, Y13, Y5
-	VBROADCASTSD (R9)(DI*1), Y14
+	VBROADCASTSD (R12)(DI*1), Y14
 	VFMADD231PD  Y14, Y12, Y6
 	VFMADD231PD  Y14, Y13, Y7
-	VBROADCASTSD (R10), Y14
+	VBROADCASTSD (R13), Y14
 	VFMADD231PD  Y14, Y12, Y8
 	VFMADD231PD  Y14, Y13, Y9
-	VBROADCASTSD (R10)(SI*1), Y14
+	VBROADCASTSD (R13)(SI*1), Y14
 	VFMADD231PD  Y14, Y12, Y10
 	VFMADD231PD  Y14, Y13, Y11
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	DECQ         R11
 	JNZ          cols6_step
 
 cols6_store:
-	MOVQ    AX, R8
-	VMOVUPD Y0, (R8)
-	VMOVUPD Y1, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y2, (R8)
-	VMOVUPD Y3, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y4, (R8)
-	VMOVUPD Y5, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y6, (R8)
-	VMOVUPD Y7, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y8, (R8)
-	VMOVUPD Y9, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y10, (R8)
-	VMOVUPD Y11, 32(R8)
+	MOVQ    AX, R11
+	VMOVUPD Y0, (R11)
+	VMOVUPD Y1, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y2, (R11)
+	VMOVUPD Y3, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y4, (R11)
+	VMOVUPD Y5, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y6, (R11)
+	VMOVUPD Y7, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y8, (R11)
+	VMOVUPD Y9, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y10, (R11)
+	VMOVUPD Y11, 32(R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols6_panel
 	JMP     cols_done
 
 cols6_skip:
-	CMPQ cols+56(FP), $0x05
+	CMPQ cols+80(FP), $0x05
 	JL   cols5_skip
 
 cols5_panel:
@@ -126,79 +133,80 @@ cols5_panel:
 	VXORPD  X7, X7, X7
 	VXORPD  X8, X8, X8
 	VXORPD  X9, X9, X9
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols5_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y2
-	VMOVUPD 32(R8), Y3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y4
-	VMOVUPD 32(R8), Y5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y6
-	VMOVUPD 32(R8), Y7
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y8
-	VMOVUPD 32(R8), Y9
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y6
+	VMOVUPD 32(R11), Y7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y8
+	VMOVUPD 32(R11), Y9
 
 cols5_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols5_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
 
 cols5_step:
 	VMOVUPD      (DX), Y12
 	VMOVUPD      32(DX), Y13
-	VBROADCASTSD (R9), Y14
+	VBROADCASTSD (R12), Y14
 	VFMADD231PD  Y14, Y12, Y0
 	VFMADD231PD  Y14, Y13, Y1
-	VBROADCASTSD (R9)(SI*1), Y14
+	VBROADCASTSD (R12)(SI*1), Y14
 	VFMADD231PD  Y14, Y12, Y2
 	VFMADD231PD  Y14, Y13, Y3
-	VBROADCASTSD (R9)(SI*2), Y14
+	VBROADCASTSD (R12)(SI*2), Y14
 	VFMADD231PD  Y14, Y12, Y4
 	VFMADD231PD  Y14, Y13, Y5
-	VBROADCASTSD (R9)(DI*1), Y14
+	VBROADCASTSD (R12)(DI*1), Y14
 	VFMADD231PD  Y14, Y12, Y6
 	VFMADD231PD  Y14, Y13, Y7
-	VBROADCASTSD (R10), Y14
+	VBROADCASTSD (R13), Y14
 	VFMADD231PD  Y14, Y12, Y8
 	VFMADD231PD  Y14, Y13, Y9
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	DECQ         R11
 	JNZ          cols5_step
 
 cols5_store:
-	MOVQ    AX, R8
-	VMOVUPD Y0, (R8)
-	VMOVUPD Y1, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y2, (R8)
-	VMOVUPD Y3, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y4, (R8)
-	VMOVUPD Y5, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y6, (R8)
-	VMOVUPD Y7, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y8, (R8)
-	VMOVUPD Y9, 32(R8)
+	MOVQ    AX, R11
+	VMOVUPD Y0, (R11)
+	VMOVUPD Y1, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y2, (R11)
+	VMOVUPD Y3, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y4, (R11)
+	VMOVUPD Y5, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y6, (R11)
+	VMOVUPD Y7, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y8, (R11)
+	VMOVUPD Y9, 32(R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols5_panel
 	JMP     cols_done
 
 cols5_skip:
-	CMPQ cols+56(FP), $0x04
+	CMPQ cols+80(FP), $0x04
 	JL   cols4_skip
 
 cols4_panel:
@@ -210,68 +218,69 @@ cols4_panel:
 	VXORPD  X5, X5, X5
 	VXORPD  X6, X6, X6
 	VXORPD  X7, X7, X7
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols4_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Y0
-	VMOVUPD 32(R8), Y1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y2
-	VMOVUPD 32(R8), Y3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y4
-	VMOVUPD 32(R8), Y5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Y6
-	VMOVUPD 32(R8), Y7
+	MOVQ    AX, R11
+	VMOVUPD (R11), Y0
+	VMOVUPD 32(R11), Y1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y2
+	VMOVUPD 32(R11), Y3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y4
+	VMOVUPD 32(R11), Y5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Y6
+	VMOVUPD 32(R11), Y7
 
 cols4_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols4_store
-	MOVQ  b+40(FP), R9
+	MOVQ  b+64(FP), R12
 
 cols4_step:
 	VMOVUPD      (DX), Y12
 	VMOVUPD      32(DX), Y13
-	VBROADCASTSD (R9), Y14
+	VBROADCASTSD (R12), Y14
 	VFMADD231PD  Y14, Y12, Y0
 	VFMADD231PD  Y14, Y13, Y1
-	VBROADCASTSD (R9)(SI*1), Y14
+	VBROADCASTSD (R12)(SI*1), Y14
 	VFMADD231PD  Y14, Y12, Y2
 	VFMADD231PD  Y14, Y13, Y3
-	VBROADCASTSD (R9)(SI*2), Y14
+	VBROADCASTSD (R12)(SI*2), Y14
 	VFMADD231PD  Y14, Y12, Y4
 	VFMADD231PD  Y14, Y13, Y5
-	VBROADCASTSD (R9)(DI*1), Y14
+	VBROADCASTSD (R12)(DI*1), Y14
 	VFMADD231PD  Y14, Y12, Y6
 	VFMADD231PD  Y14, Y13, Y7
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	DECQ         R11
 	JNZ          cols4_step
 
 cols4_store:
-	MOVQ    AX, R8
-	VMOVUPD Y0, (R8)
-	VMOVUPD Y1, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y2, (R8)
-	VMOVUPD Y3, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y4, (R8)
-	VMOVUPD Y5, 32(R8)
-	ADDQ    CX, R8
-	VMOVUPD Y6, (R8)
-	VMOVUPD Y7, 32(R8)
+	MOVQ    AX, R11
+	VMOVUPD Y0, (R11)
+	VMOVUPD Y1, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y2, (R11)
+	VMOVUPD Y3, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y4, (R11)
+	VMOVUPD Y5, 32(R11)
+	ADDQ    CX, R11
+	VMOVUPD Y6, (R11)
+	VMOVUPD Y7, 32(R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols4_panel
 	JMP     cols_done
 
 cols4_skip:
-	CMPQ cols+56(FP), $0x03
+	CMPQ cols+80(FP), $0x03
 	JL   cols3_skip
 
 cols3_panel:
@@ -281,7 +290,7 @@ cols3_panel:
 	VXORPD  X3, X3, X3
 	VXORPD  X4, X4, X4
 	VXORPD  X5, X5, X5
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols3_multiply
 	MOVQ    AX, DI
 	VMOVUPD (DI), Y0
@@ -297,22 +306,22 @@ cols3_multiply:
 	MOVQ  (BX), DI
 	TESTQ DI, DI
 	JZ    cols3_store
-	MOVQ  b+40(FP), R8
+	MOVQ  b+64(FP), R11
 
 cols3_step:
 	VMOVUPD      (DX), Y12
 	VMOVUPD      32(DX), Y13
-	VBROADCASTSD (R8), Y14
+	VBROADCASTSD (R11), Y14
 	VFMADD231PD  Y14, Y12, Y0
 	VFMADD231PD  Y14, Y13, Y1
-	VBROADCASTSD (R8)(SI*1), Y14
+	VBROADCASTSD (R11)(SI*1), Y14
 	VFMADD231PD  Y14, Y12, Y2
 	VFMADD231PD  Y14, Y13, Y3
-	VBROADCASTSD (R8)(SI*2), Y14
+	VBROADCASTSD (R11)(SI*2), Y14
 	VFMADD231PD  Y14, Y12, Y4
 	VFMADD231PD  Y14, Y13, Y5
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R11
 	DECQ         DI
 	JNZ          cols3_step
 
@@ -327,13 +336,14 @@ cols3_store:
 	VMOVUPD Y4, (DI)
 	VMOVUPD Y5, 32(DI)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols3_panel
 	JMP     cols_done
 
 cols3_skip:
-	CMPQ cols+56(FP), $0x02
+	CMPQ cols+80(FP), $0x02
 	JL   cols2_skip
 
 cols2_panel:
@@ -341,7 +351,7 @@ cols2_panel:
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	VXORPD  X3, X3, X3
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols2_multiply
 	MOVQ    AX, DI
 	VMOVUPD (DI), Y0
@@ -354,19 +364,19 @@ cols2_multiply:
 	MOVQ  (BX), DI
 	TESTQ DI, DI
 	JZ    cols2_store
-	MOVQ  b+40(FP), R8
+	MOVQ  b+64(FP), R11
 
 cols2_step:
 	VMOVUPD      (DX), Y12
 	VMOVUPD      32(DX), Y13
-	VBROADCASTSD (R8), Y14
+	VBROADCASTSD (R11), Y14
 	VFMADD231PD  Y14, Y12, Y0
 	VFMADD231PD  Y14, Y13, Y1
-	VBROADCASTSD (R8)(SI*1), Y14
+	VBROADCASTSD (R11)(SI*1), Y14
 	VFMADD231PD  Y14, Y12, Y2
 	VFMADD231PD  Y14, Y13, Y3
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R11
 	DECQ         DI
 	JNZ          cols2_step
 
@@ -378,8 +388,9 @@ cols2_store:
 	VMOVUPD Y2, (DI)
 	VMOVUPD Y3, 32(DI)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols2_panel
 	JMP     cols_done
 
@@ -387,7 +398,7 @@ cols2_skip:
 cols1_panel:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols1_multiply
 	MOVQ    AX, CX
 	VMOVUPD (CX), Y0
@@ -397,7 +408,7 @@ cols1_multiply:
 	MOVQ  (BX), CX
 	TESTQ CX, CX
 	JZ    cols1_store
-	MOVQ  b+40(FP), SI
+	MOVQ  b+64(FP), SI
 
 cols1_step:
 	VMOVUPD      (DX), Y12
@@ -405,7 +416,7 @@ cols1_step:
 	VBROADCASTSD (SI), Y14
 	VFMADD231PD  Y14, Y12, Y0
 	VFMADD231PD  Y14, Y13, Y1
-	ADDQ         $0x40, DX
+	ADDQ         R8, DX
 	ADDQ         $0x08, SI
 	DECQ         CX
 	JNZ          cols1_step
@@ -415,8 +426,9 @@ cols1_store:
 	VMOVUPD Y0, (CX)
 	VMOVUPD Y1, 32(CX)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols1_panel
 
 cols_done:
@@ -1240,18 +1252,24 @@ round:
 	VZEROUPPER
 	RET
 
-// func mulAVX512(dst *float64, dstStride int, a *float64, widths *int, panels int, b *float64, bStride int, cols int, add int)
+// func mulAVX512(dst *float64, dstStride int, a *float64, aStride int, aSkip int, widths *int, widthSkip int, panels int, b *float64, bStride int, cols int, add int)
 // Requires: AVX, AVX512F
-TEXT ·mulAVX512(SB), NOSPLIT, $0-72
+TEXT ·mulAVX512(SB), NOSPLIT, $0-96
 	MOVQ dst+0(FP), AX
 	MOVQ dstStride+8(FP), CX
 	SHLQ $0x03, CX
 	MOVQ a+16(FP), DX
-	MOVQ widths+24(FP), BX
-	MOVQ bStride+48(FP), SI
+	MOVQ widths+40(FP), BX
+	MOVQ bStride+72(FP), SI
 	SHLQ $0x03, SI
 	LEAQ (SI)(SI*2), DI
-	CMPQ cols+56(FP), $0x0c
+	MOVQ aStride+24(FP), R8
+	SHLQ $0x03, R8
+	MOVQ aSkip+32(FP), R9
+	SHLQ $0x03, R9
+	MOVQ widthSkip+48(FP), R10
+	SHLQ $0x03, R10
+	CMPQ cols+80(FP), $0x0c
 	JL   cols12_skip
 
 cols12_panel:
@@ -1267,107 +1285,108 @@ cols12_panel:
 	VXORPD  X9, X9, X9
 	VXORPD  X10, X10, X10
 	VXORPD  X11, X11, X11
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols12_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z4
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z6
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z7
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z8
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z9
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z10
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z11
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z9
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z10
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z11
 
 cols12_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols12_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
-	LEAQ  (R10)(SI*4), R11
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+	LEAQ  (R13)(SI*4), R14
 
 cols12_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R10), Z14
+	VBROADCASTSD (R13), Z14
 	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R10)(SI*1), Z14
+	VBROADCASTSD (R13)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R10)(SI*2), Z14
+	VBROADCASTSD (R13)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R10)(DI*1), Z14
+	VBROADCASTSD (R13)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z7
-	VBROADCASTSD (R11), Z14
+	VBROADCASTSD (R14), Z14
 	VFMADD231PD  Z14, Z12, Z8
-	VBROADCASTSD (R11)(SI*1), Z14
+	VBROADCASTSD (R14)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z9
-	VBROADCASTSD (R11)(SI*2), Z14
+	VBROADCASTSD (R14)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z10
-	VBROADCASTSD (R11)(DI*1), Z14
+	VBROADCASTSD (R14)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z11
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	ADDQ         $0x08, R11
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	ADDQ         $0x08, R14
+	DECQ         R11
 	JNZ          cols12_step
 
 cols12_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z4, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z5, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z6, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z7, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z8, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z9, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z10, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z11, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z8, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z9, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z10, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z11, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols12_panel
 	JMP     cols_done
 
 cols12_skip:
-	CMPQ cols+56(FP), $0x0b
+	CMPQ cols+80(FP), $0x0b
 	JL   cols11_skip
 
 cols11_panel:
@@ -1382,101 +1401,102 @@ cols11_panel:
 	VXORPD  X8, X8, X8
 	VXORPD  X9, X9, X9
 	VXORPD  X10, X10, X10
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols11_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z4
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z6
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z7
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z8
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z9
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z10
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z9
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z10
 
 cols11_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols11_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
-	LEAQ  (R10)(SI*4), R11
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+	LEAQ  (R13)(SI*4), R14
 
 cols11_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R10), Z14
+	VBROADCASTSD (R13), Z14
 	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R10)(SI*1), Z14
+	VBROADCASTSD (R13)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R10)(SI*2), Z14
+	VBROADCASTSD (R13)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R10)(DI*1), Z14
+	VBROADCASTSD (R13)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z7
-	VBROADCASTSD (R11), Z14
+	VBROADCASTSD (R14), Z14
 	VFMADD231PD  Z14, Z12, Z8
-	VBROADCASTSD (R11)(SI*1), Z14
+	VBROADCASTSD (R14)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z9
-	VBROADCASTSD (R11)(SI*2), Z14
+	VBROADCASTSD (R14)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z10
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	ADDQ         $0x08, R11
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	ADDQ         $0x08, R14
+	DECQ         R11
 	JNZ          cols11_step
 
 cols11_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z4, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z5, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z6, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z7, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z8, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z9, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z10, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z8, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z9, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z10, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols11_panel
 	JMP     cols_done
 
 cols11_skip:
-	CMPQ cols+56(FP), $0x0a
+	CMPQ cols+80(FP), $0x0a
 	JL   cols10_skip
 
 cols10_panel:
@@ -1490,95 +1510,96 @@ cols10_panel:
 	VXORPD  X7, X7, X7
 	VXORPD  X8, X8, X8
 	VXORPD  X9, X9, X9
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols10_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z4
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z6
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z7
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z8
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z9
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z9
 
 cols10_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols10_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
-	LEAQ  (R10)(SI*4), R11
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+	LEAQ  (R13)(SI*4), R14
 
 cols10_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R10), Z14
+	VBROADCASTSD (R13), Z14
 	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R10)(SI*1), Z14
+	VBROADCASTSD (R13)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R10)(SI*2), Z14
+	VBROADCASTSD (R13)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R10)(DI*1), Z14
+	VBROADCASTSD (R13)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z7
-	VBROADCASTSD (R11), Z14
+	VBROADCASTSD (R14), Z14
 	VFMADD231PD  Z14, Z12, Z8
-	VBROADCASTSD (R11)(SI*1), Z14
+	VBROADCASTSD (R14)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z9
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	ADDQ         $0x08, R11
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	ADDQ         $0x08, R14
+	DECQ         R11
 	JNZ          cols10_step
 
 cols10_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z4, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z5, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z6, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z7, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z8, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z9, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z8, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z9, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols10_panel
 	JMP     cols_done
 
 cols10_skip:
-	CMPQ cols+56(FP), $0x09
+	CMPQ cols+80(FP), $0x09
 	JL   cols9_skip
 
 cols9_panel:
@@ -1591,89 +1612,90 @@ cols9_panel:
 	VXORPD  X6, X6, X6
 	VXORPD  X7, X7, X7
 	VXORPD  X8, X8, X8
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols9_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z4
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z6
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z7
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z8
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
 
 cols9_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols9_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
-	LEAQ  (R10)(SI*4), R11
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+	LEAQ  (R13)(SI*4), R14
 
 cols9_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R10), Z14
+	VBROADCASTSD (R13), Z14
 	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R10)(SI*1), Z14
+	VBROADCASTSD (R13)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R10)(SI*2), Z14
+	VBROADCASTSD (R13)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R10)(DI*1), Z14
+	VBROADCASTSD (R13)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z7
-	VBROADCASTSD (R11), Z14
+	VBROADCASTSD (R14), Z14
 	VFMADD231PD  Z14, Z12, Z8
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	ADDQ         $0x08, R11
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	ADDQ         $0x08, R14
+	DECQ         R11
 	JNZ          cols9_step
 
 cols9_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z4, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z5, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z6, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z7, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z8, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z8, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols9_panel
 	JMP     cols_done
 
 cols9_skip:
-	CMPQ cols+56(FP), $0x08
+	CMPQ cols+80(FP), $0x08
 	JL   cols8_skip
 
 cols8_panel:
@@ -1685,81 +1707,82 @@ cols8_panel:
 	VXORPD  X5, X5, X5
 	VXORPD  X6, X6, X6
 	VXORPD  X7, X7, X7
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols8_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z4
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z6
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z7
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
 
 cols8_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols8_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
 
 cols8_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R10), Z14
+	VBROADCASTSD (R13), Z14
 	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R10)(SI*1), Z14
+	VBROADCASTSD (R13)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R10)(SI*2), Z14
+	VBROADCASTSD (R13)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R10)(DI*1), Z14
+	VBROADCASTSD (R13)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z7
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	DECQ         R11
 	JNZ          cols8_step
 
 cols8_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z4, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z5, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z6, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z7, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols8_panel
 	JMP     cols_done
 
 cols8_skip:
-	CMPQ cols+56(FP), $0x07
+	CMPQ cols+80(FP), $0x07
 	JL   cols7_skip
 
 cols7_panel:
@@ -1770,75 +1793,76 @@ cols7_panel:
 	VXORPD  X4, X4, X4
 	VXORPD  X5, X5, X5
 	VXORPD  X6, X6, X6
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols7_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z4
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z5
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z6
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
 
 cols7_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols7_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
 
 cols7_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R10), Z14
+	VBROADCASTSD (R13), Z14
 	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R10)(SI*1), Z14
+	VBROADCASTSD (R13)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R10)(SI*2), Z14
+	VBROADCASTSD (R13)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z6
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	DECQ         R11
 	JNZ          cols7_step
 
 cols7_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z4, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z5, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z6, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols7_panel
 	JMP     cols_done
 
 cols7_skip:
-	CMPQ cols+56(FP), $0x06
+	CMPQ cols+80(FP), $0x06
 	JL   cols6_skip
 
 cols6_panel:
@@ -1848,69 +1872,70 @@ cols6_panel:
 	VXORPD  X3, X3, X3
 	VXORPD  X4, X4, X4
 	VXORPD  X5, X5, X5
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols6_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z4
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z5
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
 
 cols6_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols6_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
 
 cols6_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R10), Z14
+	VBROADCASTSD (R13), Z14
 	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R10)(SI*1), Z14
+	VBROADCASTSD (R13)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z5
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	DECQ         R11
 	JNZ          cols6_step
 
 cols6_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z4, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z5, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols6_panel
 	JMP     cols_done
 
 cols6_skip:
-	CMPQ cols+56(FP), $0x05
+	CMPQ cols+80(FP), $0x05
 	JL   cols5_skip
 
 cols5_panel:
@@ -1919,63 +1944,64 @@ cols5_panel:
 	VXORPD  X2, X2, X2
 	VXORPD  X3, X3, X3
 	VXORPD  X4, X4, X4
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols5_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z4
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
 
 cols5_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols5_store
-	MOVQ  b+40(FP), R9
-	LEAQ  (R9)(SI*4), R10
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
 
 cols5_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R10), Z14
+	VBROADCASTSD (R13), Z14
 	VFMADD231PD  Z14, Z12, Z4
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	ADDQ         $0x08, R10
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	ADDQ         $0x08, R13
+	DECQ         R11
 	JNZ          cols5_step
 
 cols5_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z4, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols5_panel
 	JMP     cols_done
 
 cols5_skip:
-	CMPQ cols+56(FP), $0x04
+	CMPQ cols+80(FP), $0x04
 	JL   cols4_skip
 
 cols4_panel:
@@ -1983,62 +2009,63 @@ cols4_panel:
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
 	VXORPD  X3, X3, X3
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols4_multiply
-	MOVQ    AX, R8
-	VMOVUPD (R8), Z0
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z1
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z2
-	ADDQ    CX, R8
-	VMOVUPD (R8), Z3
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
 
 cols4_multiply:
-	MOVQ  (BX), R8
-	TESTQ R8, R8
+	MOVQ  (BX), R11
+	TESTQ R11, R11
 	JZ    cols4_store
-	MOVQ  b+40(FP), R9
+	MOVQ  b+64(FP), R12
 
 cols4_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R9), Z14
+	VBROADCASTSD (R12), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R9)(SI*1), Z14
+	VBROADCASTSD (R12)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R9)(SI*2), Z14
+	VBROADCASTSD (R12)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R9)(DI*1), Z14
+	VBROADCASTSD (R12)(DI*1), Z14
 	VFMADD231PD  Z14, Z12, Z3
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R9
-	DECQ         R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R12
+	DECQ         R11
 	JNZ          cols4_step
 
 cols4_store:
-	MOVQ    AX, R8
-	VMOVUPD Z0, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z1, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z2, (R8)
-	ADDQ    CX, R8
-	VMOVUPD Z3, (R8)
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols4_panel
 	JMP     cols_done
 
 cols4_skip:
-	CMPQ cols+56(FP), $0x03
+	CMPQ cols+80(FP), $0x03
 	JL   cols3_skip
 
 cols3_panel:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
 	VXORPD  X2, X2, X2
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols3_multiply
 	MOVQ    AX, DI
 	VMOVUPD (DI), Z0
@@ -2051,18 +2078,18 @@ cols3_multiply:
 	MOVQ  (BX), DI
 	TESTQ DI, DI
 	JZ    cols3_store
-	MOVQ  b+40(FP), R8
+	MOVQ  b+64(FP), R11
 
 cols3_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R8), Z14
+	VBROADCASTSD (R11), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R8)(SI*1), Z14
+	VBROADCASTSD (R11)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R8)(SI*2), Z14
+	VBROADCASTSD (R11)(SI*2), Z14
 	VFMADD231PD  Z14, Z12, Z2
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R11
 	DECQ         DI
 	JNZ          cols3_step
 
@@ -2074,19 +2101,20 @@ cols3_store:
 	ADDQ    CX, DI
 	VMOVUPD Z2, (DI)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols3_panel
 	JMP     cols_done
 
 cols3_skip:
-	CMPQ cols+56(FP), $0x02
+	CMPQ cols+80(FP), $0x02
 	JL   cols2_skip
 
 cols2_panel:
 	VXORPD  X0, X0, X0
 	VXORPD  X1, X1, X1
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols2_multiply
 	MOVQ    AX, DI
 	VMOVUPD (DI), Z0
@@ -2097,16 +2125,16 @@ cols2_multiply:
 	MOVQ  (BX), DI
 	TESTQ DI, DI
 	JZ    cols2_store
-	MOVQ  b+40(FP), R8
+	MOVQ  b+64(FP), R11
 
 cols2_step:
 	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R8), Z14
+	VBROADCASTSD (R11), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R8)(SI*1), Z14
+	VBROADCASTSD (R11)(SI*1), Z14
 	VFMADD231PD  Z14, Z12, Z1
-	ADDQ         $0x40, DX
-	ADDQ         $0x08, R8
+	ADDQ         R8, DX
+	ADDQ         $0x08, R11
 	DECQ         DI
 	JNZ          cols2_step
 
@@ -2116,15 +2144,16 @@ cols2_store:
 	ADDQ    CX, DI
 	VMOVUPD Z1, (DI)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols2_panel
 	JMP     cols_done
 
 cols2_skip:
 cols1_panel:
 	VXORPD  X0, X0, X0
-	CMPQ    add+64(FP), $0x00
+	CMPQ    add+88(FP), $0x00
 	JE      cols1_multiply
 	MOVQ    AX, CX
 	VMOVUPD (CX), Z0
@@ -2133,13 +2162,13 @@ cols1_multiply:
 	MOVQ  (BX), CX
 	TESTQ CX, CX
 	JZ    cols1_store
-	MOVQ  b+40(FP), SI
+	MOVQ  b+64(FP), SI
 
 cols1_step:
 	VMOVUPD      (DX), Z12
 	VBROADCASTSD (SI), Z14
 	VFMADD231PD  Z14, Z12, Z0
-	ADDQ         $0x40, DX
+	ADDQ         R8, DX
 	ADDQ         $0x08, SI
 	DECQ         CX
 	JNZ          cols1_step
@@ -2148,8 +2177,9 @@ cols1_store:
 	MOVQ    AX, CX
 	VMOVUPD Z0, (CX)
 	ADDQ    $0x40, AX
-	ADDQ    $0x08, BX
-	DECQ    panels+32(FP)
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
 	JNZ     cols1_panel
 
 cols_done:

@@ -26,11 +26,17 @@ func TestInterpretedMul(t *testing.T) {
 		for cols := 1; cols <= set.columns; cols++ {
 			for add := range 2 {
 				got, want, b := tight(35, 32, cols), tight(35, 32, cols), tight(13, 11, cols)
-				mul.call(got, 35, a.values, a.widths, 4, b, 13, cols, add)
+				mul.call(got, 35, a.values, Lanes, 0, a.widths, 1, 4, b, 13, cols, add)
 				a.mulGo(want, 35, 32, b, 13, cols, add == 1)
 				if !sameBits(got, want) {
 					t.Errorf("%s differs for %d columns, add=%d", set.name, cols, add)
 				}
+			}
+			got, want, plain, b := tight(19, 16, cols), tight(19, 16, cols), tight(19, 16, 3), tight(5, 3, cols)
+			mul.call(got, 19, plain, 19, Lanes-3*19, []int{3}, 0, 2, b, 5, cols, 1)
+			mulAddGo(want, plain, 19, 16, 3, b, 5, cols)
+			if !sameBits(got, want) {
+				t.Errorf("%s differs for %d columns and a plain operand", set.name, cols)
 			}
 		}
 	}

@@ -55,6 +55,17 @@ func (a *Packed) mulGo(dst []float64, dstStride, rows int, b []float64, bStride,
 	}
 }
 
+// MulAdd adds A·B to dst, for an A of rows × inner that is not packed. A and dst share a stride.
+func MulAdd(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
+	mulAddFast(dst, a, stride, rows, inner, b, bStride, cols)
+}
+
+func mulAddGo(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
+	for j := range cols {
+		combineGo(dst[j*stride:][:rows], a, stride, b[j*bStride:][:inner])
+	}
+}
+
 // combinePanel adds weighted columns to out, first to last. Named sums stay in registers.
 func combinePanel(out *[Lanes]float64, a []float64, stride int, weights []float64) {
 	s0, s1, s2, s3, s4, s5, s6, s7 := out[0], out[1], out[2], out[3], out[4], out[5], out[6], out[7]

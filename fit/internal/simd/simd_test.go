@@ -91,6 +91,23 @@ func TestMul(t *testing.T) {
 	}
 }
 
+func TestMulAdd(t *testing.T) {
+	const rows, stride, bStride = 24, 27, 9
+	for n := range 15 * 4 {
+		cols, inner := n/4, n%4*3
+		a, b, want := noise(inner*stride), noise(cols*bStride), noise(cols*stride+1)
+		for i := range cols * inner {
+			j, k := i/inner, i%inner
+			floats.AddScaled(want[j*stride:][:rows], b[j*bStride+k], a[k*stride:][:rows])
+		}
+		check(t, fmt.Sprint("MulAdd ", inner, cols), want, func() []float64 {
+			dst := noise(cols*stride + 1)
+			MulAdd(dst, a, stride, rows, inner, b, bStride, cols)
+			return dst
+		})
+	}
+}
+
 func TestPackDropsTrailingZeros(t *testing.T) {
 	if widths := Pack(37, 29, staircase(37, 29)).widths; !slices.Equal(widths, []int{8, 16, 0, 29, 29}) {
 		t.Errorf("widths are %v", widths)
@@ -279,6 +296,7 @@ func TestKernelsDoNotAllocate(t *testing.T) {
 		allocations := testing.AllocsPerRun(3, func() {
 			var x, y [64]float64
 			a.Mul(x[:], 8, 8, y[:], 8, 8)
+			MulAdd(x[:], y[:], 8, 8, 8, y[:], 8, 8)
 			Gram(y[:], 8, x[:], 8, 8, 8)
 			Combine(x[:8], y[:], 8, x[8:12])
 			Cholesky(y[:], 8, 8, 8, 0)
