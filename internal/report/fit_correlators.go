@@ -77,7 +77,7 @@ func (f *Fit) lowestState(c fit.CorrelatorFit) (state int, found bool) {
 }
 
 // plateauWindow zooms in until the error bars of the plateau can be seen. It gives up the earliest
-// points, far above the plateau, and the last, lost in noise.
+// points, far from the plateau, and the last, lost in noise.
 func plateauWindow(points figure.Layer, s fit.State) (low, high float64) {
 	var reaches []float64
 	for i, mass := range points.Y {
@@ -87,6 +87,9 @@ func plateauWindow(points figure.Layer, s fit.State) (low, high float64) {
 	// The median takes in the better half, but where noise sets in early the best few must decide.
 	reach := min(3*reaches[len(reaches)/2], 12*reaches[min(2, len(reaches)-1)])
 	reach = max(reach, 3*s.Error)
+	if points.Y[0] < s.Energy-reach/2 { // An off-diagonal correlator may come from below.
+		return s.Energy - 1.6*reach, s.Energy + 0.8*reach
+	}
 	return s.Energy - 0.8*reach, s.Energy + 1.6*reach
 }
 

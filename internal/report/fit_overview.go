@@ -18,7 +18,7 @@ const (
 func fitOverview(d *Document) []section {
 	fits := channelsOf[*Fit](d)
 	return []section{
-		{Tables: []table{overviewTable(fits, d.Scale)}},
+		{Tables: []table{overviewTable(fits, d.Scale)}, Caption: "Energies are in lattice units. A question mark follows one that is unresolved."},
 		{Figures: append(spectrumFigures(fits, d.Scale), chi2Histogram(fits)...)},
 	}
 }
@@ -26,7 +26,8 @@ func fitOverview(d *Document) []section {
 // overviewTable gives each channel's lowest states.
 func overviewTable(fits []*Fit, scale *Scale) table {
 	shown := []string{"E0", "E1"}
-	if slices.ContainsFunc(fits, func(f *Fit) bool { return slices.Contains(f.stateLabels(), "Eo0") }) {
+	partner := func(s fit.State) bool { return s.Oscillating && s.Resolved }
+	if slices.ContainsFunc(fits, func(f *Fit) bool { return slices.ContainsFunc(f.States, partner) }) {
 		shown = append(shown, "Eo0")
 	}
 	t := table{Sortable: true, Headings: slices.Concat([]string{"channel", "status", "warnings", "correlators"}, shown)}
@@ -41,7 +42,7 @@ func overviewTable(fits []*Fit, scale *Scale) table {
 			if scale != nil {
 				row = append(row, f.energyCell("E0", scale))
 			}
-			row = append(row, countCell(len(f.States)), numberCell("%.2f", f.chi2Dof()), numberCell("%.2g", f.PValue), percentCell(f.Search.Agreement))
+			row = append(row, countCell(len(f.States)), numberCell("%.2f", f.chi2Dof()), numberCell("%#.2g", f.PValue), percentCell(f.Search.Agreement))
 		}
 		t.add(append(row, make([]cell, len(t.Headings)-len(row))...)...)
 	}
@@ -56,7 +57,7 @@ func (f *Fit) energyCell(label string, scale *Scale) cell {
 	s := f.States[i]
 	c := estimateCell(scale.convert(s.Energy, s.Error))
 	if !s.Resolved {
-		c.Text, c.Class = c.Text+" unresolved", classFaint
+		c.Text, c.Class = c.Text+"?", classFaint
 	}
 	return c
 }
@@ -80,6 +81,9 @@ func spectrumFigures(fits []*Fit, scale *Scale) []figure.Figure {
 		levels := newLevelLayers()
 		for i, f := range panel {
 			fig.X.Names = append(fig.X.Names, f.Name)
+			if f.Status != fit.StatusOK {
+				fig.X.Names[i] = "▲ " + f.Name
+			}
 			for _, s := range f.States {
 				// Partners stand a little apart, so that error bars do not hide one another.
 				levels.add(float64(i)+sideways(s), s, scale)

@@ -63,6 +63,10 @@ func (d Drawing) draw(c draw.Canvas) {
 	d.Y.apply(&p.Y)
 	if style := &p.X.Tick.Label; d.X.crowded(*style, c.Size().X-4*fontSize) {
 		style.Rotation, style.XAlign, style.YAlign = math.Pi/2, text.XRight, text.YCenter
+		ticks := p.X.Tick.Marker.(plot.ConstantTicks)
+		for i := range ticks {
+			ticks[i].Label += " " // Or it would touch its tick.
+		}
 	}
 	p.Add(d)
 	style := p.Y.Tick.Label
