@@ -11,8 +11,10 @@ const (
 	// one every blockSpacing.
 	blockTime    = 250 * time.Millisecond
 	blockSpacing = 500 * time.Microsecond
-	// helpTime is the least work per thread for which a channel's data are sent to one more node.
-	helpTime = 20 * time.Millisecond
+	// A channel's data go to one more node only if its rows would otherwise wait for helpTime, and
+	// for as long as it takes to brief all nodes, because at the end of a run they all fall idle at once.
+	helpTime  = 20 * time.Millisecond
+	briefTime = time.Millisecond
 )
 
 // task is work that a member owes.
@@ -83,17 +85,15 @@ func (r *run) start(m *member) {
 	r.proceed(f, m)
 }
 
-// neediest returns the channel that most deserves another node, if any does.
+// neediest returns the channel that most deserves another node, if any does. While channels are
+// still being loaded, each gets only its share of the nodes.
 func (r *run) neediest() *flight {
-	if r.waiting > 0 {
-		return nil
-	}
 	var neediest *flight
-	most := 0.0
+	longest := max(helpTime, briefTime*time.Duration(len(r.members))).Seconds()
 	for f := range r.offers {
-		need := f.rows.secondsLeft() / float64(f.holderThreads)
-		if need > most && (f.rows.slow() || need > helpTime.Seconds()) {
-			neediest, most = f, need
+		wait := f.rows.secondsPerRow * (0.5 + float64(f.rows.left)/float64(f.holderThreads))
+		if wait > longest && (r.waiting == 0 || len(f.holders) < len(r.members)/r.unfinished) {
+			neediest, longest = f, wait
 		}
 	}
 	return neediest

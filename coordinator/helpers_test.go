@@ -157,7 +157,7 @@ func (r *testRun) addScriptedPuppet(script func(*pb.Event) []*pb.Event) {
 	deaf.Start()
 	r.t.Cleanup(deaf.Close)
 	ctx, die := context.WithCancel(r.t.Context())
-	send, orders := r.connect(ctx, deaf.Address.String())
+	send, orders := connect(ctx, r.gateway.invitation, deaf.Address.String())
 	worker := node.NewWorker(1, func(event *pb.Event) {
 		events := script(event)
 		if len(events) == 0 {
@@ -178,8 +178,8 @@ func (r *testRun) addScriptedPuppet(script func(*pb.Event) []*pb.Event) {
 }
 
 // connect opens the session of a one-thread node.
-func (r *testRun) connect(ctx context.Context, address string) (send func(*pb.Event), orders iter.Seq[*pb.Order]) {
-	conn := must(mesh.Dial(r.self.address, r.gateway.invitation.Secret, nil))
+func connect(ctx context.Context, invitation mesh.Invitation, address string) (send func(*pb.Event), orders iter.Seq[*pb.Order]) {
+	conn := must(mesh.Dial(invitation.Address.String(), invitation.Secret, nil))
 	stream := must(pb.NewCoordinatorServiceClient(conn).Work(ctx))
 	outbox := mesh.NewOutbox()
 	send = func(event *pb.Event) { outbox.Put(&mesh.Parcel{Message: event}) }

@@ -23,12 +23,17 @@ type rows struct {
 	// timed rows took seconds. Those from a checkpoint are not timed.
 	timed   int
 	seconds float64
+	// secondsPerRow is a guess until a block is back.
+	secondsPerRow float64
 }
 
 type span struct{ first, count int }
 
 func newRows(plan *pb.Plan) *rows {
 	r := &rows{total: int(plan.GetRows()), unit: int(plan.GetBlockSize())}
+	if r.unit == 1 {
+		r.secondsPerRow = 1 // Rows that come one by one are slow.
+	}
 	r.reopen(0, r.total)
 	return r
 }
@@ -43,23 +48,14 @@ func (r *rows) reopen(first, count int) {
 
 func (r *rows) giveBack(block *pb.BlockTask) { r.reopen(int(block.GetFirst()), int(block.GetCount())) }
 
-// secondsPerRow is a guess until a block is back: rows that come one by one are slow.
-func (r *rows) secondsPerRow() float64 {
-	if r.timed == 0 && r.unit == 1 {
-		return 1
-	}
-	return r.seconds / float64(max(1, r.timed))
-}
-
-func (r *rows) slow() bool           { return r.secondsPerRow() >= slowRow.Seconds() }
-func (r *rows) secondsLeft() float64 { return r.secondsPerRow() * float64(r.left) }
+func (r *rows) slow() bool { return r.secondsPerRow >= slowRow.Seconds() }
 
 // take cuts off a block that should take about target. Towards the end blocks shrink, so that all
 // threads finish together.
 func (r *rows) take(threads int, target time.Duration) *pb.BlockTask {
 	count := 0
 	if r.seconds > 0 {
-		count = int(min(target.Seconds()/r.secondsPerRow(), float64(r.left/(2*threads))))
+		count = int(min(target.Seconds()/r.secondsPerRow, float64(r.left/(2*threads))))
 	}
 	last := &r.open[len(r.open)-1]
 	count = min(max(1, count/r.unit)*r.unit, last.count)
@@ -77,7 +73,10 @@ func (r *rows) add(block *pb.Block, seconds float64) error {
 	}
 	r.blocks = append(r.blocks, block)
 	r.done += rowCount(block)
-	r.timed, r.seconds = r.timed+rowCount(block), r.seconds+seconds
+	if seconds > 0 {
+		r.timed, r.seconds = r.timed+rowCount(block), r.seconds+seconds
+		r.secondsPerRow = r.seconds / float64(r.timed)
+	}
 	return nil
 }
 
@@ -99,6 +98,5 @@ func (r *rows) restore(blocks []*pb.Block) error {
 		next = first + rowCount(block)
 	}
 	r.reopen(next, r.total-next)
-	r.timed = 0
 	return nil
 }

@@ -1,8 +1,15 @@
 package coordinator
 
 import (
+	"bytes"
+	"context"
 	"fmt"
+	"io"
+	"os"
+	"os/exec"
 	"slices"
+	"strconv"
+	"sync"
 	"sync/atomic"
 	"syscall"
 	"testing"
@@ -12,6 +19,7 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/mesh"
 	"github.com/evofit/evofit/internal/synth"
 	"github.com/evofit/evofit/internal/wire"
 	"github.com/evofit/evofit/island"
@@ -20,17 +28,20 @@ import (
 
 const (
 	// A mock search takes searchTime for each correlator, in mockEpochs.
-	searchTime    = 50 * time.Millisecond
+	searchTime    = 20 * time.Millisecond
 	mockEpochs    = 4
 	mockStates    = 6
 	mockResamples = 1800
+	mocksVariable = "EVOFIT_MOCK_NODES"
 )
 
 // BenchmarkScale runs the paper's campaign with a search on every resample, on mock nodes that
 // sleep where real ones compute. The coordinator, the data, TLS and the sizes of messages are real.
-// The CPU time is that of both ends of every connection and of making the data, so it bounds the
-// coordinator's from above.
+// The mocks share a second process, so that the CPU time is the coordinator's alone.
 func BenchmarkScale(b *testing.B) {
+	if nodes, err := strconv.Atoi(os.Getenv(mocksVariable)); err == nil {
+		runMocks(b, nodes)
+	}
 	for _, nodes := range []int{100, 1000} {
 		b.Run(fmt.Sprint(nodes, "-nodes"), func(b *testing.B) {
 			for range b.N {
@@ -43,6 +54,18 @@ func BenchmarkScale(b *testing.B) {
 // traffic adds up what all mock nodes did.
 type traffic struct{ slept, messages, bytes, opens, openBytes atomic.Int64 }
 
+func runMocks(b *testing.B, nodes int) {
+	invitation := must(mesh.ParseInvitation(must(io.ReadAll(os.Stdin))))
+	var total traffic
+	var mocks sync.WaitGroup
+	for range nodes {
+		mocks.Go(func() { mockNode(b.Context(), invitation, &total) })
+	}
+	mocks.Wait()
+	fmt.Fprintln(os.Stderr, total.slept.Load(), total.messages.Load(), total.bytes.Load(), total.opens.Load(), total.openBytes.Load())
+	os.Exit(0)
+}
+
 func measureScale(b *testing.B, nodes, channels int) {
 	job := Job{Names: make([]string, channels), Load: func(i int) (Channel, error) {
 		set, err := synth.Generate(synth.Campaign, synth.Options{Seed: 1, Channel: i})
@@ -53,23 +76,27 @@ func measureScale(b *testing.B, nodes, channels int) {
 	for id := range uint64(100) {
 		r.self.tasks[^id] = task{} // The coordinator's own node cannot mock, so it gets no work.
 	}
-	var total traffic
-	for range nodes {
-		go r.mockNode(&total)
+	var totals bytes.Buffer
+	mocks := exec.CommandContext(b.Context(), os.Args[0], "-test.run=^$", "-test.bench=Scale")
+	mocks.Env, mocks.Stdin, mocks.Stderr = []string{fmt.Sprint(mocksVariable, "=", nodes)}, bytes.NewReader(r.Invitation()), &totals
+	if err := mocks.Start(); err != nil {
+		b.Fatal(err)
 	}
 	summary := must(r.Run(b.Context(), job, ignore))
 	wall, cpu := time.Since(began), cpuSeconds()-cpu
-	if summary.LostNodes > 0 || summary.Nodes != nodes+1 {
-		b.Fatalf("summary %+v", summary)
+	r.Close()
+	if err := mocks.Wait(); err != nil || summary.LostNodes > 0 || summary.Nodes != nodes+1 {
+		b.Fatalf("%v: %+v\n%s", err, summary, &totals)
 	}
-	messages := float64(total.messages.Load())
-	b.ReportMetric(100*float64(total.slept.Load())/float64(nodes)/float64(wall), "%efficiency")
+	var slept, messages, size, opens, openSize float64
+	must(fmt.Fscan(&totals, &slept, &messages, &size, &opens, &openSize))
+	b.ReportMetric(100*slept/float64(nodes)/float64(wall), "%efficiency")
 	b.ReportMetric(cpu, "cpu-s")
 	b.ReportMetric(messages, "messages")
 	b.ReportMetric(1e6*cpu/messages, "cpu-µs/message")
-	b.ReportMetric(float64(total.bytes.Load()-total.openBytes.Load())/messages, "B/message")
-	b.ReportMetric(float64(total.opens.Load())/float64(nodes), "channels/node")
-	b.ReportMetric(float64(total.openBytes.Load())/1e6, "MB-of-data")
+	b.ReportMetric((size-openSize)/messages, "B/message")
+	b.ReportMetric(opens/float64(nodes), "channels/node")
+	b.ReportMetric(openSize/1e6, "MB-of-data")
 }
 
 func cpuSeconds() float64 {
@@ -84,8 +111,8 @@ type mockChannel struct {
 	epochs      map[uint32]uint32 // the next of each island that it hosts
 }
 
-func (r *testRun) mockNode(total *traffic) {
-	send, orders := r.connect(r.t.Context(), r.self.address)
+func mockNode(ctx context.Context, invitation mesh.Invitation, total *traffic) {
+	send, orders := connect(ctx, invitation, invitation.Address.String())
 	count := func(message proto.Message) {
 		total.messages.Add(1)
 		total.bytes.Add(int64(proto.Size(message)))

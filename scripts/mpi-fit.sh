@@ -7,7 +7,7 @@
 # One rank for each host is enough: it uses all cores. --out must lie on a file system that the
 # hosts share. To stop with a checkpoint send USR1, and to go on run the same command again.
 # EVOFIT and MPIRUN name the programs, if they are not the evofit and the mpirun on PATH.
-set -euo pipefail
+set -eo pipefail
 
 if (($# < 2)); then
 	echo "usage: $0 RANKS DATA... --out DIR [evofit fit flags]" >&2

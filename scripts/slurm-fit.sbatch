@@ -15,7 +15,6 @@
 #SBATCH --requeue
 #SBATCH --open-mode=append
 #SBATCH --no-kill
-set -uo pipefail
 
 readonly stopped=75 restarts=${SLURM_RESTART_COUNT:-0} max_restarts=${EVOFIT_MAX_RESTARTS:-20}
 

@@ -18,6 +18,8 @@ import (
 const (
 	// maxFrame bounds one gRPC message: a chunk or a migrant.
 	maxFrame = 1 << 20
+	// window is fixed, because gRPC would otherwise measure the link with a ping after each message.
+	window = 1 << 20
 	// Pings catch what gossip cannot: a link that is cut between two hosts that others still reach.
 	pingInterval = 10 * time.Second
 	pingTimeout  = 15 * time.Second
@@ -48,6 +50,7 @@ func Listen(ip netip.Addr, secret []byte) (*Server, error) {
 			GetConfigForClient: func(*tls.ClientHelloInfo) (*tls.Config, error) { return config() },
 		})),
 		grpc.MaxRecvMsgSize(maxFrame),
+		grpc.StaticStreamWindowSize(window), grpc.StaticConnWindowSize(window),
 		grpc.ConnectionTimeout(ConnectTimeout),
 		grpc.KeepaliveParams(keepalive.ServerParameters{Time: pingInterval, Timeout: pingTimeout}),
 		grpc.KeepaliveEnforcementPolicy(keepalive.EnforcementPolicy{MinTime: pingInterval / 2, PermitWithoutStream: true}),
@@ -94,6 +97,7 @@ func Dial(address string, secret []byte, failed func(error)) (*grpc.ClientConn, 
 			}
 			return conn, err
 		}),
+		grpc.WithStaticStreamWindowSize(window), grpc.WithStaticConnWindowSize(window),
 		grpc.WithDefaultCallOptions(grpc.MaxCallRecvMsgSize(maxFrame)),
 		grpc.WithKeepaliveParams(keepalive.ClientParameters{Time: pingInterval, Timeout: pingTimeout}),
 		grpc.WithConnectParams(grpc.ConnectParams{Backoff: retries, MinConnectTimeout: ConnectTimeout}),

@@ -9,7 +9,8 @@ import (
 )
 
 const (
-	chunkSize = 256 << 10
+	// chunkSize just fits gRPC's 32 KiB buffers. Its next size is 1 MiB, which it clears for each use.
+	chunkSize = 32<<10 - 64
 	// maxMessage is the limit of the protocol buffer format.
 	maxMessage = 1<<31 - 1
 )
