@@ -33,7 +33,8 @@ PartitionName=all Nodes=ALL Default=YES
 func startSlurm(t *testing.T) {
 	t.Helper()
 	needIsolation(t, "munged", "slurmctld", "slurmd", "sbatch")
-	dir := must(os.MkdirTemp(scratch, "slurm")) // A socket's path must be short.
+	dir := filepath.Join(scratch, "slurm") // A socket's path must be short.
+	check(os.Mkdir(dir, 0o700))
 	in := func(name string) string { return filepath.Join(dir, name) }
 	t.Setenv("SLURM_CONF", in("slurm.conf"))
 	check(os.WriteFile(in("slurm.conf"), []byte(strings.ReplaceAll(slurmConfig, "DIR", dir)), 0o600))
