@@ -65,7 +65,7 @@ func addSpectrumDataFlags(cmd *cobra.Command, r *job.SpectrumRequest) {
 		s.OmegaMin = flags.Float64("omega-min", 0, "the lowest frequency `W` (default: 0, or from the data)")
 		s.OmegaMax = flags.Float64("omega-max", 0, "the highest frequency `W` (default: from the data)")
 		flags.IntVar(&s.Points, "points", 0, "use `N` frequencies (default 513)")
-		flags.StringVar(&s.Grid, "grid", "auto", "their `SPACING`: uniform, or refined near ω = 0; auto is uniform with --points")
+		flags.StringVar(&s.Grid, "grid", "auto", "their `SPACING`: auto, uniform, or refined near ω = 0")
 		flags.Var((*momentsFlag)(&s.Moments), "moment", "a known ∫ ω^K S dω, as `K=VALUE[:ERROR]` (repeatable)")
 	})
 	flagGroup(cmd, "Data", func(flags *pflag.FlagSet) {

@@ -1,6 +1,7 @@
 package spectral
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"sort"
@@ -9,12 +10,14 @@ import (
 )
 
 const (
-	scoutPoints = 241
+	defaultPoints = 513
+	scoutPoints   = 241
 	// affordable is the rise in χ² that cutting off the ends of the range may cost.
-	affordable = 4
+	affordable = 9
 	// margin widens the least range that fits the data, in which weight lies on the very ends.
-	margin       = 1.7
-	maxWidenings = 3
+	margin = 1.7
+	// widest bounds the range, in units of that least one.
+	widest = 9
 	// faintEnd is the share of the weight near an end at which the range is wide enough.
 	faintEnd = 5e-4
 )
@@ -70,26 +73,65 @@ func (v *surveyor) settle(ch Channel) (*Problem, error) {
 	detail, _ := v.reach()
 	lowOpen, highOpen := s.OmegaMin == nil && v.kernel.twoSided, s.OmegaMax == nil
 	if low, high := s.ends(0); !lowOpen && !highOpen {
-		return v.pose(ch, chooseGrid(s, low, high, detail))
+		return v.poseBetween(ch, low, high, detail)
 	}
 	needed, bulk := v.scout()
 	// A far tail must not starve the bulk of the spectrum of points.
 	detail = min(detail, max(bulk, detail)/30)
-	for widenings := 0; ; widenings++ {
-		low, high := s.ends(roundUp(needed * math.Pow(margin, float64(widenings+1))))
-		p, err := v.pose(ch, chooseGrid(s, low, high, detail))
+	var best *Problem
+	for extent, least := margin*needed, math.Inf(1); extent < widest*needed && least > faintEnd; extent *= margin {
+		low, high := s.ends(roundUp(extent))
+		p, err := v.poseBetween(ch, low, high, detail)
 		if err != nil {
 			return nil, err
 		}
-		if p.setup.Status == fit.StatusOK && widenings < maxWidenings {
-			lower, upper := p.omega.endShares(p.newEntropySolver(p.setup.Target, p.setup.Floor).auto().Weights)
-			if (lowOpen && lower > faintEnd) || (highOpen && upper > faintEnd) {
-				continue
-			}
+		share := p.shareAtEnds(lowOpen, highOpen)
+		if share >= least {
+			break // What follows the ends outwards is noise.
 		}
-		p.setup.Notes = append(p.setup.Notes, fmt.Sprintf("chose ω from %g to %g; the data need weight out to |ω| = %.3g", low, high, needed))
-		return p, nil
+		best, least = p, share
 	}
+	if best.setup.Status != fit.StatusNoSignal {
+		best.setup.Notes = append(best.setup.Notes, fmt.Sprintf("chose ω from %g to %g; the data need weight out to |ω| = %.3g",
+			best.omega[0], best.omega[len(best.omega)-1], needed))
+	}
+	return best, nil
+}
+
+// shareAtEnds is the larger share of a spectrum's weight at those ends, or 0 if none fits.
+func (p *Problem) shareAtEnds(low, high bool) (share float64) {
+	if p.setup.Status != fit.StatusOK {
+		return 0
+	}
+	lower, upper := p.omega.endShares(p.newEntropySolver(p.setup.Target, p.setup.Floor).auto().Weights)
+	if low {
+		share = lower
+	}
+	if high {
+		share = max(share, upper)
+	}
+	return share
+}
+
+// poseBetween refines the grid where an even one would be coarser than the finest detail expected.
+// A user who gives the number of points expects them even, and so gets that if it fits at all.
+func (v *surveyor) poseBetween(ch Channel, low, high, detail float64) (*Problem, error) {
+	s := v.settings
+	points := cmp.Or(s.Points, defaultPoints)
+	coarse := s.Grid == gridAuto && (high-low)/float64(points-1) > detail
+	if s.Grid == gridRefined || (coarse && s.Points == 0) {
+		return v.pose(ch, gridWithDetail(low, high, detail, points))
+	}
+	even, err := v.pose(ch, uniformGrid(low, high, points))
+	if err != nil || !coarse || (even.setup.Status == fit.StatusOK && even.setup.Noise <= 1) {
+		return even, err
+	}
+	refined, err := v.pose(ch, gridWithDetail(low, high, detail, points))
+	if err != nil || refined.setup.Chi2Floor >= even.setup.Chi2Floor/2 {
+		return even, nil
+	}
+	refined.setup.Warnings = append(refined.setup.Warnings, "evenly spaced frequencies cannot fit data this cold, so they were made denser near ω = 0")
+	return refined, nil
 }
 
 // ends returns the range of ω, with the open ends as far from 0 as extent.

@@ -1,13 +1,10 @@
 package spectral
 
 import (
-	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 )
-
-const defaultPoints = 513
 
 // grid is an ascending list of frequencies. The unknowns of every method are the weights
 // S(ω)·Δω at these frequencies.
@@ -29,13 +26,9 @@ func refinedGrid(low, high, core float64, points int) grid {
 	return g
 }
 
-// chooseGrid refines the grid where an even one would be coarser than the finest detail expected.
-func chooseGrid(s Settings, low, high, detail float64) grid {
-	points := cmp.Or(s.Points, defaultPoints)
+// gridWithDetail is refined just enough to show the given detail at ω = 0.
+func gridWithDetail(low, high, detail float64, points int) grid {
 	steps := float64(points - 1)
-	if s.Grid == gridUniform || (s.Grid == gridAuto && (high-low)/steps <= detail) {
-		return uniformGrid(low, high, points)
-	}
 	// The spacing at ω = 0 shrinks with the core.
 	core := (high - low) / 8
 	for range 60 {

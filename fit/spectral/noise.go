@@ -16,6 +16,9 @@ const (
 	slowModes = 10
 	// leastNoise limits how far error bars shrink, because noiseless data would give 0.
 	leastNoise = 1e-3
+	// smoothed is the noise below which smooth residuals mean that the data were fitted or filtered
+	// before. Their scatter then says nothing of their errors.
+	smoothed = 0.1
 	// grossMisfit is the χ² per degree of freedom above which smooth residuals mean a wrong model.
 	grossMisfit = 4
 )
@@ -57,6 +60,9 @@ func (o *observation) measureScatter(residual []float64, fitted int) scatter {
 		}
 	}
 	s.noise = max(math.Sqrt(variance), leastNoise)
+	if s.correlated && s.noise < smoothed && o.errorsGiven {
+		s.noise = 1
+	}
 	s.misfit = tooLarge && s.chi2 > grossMisfit*dof && (s.correlated || !judged)
 	return s
 }

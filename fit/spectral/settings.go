@@ -23,7 +23,7 @@ type Settings struct {
 	// Points is the number of frequencies. 0 means 513.
 	Points int `json:"points,omitempty"`
 	// Grid is "auto", "uniform" or "refined", which is dense near ω = 0. With Points set, "auto"
-	// is uniform.
+	// is uniform unless that cannot fit the data.
 	Grid string `json:"grid,omitempty"`
 	// Bin is the number of consecutive bins to average. 0 chooses it from τ_int.
 	Bin int `json:"bin,omitempty"`
@@ -111,9 +111,7 @@ func Methods() []string {
 func (s Settings) WithDefaults() Settings {
 	s.Kernel = cmp.Or(s.Kernel, kernelBoson)
 	s.Method = cmp.Or(s.Method, methodAuto)
-	if s.Grid = cmp.Or(s.Grid, gridAuto); s.Grid == gridAuto && s.Points != 0 {
-		s.Grid = gridUniform
-	}
+	s.Grid = cmp.Or(s.Grid, gridAuto)
 	s.Bootstrap = cmp.Or(s.Bootstrap, 200)
 	s.Alpha = cmp.Or(s.Alpha, alphaCurvature)
 	s.Model = cmp.Or(s.Model, modelGaussian)

@@ -168,8 +168,12 @@ func (v *surveyor) judge(f spikeFit) {
 		v.warn("no positive spectrum fits: χ²/dof is at least %.3g; %s", reduced, v.remedy())
 	case !v.observation.errorsGiven:
 		v.warn("the data have no errors; their scatter suggests %.2g on every value", s.noise*v.setup.Errors[0])
+	case s.noise == 1 && s.correlated && reduced < smoothed*smoothed:
+		v.note("the data are far smoother than their errors, which were taken as given")
 	case s.noise != 1 && s.correlated && v.observation.modes == nil:
 		v.warn("neighbouring points are correlated, so the errors were scaled by %.2g; bins or a covariance would give a truer band", s.noise)
+	case s.noise != 1 && s.correlated:
+		v.warn("the covariance misses some of the correlation between points, so the errors were scaled by %.2g; more bins would help", s.noise)
 	case s.noise != 1:
 		v.warn("the errors were scaled by %.2g to match the scatter of the data (least χ²/dof %.2g)", s.noise, reduced)
 	}

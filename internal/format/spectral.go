@@ -82,7 +82,11 @@ func ReadFunctions(set DataSet, axis Axis, opts Options) ([]Function, error) {
 }
 
 func readSlices(read func(Options) ([]sample.Correlator, error), axis Axis, opts Options) ([]Function, error) {
-	correlators, err := read(opts)
+	realOptions := opts
+	if axis == FermionicFrequency {
+		realOptions.Warn = nil // It would warn that the imaginary part is left unread.
+	}
+	correlators, err := read(realOptions)
 	if err != nil {
 		return nil, err
 	}
@@ -93,7 +97,7 @@ func readSlices(read func(Options) ([]sample.Correlator, error), axis Axis, opts
 	if axis != FermionicFrequency {
 		return functions, nil
 	}
-	opts.Column, opts.Warn = imaginaryPart, nil
+	opts.Column = imaginaryPart
 	imaginary, err := read(opts)
 	if err != nil {
 		return nil, fmt.Errorf("bins at fermionic frequencies must be complex: %w", err)
