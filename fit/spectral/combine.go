@@ -179,7 +179,7 @@ func (p *Problem) pileUps(spectrum []float64) (warnings []string) {
 		pile = 0.003 // of the weight
 		text = "weight piles up at the %s end of the range, ω = %g, which can shift every peak; %s"
 	)
-	lower, upper := p.omega.endShares(floats.MulTo(make([]float64, len(spectrum)), spectrum, p.widths))
+	lower, upper := p.endShares(floats.MulTo(make([]float64, len(spectrum)), spectrum, p.widths))
 	if lower > pile && (p.settings.kernel().twoSided || p.omega[0] > 0) {
 		warnings = append(warnings, fmt.Sprintf(text, "lower", p.omega[0], "lower --omega-min"))
 	}

@@ -103,7 +103,7 @@ func (p *Problem) shareAtEnds(low, high bool) (share float64) {
 	if p.setup.Status != fit.StatusOK {
 		return 0
 	}
-	lower, upper := p.omega.endShares(p.newEntropySolver(p.setup.Target, p.setup.Floor).auto().Weights)
+	lower, upper := p.endShares(p.newEntropySolver(p.setup.Target, p.setup.Floor).auto().Weights)
 	if low {
 		share = lower
 	}
@@ -111,6 +111,27 @@ func (p *Problem) shareAtEnds(low, high bool) (share float64) {
 		share = max(share, upper)
 	}
 	return share
+}
+
+// endShares returns the shares of the weight that lie in the lowest and the highest 2% of the range.
+// Weight that has decayed before the first time does not count: no range would be wide enough for it.
+func (p *Problem) endShares(weights []float64) (lower, upper float64) {
+	k, points := p.settings.kernel(), p.channel.Data.Points
+	first, last, total := p.omega[0], p.omega[len(p.omega)-1], math.SmallestNonzeroFloat64
+	for j, omega := range p.omega {
+		weight := weights[j]
+		if !k.matsubara && !k.twoSided {
+			weight *= math.Exp(-points[0] * (omega - first))
+		}
+		total += weight
+		if omega-first <= 0.02*(last-first) {
+			lower += weight
+		}
+		if last-omega <= 0.02*(last-first) {
+			upper += weight
+		}
+	}
+	return lower / total, upper / total
 }
 
 // poseBetween refines the grid where an even one would be coarser than the finest detail expected.

@@ -72,20 +72,6 @@ func (g grid) quantile(weights []float64, share float64) float64 {
 	return g[len(g)-1]
 }
 
-// endShares returns the shares of the weight that lie in the lowest and the highest 2% of the range.
-func (g grid) endShares(weights []float64) (lower, upper float64) {
-	strip, total := 0.02*g.span(), floats.Sum(weights)
-	for j, omega := range g {
-		if omega-g[0] <= strip {
-			lower += weights[j] / total
-		}
-		if g[len(g)-1]-omega <= strip {
-			upper += weights[j] / total
-		}
-	}
-	return lower, upper
-}
-
 // blur spreads the weights by about width, and keeps their sum. It takes a few implicit steps of
 // diffusion, which suit any grid and cost little.
 func (g grid) blur(weights []float64, width float64) []float64 {

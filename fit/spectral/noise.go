@@ -63,7 +63,9 @@ func (o *observation) measureScatter(residual []float64, fitted int) scatter {
 	if s.correlated && s.noise < smoothed && o.errorsGiven {
 		s.noise = 1
 	}
-	s.misfit = tooLarge && s.chi2 > grossMisfit*dof && (s.correlated || !judged)
+	// Error bars that are merely too small leave residuals that look like noise. Bins measure their own.
+	likeNoise := judged && o.bins == 0 && !s.correlated && neighbourCorrelation(residual)*math.Sqrt(dof) > -4 && !spiky(residual)
+	s.misfit = tooLarge && s.chi2 > grossMisfit*dof && !likeNoise && (o.errorsGiven || s.correlated)
 	return s
 }
 
@@ -82,4 +84,10 @@ func slowPower(v []float64, modes int) float64 {
 
 func neighbourCorrelation(v []float64) float64 {
 	return floats.Dot(v[1:], v[:len(v)-1]) / floats.Dot(v, v)
+}
+
+// spiky reports whether a few values make up most of the sum of squares. Noise has a kurtosis of 3.
+func spiky(v []float64) bool {
+	fourth := floats.Norm(v, 4) / floats.Norm(v, 2)
+	return float64(len(v))*math.Pow(fourth, 4) > 10
 }

@@ -184,7 +184,7 @@ func (v *surveyor) remedy() string {
 	if omega := grid(v.setup.Omega); v.settings.Grid == gridUniform && omega[1]-omega[0] > 2*finest {
 		return "the frequencies may be too far apart for so low a temperature: try --grid refined, and check --beta, --kernel and the range of ω"
 	}
-	return "check --beta, --kernel, the range of ω and the errors"
+	return "check --beta, --kernel, the range of ω and the errors; --tau-min leaves out contact terms, and sharp states need more --points"
 }
 
 // compress reduces the problem to a few rows, and adds one for each moment.

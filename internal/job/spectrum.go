@@ -206,13 +206,17 @@ func (r SpectrumRequest) channel(name string, f format.Function, warn func(strin
 		}
 		c.Data.Covariance = slices.Concat(table.Rows...)
 	}
-	c.Data = keepPoints(c.Data, func(i int) bool { return r.Input.covers(c.Data.Points[i]) })
+	c.Data = keepPoints(c.Data, func(i int) bool { return r.covers(c.Data.Points[i]) })
 	return c, spectral.Check(c)
 }
 
-func (in SpectrumInput) covers(point float64) bool {
+// covers folds the times of a kernel that is symmetric about β/2, so that a cut takes both halves.
+func (r SpectrumRequest) covers(point float64) bool {
 	slack := 1e-9 * math.Abs(point) // for a τ that is a rounded multiple of the step
-	return (in.TauMin == nil || point+slack >= *in.TauMin) && (in.TauMax == nil || point-slack <= *in.TauMax)
+	if kernel := r.Settings.WithDefaults().Kernel; kernel == "boson" || kernel == "susceptibility" {
+		point = min(point, math.Abs(r.Settings.Beta-point))
+	}
+	return (r.Input.TauMin == nil || point+slack >= *r.Input.TauMin) && (r.Input.TauMax == nil || point-slack <= *r.Input.TauMax)
 }
 
 var momentumInName = regexp.MustCompile(`(?i)(?:^|[^a-z])q[=_]?(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)`)

@@ -12,6 +12,8 @@ from ._channel import Channel, Samples
 from ._errors import EvofitError, EvofitWarning, FitError, InputError
 from ._result import Result, load
 from ._run import run as _run
+from ._spectrum import Spectrum
+from ._spectrum_data import staged as _staged
 
 __all__ = [
     "Channel",
@@ -21,8 +23,10 @@ __all__ = [
     "InputError",
     "Result",
     "Samples",
+    "Spectrum",
     "fit",
     "load",
+    "spectrum",
 ]
 
 
@@ -38,3 +42,19 @@ def fit(data: object, **options: object) -> Result[Channel]:
     Raises InputError for bad data or options, and FitError if a channel or the run fails.
     """
     return _run("fit", data, options)
+
+
+def spectrum(data: object, **options: object) -> Result[Spectrum]:
+    """Finds continuous spectra, as `evofit spectrum` does.
+
+    `data` is whatever `fit` takes, or a tuple of arrays: `(tau, values)`, `(tau, values, errors)`,
+    `(tau, values, covariance)` or `(tau, bins)`, with bins × times. At fermionic Matsubara
+    frequencies the values may be complex.
+
+    Each option is a flag of `evofit spectrum`, with `_` for `-`: `kernel="fermion"`, `beta=40`,
+    `omega_max=8`, `moment={1: "22.5:0.1"}`. `default_model` may be a pair of arrays, ω and value.
+
+    Raises InputError for bad data or options, and FitError if a channel or the run fails.
+    """
+    with _staged(data, options) as (files, flags):
+        return _run("spectrum", files, flags)

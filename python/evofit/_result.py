@@ -13,12 +13,14 @@ from numpy.typing import NDArray
 from ._channel import Channel
 from ._errors import InputError
 from ._gvars import Resamples
+from ._spectrum import Spectrum
 
 _FORMAT = 1
 
 # By the result's "kind", what makes a channel from its entry and the arrays of its .npz file.
 _KINDS: dict[str, Callable[[dict[str, Any], dict[str, NDArray[Any]], Resamples], Any]] = {
     "fit": Channel,
+    "spectrum": lambda entry, _arrays, _resamples: Spectrum(entry),
 }
 
 C = TypeVar("C")
