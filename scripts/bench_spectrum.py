@@ -140,6 +140,7 @@ def ana_cont(library: Any, case: Case) -> tuple[float, float]:
             optimizer="newton",
             alpha_determination="chi2kink",
             alpha_start=1e14,
+            alpha_end=1,  # going lower takes it ten times as long, and scores no better
             stdev=errors,
             model=model,
             verbose=False,

@@ -61,7 +61,7 @@ func (d Data) width(k kernel) int {
 	switch {
 	case len(d.Bins) == 0:
 		return len(d.Values)
-	case k.realPart != nil:
+	case k.complex:
 		return 2 * len(d.Points)
 	default:
 		return len(d.Points)
@@ -117,7 +117,7 @@ func (d Data) checkBins(s Settings) error {
 
 func (d Data) checkValues(s Settings) error {
 	count := len(d.Values)
-	if count != len(d.Points) && (count != 2*len(d.Points) || s.kernel().realPart == nil) {
+	if count != len(d.Points) && (count != 2*len(d.Points) || !s.kernel().complex) {
 		return fmt.Errorf("there are %d values for %d points, which does not suit the %s kernel", count, len(d.Points), s.Kernel)
 	}
 	if err := errors.Join(

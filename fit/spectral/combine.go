@@ -166,7 +166,7 @@ func (p *Problem) points(spectrum []float64) []Point {
 	points := make([]Point, len(model))
 	for i := range points {
 		points[i] = Point{
-			At: at[i%len(at)], Imaginary: k.realPart != nil && i >= len(model)-len(at),
+			At: at[i%len(at)], Imaginary: k.complex && i >= len(model)-len(at),
 			Value: p.setup.Mean[i], Error: p.setup.Errors[i], Fit: model[i],
 		}
 	}

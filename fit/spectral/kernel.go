@@ -1,6 +1,12 @@
 package spectral
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+)
 
 const (
 	kernelBoson            = "boson"
@@ -27,11 +33,12 @@ func Kernels() []string {
 
 // kernel gives the data that a unit of weight at one frequency would make.
 type kernel struct {
-	// at is the kernel, or its imaginary part if it has a realPart.
-	at, realPart func(point, omega, beta float64) float64
-	thermal      bool // it contains β
-	matsubara    bool
-	twoSided     bool // the spectrum extends below ω = 0
+	// at lists the kernel at the points: the real parts and then, if complex, the imaginary ones.
+	at        func(points []float64, omega, beta float64) []float64
+	thermal   bool // it contains β
+	matsubara bool
+	complex   bool
+	twoSided  bool // the spectrum extends below ω = 0
 }
 
 func (s Settings) kernel() kernel {
@@ -39,15 +46,11 @@ func (s Settings) kernel() kernel {
 	case kernelFermion:
 		return kernel{at: fermion, thermal: true, twoSided: true}
 	case kernelZeroTemperature:
-		return kernel{at: func(tau, omega, _ float64) float64 { return math.Exp(-tau * omega) }}
+		return kernel{at: func(times []float64, omega, _ float64) []float64 { return decay(times, 0, omega) }}
 	case kernelSusceptibility:
 		return kernel{at: susceptibility, thermal: true}
 	case kernelFermionMatsubara:
-		return kernel{
-			at:        func(wn, omega, _ float64) float64 { return -wn / (wn*wn + omega*omega) },
-			realPart:  func(wn, omega, _ float64) float64 { return -omega / (wn*wn + omega*omega) },
-			matsubara: true, twoSided: true,
-		}
+		return kernel{at: fermionMatsubara, matsubara: true, complex: true, twoSided: true}
 	case kernelBosonMatsubara:
 		return kernel{at: bosonMatsubara, matsubara: true}
 	default:
@@ -55,37 +58,48 @@ func (s Settings) kernel() kernel {
 	}
 }
 
-// column evaluates the kernel at one frequency, for count values at the given points.
+// column evaluates the kernel at one frequency for count values. If a complex kernel has only one
+// value at each point, that is its imaginary part.
 func (k kernel) column(points []float64, count int, omega, beta float64) []float64 {
-	column := make([]float64, 0, count)
-	if count > len(points) {
-		for _, point := range points {
-			column = append(column, k.realPart(point, omega, beta))
+	column := k.at(points, omega, beta)
+	return column[len(column)-count:]
+}
+
+// decay lists exp(-|τ - origin|·ω) for ω ≥ 0. No exponent is positive, so no β overflows.
+func decay(times []float64, origin, omega float64) []float64 {
+	values := make([]float64, simd.Pad(len(times)))
+	for i, tau := range times {
+		values[i] = -math.Abs(tau-origin) * omega
+	}
+	simd.Exp(values)
+	for i, tau := range times {
+		if math.Abs(tau-origin)*omega > simd.ExpLimit {
+			values[i] = 0
 		}
 	}
-	for _, point := range points {
-		column = append(column, k.at(point, omega, beta))
-	}
-	return column
+	return values[:len(times)]
 }
 
-// reflected is β - τ. A file's last τ can exceed β by rounding.
-func reflected(tau, beta float64) float64 { return max(0, beta-tau) }
-
-func boson(tau, omega, beta float64) float64 {
-	return math.Exp(-tau*omega) + math.Exp(-reflected(tau, beta)*omega)
+func boson(times []float64, omega, beta float64) []float64 {
+	values := decay(times, 0, omega)
+	floats.Add(values, decay(times, beta, omega))
+	return values
 }
 
-// fermion keeps every exponent negative, so that no β overflows.
-func fermion(tau, omega, beta float64) float64 {
+func fermion(times []float64, omega, beta float64) []float64 {
+	origin := 0.0
 	if omega < 0 {
-		tau, omega = reflected(tau, beta), -omega
+		origin, omega = beta, -omega
 	}
-	return math.Exp(-tau*omega) / (1 + math.Exp(-beta*omega))
+	values := decay(times, origin, omega)
+	floats.Scale(1/(1+math.Exp(-beta*omega)), values)
+	return values
 }
 
-func susceptibility(tau, omega, beta float64) float64 {
-	return boson(tau, omega, beta) / (2 * boseRatio(omega, beta))
+func susceptibility(times []float64, omega, beta float64) []float64 {
+	values := boson(times, omega, beta)
+	floats.Scale(0.5/boseRatio(omega, beta), values)
+	return values
 }
 
 // boseRatio is (1 - exp(-βω))/ω.
@@ -96,11 +110,23 @@ func boseRatio(omega, beta float64) float64 {
 	return -math.Expm1(-beta*omega) / omega
 }
 
-func bosonMatsubara(wn, omega, _ float64) float64 {
-	if wn == 0 {
-		return 1
+func fermionMatsubara(frequencies []float64, omega, _ float64) []float64 {
+	values := make([]float64, 2*len(frequencies))
+	for i, wn := range frequencies {
+		square := wn*wn + omega*omega
+		values[i], values[len(frequencies)+i] = -omega/square, -wn/square
 	}
-	return omega * omega / (wn*wn + omega*omega)
+	return values
+}
+
+func bosonMatsubara(frequencies []float64, omega, _ float64) []float64 {
+	values := make([]float64, len(frequencies))
+	for i, wn := range frequencies {
+		if values[i] = 1; wn != 0 {
+			values[i] = omega * omega / (wn*wn + omega*omega)
+		}
+	}
+	return values
 }
 
 // momentKernel is what a unit of weight at omega adds to the moment of the given order.
