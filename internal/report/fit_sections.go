@@ -27,7 +27,8 @@ func (f *Fit) sections(scale *Scale) []section {
 		},
 		{
 			Title: "Stability", Tables: []table{f.formTable()}, Figures: f.stabilityFigures(),
-			Caption: "Each marker is a fit with one range and number of states, sized by its weight in the average. The band is the result.",
+			Caption: "Each marker is a fit with one range and N states, sized by its weight in the average. " +
+				"A + marks fits that end in an endless tower of states. The band is the result.",
 		},
 		{
 			Title: "Search", Tables: []table{f.runnerUpTable()}, Figures: f.searchFigures(),

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/report/figure"
@@ -47,16 +48,24 @@ func (f *Fit) stabilityFigure(state int, x figure.Axis) figure.Figure {
 	}
 }
 
-// formLayers makes a series for each number of states, side by side at each tmin.
+// formLayers makes a series for each number of states, with a tower and without. The series stand
+// side by side at each tmin.
 func (f *Fit) formLayers(value func(fit.WeighedForm) (y, err float64)) []figure.Layer {
-	counts := mapped(f.Forms, func(w fit.WeighedForm) int { return len(w.Levels) })
-	slices.Sort(counts)
-	counts = slices.Compact(counts)
-	layers := mapped(counts, func(n int) figure.Layer { return figure.Layer{Label: fmt.Sprint("N = ", n), Style: max(0, n-1)} })
+	seriesOf := func(w fit.WeighedForm) int {
+		if w.TailSpacing != 0 {
+			return 2*len(w.Levels) + 1
+		}
+		return 2 * len(w.Levels)
+	}
+	series := slices.Compact(slices.Sorted(slices.Values(mapped(f.Forms, seriesOf))))
+	layers := mapped(series, func(key int) figure.Layer {
+		states, tower := key/2, key%2
+		return figure.Layer{Label: fmt.Sprint("N=", states, strings.Repeat("+", tower)), Style: max(0, states-1), Faint: tower == 1}
+	})
 	for _, w := range f.Forms {
-		k := slices.Index(counts, len(w.Levels))
+		k := slices.Index(series, seriesOf(w))
 		y, err := value(w)
-		layers[k].Add(float64(w.TMin)+0.7*((float64(k)+0.5)/float64(len(counts))-0.5), y, err)
+		layers[k].Add(float64(w.TMin)+0.7*((float64(k)+0.5)/float64(len(series))-0.5), y, err)
 		layers[k].Weight = append(layers[k].Weight, w.Weight/f.Forms[0].Weight)
 	}
 	return layers

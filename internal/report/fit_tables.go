@@ -124,6 +124,9 @@ func (f *Fit) formTable() table {
 			continue
 		}
 		energies := mapped(form.Levels, func(l fit.FormLevel) string { return withError(l.Energy, l.Error) + parityMark(l.Oscillating) })
+		if form.TailSpacing != 0 {
+			energies = append(energies, fmt.Sprintf("and on in steps of %.2g", form.TailSpacing))
+		}
 		remark := ""
 		if form.Best {
 			remark = "best form"
