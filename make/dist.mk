@@ -6,7 +6,7 @@ PYTHON ?= python3
 
 dist:
 	rm -rf dist
-	set -e; for platform in $(PLATFORMS); do \
+	@set -e; for platform in $(PLATFORMS); do \
 		export GOOS=$${platform%-*} GOARCH=$${platform#*-}; \
 		name=evofit-$$platform; \
 		scripts/release-build.sh dist/$$name; \

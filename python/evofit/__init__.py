@@ -34,7 +34,7 @@ def fit(data: object, **options: object) -> Result[Channel]:
     """Fits correlators, as `evofit fit` does.
 
     `data` is the path of a data file or a job file, a list of paths, an array of configurations ×
-    time slices, a dict of such arrays, a gvar Dataset or a pyerrors Corr.
+    time slices, a pyerrors Corr, a dict of such arrays or Corrs, or a gvar Dataset.
 
     Each option is a flag of `evofit fit`, with `_` for `-`: `tmin=3`, `first_t=1`, `each=True`,
     `select=["Ds", "etas"]`, `channel={"pion": "pi.*"}`. `out="DIR"` keeps the result and its report.

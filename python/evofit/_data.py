@@ -18,21 +18,23 @@ def as_paths(data: object, scratch: Path) -> list[str]:
     items: Sequence[Any] = data if isinstance(data, (list, tuple)) else [data]
     if all(isinstance(item, (str, os.PathLike)) for item in items):
         return [os.fspath(item) for item in items]
-    pyerrors = sys.modules.get("pyerrors")  # Whoever has a Corr has imported it.
-    if pyerrors and isinstance(data, pyerrors.Corr):
-        data.dump("data", datatype="json.gz", path=str(scratch))
-        return [str(scratch / "data.json.gz")]
-    if isinstance(data, Mapping):
-        _write_npz(scratch / "data.npz", data)
-        return [str(scratch / "data.npz")]
-    np.save(scratch / "data.npy", _measurements(data, "the data"))
-    return [str(scratch / "data.npy")]
-
-
-def _write_npz(path: Path, correlators: Mapping[Any, Any]) -> None:
-    """Unlike numpy.savez, takes any name, even "file"."""
-    if len({str(key) for key in correlators}) < len(correlators):
+    if not isinstance(data, Mapping):
+        data = {"data": data}
+    named = {str(key): values for key, values in data.items()}
+    if not named:
+        raise InputError("the data hold no correlator")
+    if len(named) < len(data):
         raise InputError("two keys of the data read the same as text; give each correlator its own name")
+    pyerrors = sys.modules.get("pyerrors")  # Whoever has a Corr has imported it.
+    if pyerrors and all(isinstance(values, pyerrors.Corr) for values in named.values()):
+        pyerrors.input.json.dump_dict_to_json(named, str(scratch / "data"))
+        return [str(scratch / "data.json.gz")]
+    _write_npz(scratch / "data.npz", named)
+    return [str(scratch / "data.npz")]
+
+
+def _write_npz(path: Path, correlators: Mapping[str, object]) -> None:
+    """Unlike numpy.savez, takes any name, even "file"."""
     with zipfile.ZipFile(path, "w") as archive:
         for key, values in correlators.items():
             array = _measurements(values, f"correlator {key!r}")

@@ -14,6 +14,7 @@ def energies(data):
 
 def test_every_kind_of_data_gives_the_same_fit(pion, pion_file):
     expected = energies(pion_file)
+    corr = pyerrors.Corr([pyerrors.Obs([column], ["ensemble"]) for column in pion.T])
     kinds = [
         [str(pion_file)],
         pion,
@@ -21,7 +22,8 @@ def test_every_kind_of_data_gives_the_same_fit(pion, pion_file):
         pion.tolist(),
         {"file": pion},
         gvar.dataset.Dataset(str(pion_file)),
-        pyerrors.Corr([pyerrors.Obs([column], ["ensemble"]) for column in pion.T]),
+        corr,
+        {"pion": corr},
     ]
     for data in kinds:
         np.testing.assert_allclose(energies(data)[:2], expected[:2], rtol=1e-3, err_msg=str(type(data)))
@@ -74,6 +76,7 @@ def test_errors_carry_the_programs_message(pion, tmp_path):
         ({"a": [[1.0, 2.0], [1.0]]}, "'a': the rows differ"),
         (gvar.gvar([1, 2], [1, 1]), "found GVar"),
         (np.ma.masked_greater([[1.0, 9.0]], 5), "masked"),
+        ({}, "no correlator"),
         ({1: [[1.0]], "1": [[1.0]]}, "its own name"),
     ],
 )
