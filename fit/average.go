@@ -28,7 +28,7 @@ func (s *Solver) explore(pool []genome.Organism) []genome.Organism {
 		pool = append(pool, s.removals(&centre)...)
 		for _, larger := range s.additions(&centre) {
 			if larger.Score < centre.Score+3*horizon+2*float64(len(centre.Rows)) {
-				s.Share(&larger, ladderSteps)
+				s.Regroup(&larger, ladderSteps)
 				pool = append(pool, larger)
 			}
 		}
@@ -83,10 +83,12 @@ func (s *Solver) average(pool []genome.Organism) []form {
 			if len(forms) == 0 || score < least+horizon {
 				forms, scores = append(forms, s.newForm(o)), append(scores, score)
 			}
-			for _, f := range s.withTails(&o, least+3*horizon) {
-				score := f.Score + tailCharge
-				least, bestHere = min(least, score), min(bestHere, score)
-				forms, scores = append(forms, f), append(scores, score)
+			if dense, ok := s.withAllTerms(&o, least+horizon); ok {
+				forms, scores = append(forms, dense), append(scores, score)
+			}
+			for _, f := range s.withTails(&o, &forms[0].Organism, least+3*horizon) {
+				least, bestHere = min(least, f.Score), min(bestHere, f.Score)
+				forms, scores = append(forms, f), append(scores, f.Score)
 			}
 		}
 		// A later start can win back at most the charge for one state's parameters.
@@ -95,6 +97,17 @@ func (s *Solver) average(pool []genome.Organism) []form {
 		}
 	}
 	return weigh(forms, scores)
+}
+
+// withAllTerms refits a form with the terms that it lacks. A term that the data do not need is as
+// likely small as absent, so this form weighs as much as the one that it completes.
+func (s *Solver) withAllTerms(o *genome.Organism, limit float64) (form, bool) {
+	dense := s.carry(o, s.start)
+	if s.complete(&dense.Genotype); o.Score > limit || dense.Parameters() == o.Parameters() || s.dof(&dense.Genotype) < 1 {
+		return form{}, false
+	}
+	dense.Chi2, _ = s.minimize(&dense.Genotype, ladderSteps)
+	return s.newForm(dense), dense.Chi2 < hopeless && slices.IsSortedFunc(dense.States, byEnergy)
 }
 
 // evidence is the guarded AIC, whichever criterion chose the best form.

@@ -19,9 +19,10 @@ type binning struct {
 }
 
 const (
-	// binsPerTau leaves a quarter of the variance to SlowMemory. Longer bins would be too few.
-	binsPerTau = 4
-	fewestBins = 20
+	// Bins of 4 τ_int leave a quarter of the variance to SlowMemory, and bins of 2 nearly half.
+	// The shorter ones serve where the longer would be too few for a good covariance.
+	longBinInTau, ampleBins   = 4, 50
+	shortBinInTau, fewestBins = 2, 20
 )
 
 // SharedBin returns the bin size that a channel would choose by itself.
@@ -34,7 +35,9 @@ func binFor(slow sample.Autocorrelation, configs int) int {
 	if !slow.Significant() {
 		return 1
 	}
-	return max(1, min(int(math.Round(binsPerTau*slow.Tau)), configs/fewestBins))
+	long := min(int(math.Round(longBinInTau*slow.Tau)), configs/ampleBins)
+	short := min(int(math.Round(shortBinInTau*slow.Tau)), configs/fewestBins)
+	return max(1, long, short)
 }
 
 // measureMemory returns the autocorrelations of the slowest ensemble, and the shortest's length.

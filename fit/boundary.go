@@ -83,12 +83,15 @@ func (s *surveyor) guessPeriod(symmetries []sample.Symmetry, open []int) int {
 // bestTail returns the symmetry of that period which fits the last slices best, and by how much
 // its score beats a plain exponential's. It is cosh unless the data or the settings say otherwise.
 func (s *surveyor) bestTail(e element, period int) (sample.Symmetry, float64) {
-	plain := s.tailScore(e, sample.Symmetry{}, period)
 	best := sample.Symmetry{Period: period, Sign: cmp.Or(e.shape.sign(), 1)}
-	score := s.tailScore(e, best, period)
+	tail, telling := s.lastSlices(e, period)
+	if !telling {
+		return best, 0
+	}
+	plain, score := s.tailScore(tail, sample.Symmetry{}), s.tailScore(tail, best)
 	if e.shape.Model == auto {
 		sinh := sample.Symmetry{Period: period, Sign: -1}
-		if other := s.tailScore(e, sinh, period); other < score-boundaryEvidence/2 {
+		if other := s.tailScore(tail, sinh); other < score-boundaryEvidence/2 {
 			best, score = sinh, other
 		}
 		if plain < score-boundaryEvidence {
@@ -98,20 +101,26 @@ func (s *surveyor) bestTail(e element, period int) (sample.Symmetry, float64) {
 	return best, plain - score
 }
 
-// tailScore fits the last slices before the middle of the lattice, which is where the models differ.
-func (s *surveyor) tailScore(e element, symmetry sample.Symmetry, period int) float64 {
+// lastSlices returns the end of the signal before the middle of the lattice. It is telling if a
+// signal from the far end would stand above the noise there, since only then do the models differ.
+func (s *surveyor) lastSlices(e element, period int) (tail profile, telling bool) {
 	const shortest = 7
 	whole := newProfile(e, sample.Symmetry{}, s.Binning.Bin).within(0, min(period/2, e.LastT()))
 	if !whole.hasSignal() {
-		return 0
+		return tail, false
 	}
 	end := whole.countFrom(whole.lastSignal()) - 1
-	r := reading{
-		Symmetry: symmetry, Negative: whole.isNegative(),
-		TMin: whole.times[min(end+max(shortest, len(whole.times)/3), len(whole.times)-1)], TMax: whole.times[max(end-quietSlices, 0)],
-	}
-	p := s.problemOf([]*series{newSeries(whole, r)}, nil, Settings{Constant: s.settings.Constant})
+	first := min(end+max(shortest, len(whole.times)/3), len(whole.times)-1)
+	early, late := whole.times[first], whole.times[end]
+	energy := math.Log(whole.size(early)/math.Abs(whole.mean[end])) / float64(max(late-early, 1))
+	return whole.within(early, whole.times[max(end-quietSlices, 0)]), whole.pull(end)*math.Exp(-energy*float64(period-2*late)) > 0.5
+}
+
+func (s *surveyor) tailScore(tail profile, symmetry sample.Symmetry) float64 {
+	r := reading{Symmetry: symmetry, Negative: tail.isNegative(), TMax: tail.times[0]}
+	p := s.problemOf([]*series{newSeries(tail, r)}, nil, Settings{Constant: s.settings.Constant})
 	setup := p.setup
 	setup.Class.Oscillating = s.settings.Oscillating != off
+	// Scores are compared by their differences, which a hopeless one would swallow.
 	return math.Min(p.with(setup).NewSolver().climb(nil).Score, 1e12)
 }

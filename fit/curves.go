@@ -20,7 +20,8 @@ func (s *Solver) curves(best *form, i int) (points, masses []Point) {
 		step = 2
 	}
 	for k, t := range slices.Backward(whole.times) {
-		points = append(points, Point{T: t, Value: whole.mean[k], Error: whole.stdErr[k], Fit: s.modelAt(best, i, t)})
+		skipped := t > c.firstTime() && t < c.times[0] && !c.shape.admits(t)
+		points = append(points, Point{T: t, Value: whole.mean[k], Error: whole.stdErr[k], Fit: s.modelAt(best, i, t), Skipped: skipped})
 		later := slices.Index(whole.times, t+step)
 		if later < 0 {
 			continue

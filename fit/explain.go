@@ -2,8 +2,10 @@ package fit
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/internal/whiten"
 )
 
@@ -70,7 +72,11 @@ func (s *surveyor) explainCovariance(p *Problem) {
 			s.warn("%d bins can measure no correlation, so the fit is uncorrelated", bins)
 		}
 		s.note("the fit is uncorrelated; its errors, p-value and state count still allow for the correlations")
-	case whiten.Full, whiten.Given:
+	case whiten.Given:
+		if c := p.series[b.members[0]]; len(c.times) > 1 && math.Abs(simd.Dot(c.deviations[0], c.deviations[1])) < 1e-9 {
+			s.warn("the data give errors but no correlations between time slices. If those are correlated, as Monte Carlo data are, the errors are too small; give the samples or the covariance")
+		}
+	case whiten.Full:
 	}
 	if bins < few && !b.noise.Exact {
 		s.warn("with only %d bins the errors are themselves uncertain; more configurations would help", bins)

@@ -32,8 +32,10 @@ func (s *Solver) guard(g *genome.Genotype) float64 {
 	}
 	var lightTerms [maxStates]float64
 	var cancelling [maxStates]bool
+	charge := s.sharingCharge(g)
 	for i := range s.series {
 		terms := s.termsOf(g, i)
+		charge += s.cancellationCharge(i, terms)
 		lightest := 0
 		for j, term := range terms {
 			if g.States[g.StateOf(term)].Energy < g.States[g.StateOf(terms[lightest])].Energy {
@@ -53,7 +55,6 @@ func (s *Solver) guard(g *genome.Genotype) float64 {
 			}
 		}
 	}
-	charge := s.sharingCharge(g)
 	for m, doubt := range suspicion {
 		charge += doubt*stateCharge(g.States, suspicion, m, cancelling[m]) + (1-doubt)*lightTerms[m]*lightTermCharge
 	}
@@ -87,6 +88,24 @@ func (s *Solver) prominence(g *genome.Genotype, i int, terms []genome.Term, j in
 		}
 	}
 	return pull, cancels && pull < faintPull
+}
+
+// cancellationCharge rules out terms that are far larger than their sum. With free signs, enough
+// of them can draw any curve, and would hide a wrong model behind a good χ².
+func (s *Solver) cancellationCharge(i int, terms []genome.Term) float64 {
+	const tolerated, steepness = 30, 50
+	c, fitted := s.series[i], len(s.lags[i].forward)
+	if s.factorised() || !s.space.Signed && !s.space.Oscillating {
+		return 0
+	}
+	var gross, net float64
+	for j, term := range terms {
+		gross += math.Abs(term.Amplitude * s.shapes[i][j*len(c.times)+fitted-1])
+	}
+	for t := range fitted {
+		net = max(net, math.Abs(c.mean[t])+c.stdErr[t])
+	}
+	return steepness * math.Log(max(1, gross/net/tolerated))
 }
 
 // stateCharge is the full charge for state m, given its place among the others.

@@ -29,7 +29,7 @@ func (s *Solver) climb(from *genome.Organism) genome.Organism {
 		current = s.firstRung()
 	} else {
 		current = s.carry(from, s.start)
-		s.Share(&current, ladderSteps)
+		s.Regroup(&current, ladderSteps)
 	}
 	best := current
 	// The guard is ignored on the way up, since a form may need two more states to be sound.
@@ -95,7 +95,7 @@ func (s *Solver) bestAddition(o *genome.Organism) (best genome.Organism, ok bool
 		return best, false
 	}
 	best = slices.MinFunc(candidates, func(a, b genome.Organism) int { return cmp.Compare(s.aic(&a), s.aic(&b)) })
-	s.Share(&best, ladderSteps)
+	s.Regroup(&best, ladderSteps)
 	return best, best.Score < hopeless
 }
 
@@ -195,7 +195,8 @@ func (s *Solver) removals(o *genome.Organism) []genome.Organism {
 	for m := range o.States {
 		if len(o.States) > 1 {
 			candidate := s.withoutState(o, m)
-			s.Share(&candidate, ladderSteps)
+			s.Refine(&candidate, glanceSteps)
+			s.Regroup(&candidate, ladderSteps)
 			candidates = append(candidates, candidate)
 		}
 	}

@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -73,8 +74,8 @@ func (r *refitter) row(resample int) []float64 {
 	copy(drawn, own)
 	if r.settings.Errors == errorsSearch && ok {
 		r.searchAgain(drawn, resample)
-	} else if f := r.drawForm(); f != best && ok {
-		_, ok = r.refit(drawn, f, resample)
+	} else if ok {
+		ok = r.refitDrawn(drawn, resample)
 	}
 	if !ok || slices.ContainsFunc(row, func(value float64) bool { return !finite(value) }) {
 		return nil
@@ -82,14 +83,43 @@ func (r *refitter) row(resample int) []float64 {
 	return row
 }
 
-func (r *refitter) drawForm() *form {
-	left := r.rng.Float64()
-	for k := range r.plan.Forms {
-		if left -= r.plan.Forms[k].Weight; left < 0 {
-			return &r.plan.Forms[k]
+// refitDrawn overwrites the best form's values with those of a form drawn by weight. A form says
+// nothing of the states that it lacks, so they come from a second one that has the first of them.
+func (r *refitter) refitDrawn(values []float64, resample int) (ok bool) {
+	best, drawn := &r.plan.Forms[0], r.drawForm(-1)
+	if drawn == best {
+		return true
+	}
+	if missing := slices.Index(drawn.Match, -1); missing >= 0 {
+		if second := r.drawForm(missing); second != best {
+			if _, ok = r.refit(values, second, resample); !ok {
+				return false
+			}
 		}
 	}
-	return &r.plan.Forms[0]
+	_, ok = r.refit(values, drawn, resample)
+	return ok
+}
+
+// drawForm draws by weight among the forms that hold a state of the best, or among all for -1.
+func (r *refitter) drawForm(state int) *form {
+	weight := func(f *form) float64 {
+		if state >= 0 && f.Match[state] < 0 {
+			return 0
+		}
+		return f.Weight
+	}
+	forms, total := r.plan.Forms, 0.0
+	for k := range forms {
+		total += weight(&forms[k])
+	}
+	left := total * r.rng.Float64()
+	for k := range forms {
+		if left -= weight(&forms[k]); left < 0 {
+			return &forms[k]
+		}
+	}
+	return &forms[0]
 }
 
 // refit fits f to the present resample, and stores the values of the states that it matches.
@@ -181,7 +211,7 @@ func (s *Solver) valueCount(best *form) int {
 	return count
 }
 
-// storeValues leaves alone the values of a state that f lacks. Amplitudes are those at t=0, in the
+// storeValues leaves alone the values of a state or term that f lacks. Amplitudes are those at t=0, in the
 // data's units, and constants those of the solver's last evaluation.
 func (s *Solver) storeValues(values []float64, best, f *form) {
 	next := 0
@@ -196,7 +226,7 @@ func (s *Solver) storeValues(values []float64, best, f *form) {
 	}
 	for i, c := range s.series {
 		for _, term := range s.termsOf(&best.Genotype, i) {
-			store(int(term.Index), func(match int) float64 { return s.physicalAmplitude(f, i, match) })
+			store(int(term.Index), func(match int) float64 { return cmp.Or(s.physicalAmplitude(f, i, match), values[next]) })
 		}
 		if s.settings.Constant {
 			values[next] = s.constants[i] * c.unit

@@ -90,6 +90,8 @@ type Point struct {
 	Error float64 `json:"error"`
 	// Fit is the best form's value. It is 0 where the form gives none.
 	Fit float64 `json:"fit"`
+	// Skipped marks a slice between TMin and TMax that Settings.Times leaves out.
+	Skipped bool `json:"skipped,omitempty"`
 }
 
 // OperatorFit holds one operator's overlaps z, where element ij of the matrix has the amplitude

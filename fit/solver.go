@@ -138,11 +138,14 @@ func (s *Solver) Score(o *genome.Organism) {
 // hopeless stands in for the χ² or score of a form that cannot be evaluated.
 const hopeless = 1e100
 
-// aic is the information criterion of a scored form, with the charge of Jay and Neil
-// (arXiv:2008.01069) for each data point that it leaves out.
+// cutCharge is what a form pays for each data point that it leaves out. Jay and Neil
+// (arXiv:2008.01069) derive 2, which lets late starts widen the ground state's error too much.
+const cutCharge = 2.5
+
+// aic is the information criterion of a scored form.
 func (s *Solver) aic(o *genome.Organism) float64 {
 	cut := max(0, s.points(s.setup.Start)-s.fitted)
-	return (o.Chi2+2*s.setup.Goodness.Expected*float64(cut))/s.setup.Goodness.Dispersion + 2*float64(s.parameters(&o.Genotype))
+	return (o.Chi2+cutCharge*s.setup.Goodness.Expected*float64(cut))/s.setup.Goodness.Dispersion + 2*float64(s.parameters(&o.Genotype))
 }
 
 func (s *Solver) dof(g *genome.Genotype) int {

@@ -11,10 +11,6 @@ import (
 const (
 	// oneSigma is the probability below the mean less one standard deviation.
 	oneSigma = 0.158655
-	// clipping is how many times its central half-width a sample may lie from the median. A
-	// Gaussian loses nothing by it. A distant form of small weight widens the error by a bounded
-	// factor, where the plain variance would let it take over and the half-width would ignore it.
-	clipping = 4
 )
 
 // spread describes the distribution of one value over the resamples.
@@ -25,7 +21,10 @@ type spread struct {
 	sigma   float64
 }
 
-func newSpread(samples []float64) spread {
+// newSpread draws in the samples that lie more than clipping central half-widths from the median.
+// A distant form of small weight then widens sigma by a bounded factor, where the plain variance
+// would let it take over and the half-width would ignore it.
+func newSpread(samples []float64, clipping float64) spread {
 	ranked := slices.Clone(samples)
 	quantile := func(p float64) float64 {
 		position := p * float64(len(ranked)-1)
@@ -42,11 +41,18 @@ func newSpread(samples []float64) spread {
 	for k, value := range samples {
 		s.clipped[k] = min(max((value-s.median)/unit, -clipping), clipping)
 	}
+	unit /= clippedGaussianSigma(clipping)
 	s.sigma = unit * stat.StdDev(s.clipped, nil)
 	for k, pull := range s.clipped {
 		s.clipped[k] = s.median + unit*pull
 	}
 	return s
+}
+
+// clippedGaussianSigma is what clipping leaves of a unit Gaussian's standard deviation.
+func clippedGaussianSigma(c float64) float64 {
+	outside := math.Erfc(c / math.Sqrt2)
+	return math.Sqrt(1 - outside + c*c*outside - c*math.Sqrt(2/math.Pi)*math.Exp(-c*c/2))
 }
 
 // neighbours returns the values that sorting would put at i and i+1, and reorders the rest. A

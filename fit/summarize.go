@@ -2,8 +2,6 @@ package fit
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,23 +9,6 @@ import (
 
 	"github.com/evofit/evofit/genome"
 )
-
-const (
-	// poorFit is the p-value below which a fit is flagged, and marginalFit that for a warning.
-	poorFit     = 1e-3
-	marginalFit = 1e-2
-	// fewResamples leave an error uncertain by 7%.
-	fewResamples = 100
-)
-
-// estimate is one value of the model average.
-type estimate struct {
-	Estimate
-	statError float64
-	interval  [2]float64
-	// samples has one entry for each resample that did not fail.
-	samples []float64
-}
 
 // Summarize makes the channel's result from all of its resamples, in order.
 func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
@@ -44,7 +25,8 @@ func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
 	}
 	estimates := make([]estimate, len(centre))
 	for j := range estimates {
-		estimates[j] = newEstimate(centre[j], column(rows, 1+j), column(rows, 1+len(centre)+j))
+		ground := j < len(best.States) && levelOf(best.States, j) == 0
+		estimates[j] = newEstimate(centre[j], column(rows, 1+j), column(rows, 1+len(centre)+j), p.settings.clipping(ground))
 	}
 	result := Result{
 		Name: p.name, Status: StatusOK, Chi2: best.Chi2, Dof: best.Dof, PValue: p.setup.Goodness.pValue(best.Chi2, best.Dof),
@@ -91,39 +73,6 @@ func column(rows [][]float64, j int) []float64 {
 	return values
 }
 
-// newEstimate centres the average on the best form's value, moved by as much as the other forms
-// move the median. Both medians come from the same resamples, so their noise cancels.
-func newEstimate(centre float64, ofBest, ofAverage []float64) estimate {
-	own, all := newSpread(ofBest), newSpread(ofAverage)
-	shift := centre - own.median
-	e := estimate{
-		Estimate:  Estimate{Value: all.median + shift, Error: all.sigma},
-		statError: own.sigma, interval: [2]float64{all.low + shift, all.high + shift}, samples: all.clipped,
-	}
-	floats.AddConst(shift, e.samples)
-	return e
-}
-
-// tabulate makes a row for each resample, with central values in those that failed.
-func tabulate(estimates []estimate, failed []int) [][]float64 {
-	rows := make([][]float64, len(estimates[0].samples)+len(failed))
-	cells, skipped := make([]float64, len(rows)*len(estimates)), 0
-	for k := range rows {
-		rows[k] = cells[k*len(estimates):][:len(estimates):len(estimates)]
-		missing := skipped < len(failed) && failed[skipped] == k
-		for j, e := range estimates {
-			rows[k][j] = e.Value
-			if !missing {
-				rows[k][j] = e.samples[k-skipped]
-			}
-		}
-		if missing {
-			skipped++
-		}
-	}
-	return rows
-}
-
 // reportStates returns each state's place in the result, since averaging may reorder them.
 func (s *Solver) reportStates(result *Result, plan Plan, estimates []estimate) (order []int) {
 	best := &plan.Forms[0]
@@ -143,37 +92,6 @@ func (s *Solver) reportStates(result *Result, plan Plan, estimates []estimate) (
 		})
 	}
 	return order
-}
-
-// resolved asks that nearly all of the weight holds the state, and that its error is small beside
-// its energy and its gap. The heaviest excited state of a parity takes up all that lies above it,
-// so it must also be precise, which a blend of many levels seldom is across ranges.
-func (s *Solver) resolved(plan Plan, estimates []estimate, m int) bool {
-	const (
-		leastSupport = 0.8
-		loosest      = 0.2  // error over energy
-		loosestOnTop = 0.03 // likewise
-	)
-	best, own := &plan.Forms[0], estimates[m]
-	support, gap, top := 0.0, own.Value, true
-	for _, f := range plan.Forms {
-		if f.Match[m] >= 0 {
-			support += f.Weight
-		}
-	}
-	for k, other := range best.States {
-		if other.Oscillating == best.States[m].Oscillating && k != m {
-			top = top && k < m
-			if k < m && s.showcase(best, k) == s.showcase(best, m) {
-				gap = math.Abs(own.Value - estimates[k].Value)
-			}
-		}
-	}
-	limit := loosest
-	if top && levelOf(best.States, m) > 0 {
-		limit = loosestOnTop
-	}
-	return support >= leastSupport && own.Error < limit*own.Value && own.Error < gap/2 && (s.suspicion[m] < 1 || own.Error < loosestOnTop*own.Value)
 }
 
 // reportTerms follows the layout of storeValues, and returns the correlators' amplitudes in the
@@ -239,37 +157,4 @@ func (p *Problem) statistics(resamples, failed int) Statistics {
 		stats.Configurations, stats.Bin = 0, 1
 	}
 	return stats
-}
-
-// judge sets the status, and warns of all that the finished fit shows.
-func (s *Solver) judge(result *Result, best *form, r *remarks) {
-	quality := fmt.Sprintf("χ²/dof = %.3g/%d, p = %.2g", result.Chi2, result.Dof, result.PValue)
-	switch {
-	case result.PValue < poorFit:
-		result.Status = StatusPoorFit
-		r.warn("poor fit (%s). %s", quality, s.diagnose(best))
-	case result.PValue < marginalFit:
-		r.warn("marginal fit (%s); look at the residuals before you use it", quality)
-	}
-	if ground := result.States[0]; best.States[0].Energy <= 2*s.space.MinEnergy {
-		r.warn("the lightest state has no energy to speak of, so the data hold a constant; try --constant, or check --period")
-	} else if !ground.Resolved {
-		r.warn("the lightest state is not resolved; do not rely on it without more data")
-	}
-	stats := result.Statistics
-	if stats.FailedResamples > 0 {
-		report := r.note
-		if 100*stats.FailedResamples > stats.Resamples {
-			report = r.warn
-		}
-		report("the fit failed on %d of %d resamples, which are left out of the errors", stats.FailedResamples, stats.Resamples)
-	}
-	if stats.Resamples < fewResamples && !s.settings.Jackknife {
-		r.warn("%d resamples give only rough errors; raise --bootstrap before you publish", stats.Resamples)
-	}
-	for _, prior := range s.settings.Priors {
-		if prior.stateIn(&best.Genotype) < 0 {
-			r.warn("the prior on level %d has no effect, because the data do not need that state", prior.Level)
-		}
-	}
 }

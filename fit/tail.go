@@ -22,9 +22,6 @@ type tail struct {
 // tailSpacings are the spacings to try, as fractions of the mean gap below.
 var tailSpacings = [...]float64{0.4, 0.8}
 
-// tailCharge makes the towers of a form together as likely as the form itself.
-var tailCharge = 2 * math.Log(float64(len(tailSpacings)))
-
 // applyTail turns one state's powers exp(-E·t) into Σ exp(-(E + n·spacing)·t).
 func (s *Solver) applyTail() {
 	if s.tail.Spacing == 0 {
@@ -39,26 +36,24 @@ func (s *Solver) applyTail() {
 	}
 }
 
-// withTails refits a reduced form with each tower, unless its score is beyond the limit.
-func (s *Solver) withTails(o *genome.Organism, limit float64) []form {
-	lightest, heaviest := -1, -1
-	for m, state := range o.States {
-		if !state.Oscillating {
-			if heaviest = m; lightest < 0 {
-				lightest = m
-			}
-		}
+// withTails refits a reduced form with each tower, unless its score is beyond the limit. A form of
+// one level has no gap of its own, and takes the best form's.
+func (s *Solver) withTails(o, best *genome.Organism, limit float64) []form {
+	heaviest, gap := topOfTower(o.States)
+	if gap == 0 {
+		_, gap = topOfTower(best.States)
 	}
-	if heaviest == lightest || s.factorised() || o.Score > limit {
+	if heaviest < 0 || gap == 0 || s.factorised() || o.Score > limit {
 		return nil
 	}
 	defer func() { s.tail = tail{} }()
-	gap := (o.States[heaviest].Energy - o.States[lightest].Energy) / float64(levelOf(o.States, heaviest))
 	var forms []form
 	for _, fraction := range tailSpacings {
 		s.tail = tail{State: heaviest, Spacing: fraction * gap}
 		refit := s.carry(o, s.start)
-		refit.States[heaviest].Energy -= gap / 4
+		if levelOf(o.States, heaviest) > 0 {
+			refit.States[heaviest].Energy = s.space.Clamp(refit.States[heaviest].Energy - gap/4)
+		}
 		refit.Chi2, _ = s.minimize(&refit.Genotype, ladderSteps)
 		if refit.Chi2 < hopeless && slices.IsSortedFunc(refit.States, byEnergy) {
 			s.evaluate(&refit.Genotype)
@@ -67,6 +62,18 @@ func (s *Solver) withTails(o *genome.Organism, limit float64) []form {
 		}
 	}
 	return forms
+}
+
+// topOfTower returns the heaviest state that does not oscillate, or -1, and the mean gap below it.
+func topOfTower(states []genome.State) (heaviest int, gap float64) {
+	heaviest = -1
+	lightest := slices.IndexFunc(states, func(state genome.State) bool { return !state.Oscillating })
+	for m, state := range states {
+		if !state.Oscillating {
+			heaviest, gap = m, (state.Energy-states[lightest].Energy)/float64(max(levelOf(states, m), 1))
+		}
+	}
+	return heaviest, gap
 }
 
 func byEnergy(a, b genome.State) int { return cmp.Compare(a.Energy, b.Energy) }

@@ -9,13 +9,15 @@ import (
 )
 
 // Drifts reports whether the measurements trend along a Monte Carlo history, as they do before it
-// is thermalised. Each third of the time range is tested for a steady slope and for a transient.
+// is thermalised. Each third of the time range, and the first slices, which are the most precise,
+// are tested for a steady slope and for a transient.
 func (c Correlator) Drifts() bool {
 	const (
 		shortest = 8
 		chance   = 1e-4
 	)
-	for _, history := range windowAverages(c.standardized()) {
+	histories := c.standardized()
+	for _, history := range append(windowAverages(histories), histories[:min(2, len(histories))]...) {
 		for _, length := range c.histories() {
 			replica := history[:length]
 			history = history[length:]

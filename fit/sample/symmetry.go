@@ -12,35 +12,35 @@ type Symmetry struct {
 // LastT returns the time of the last column.
 func (c Correlator) LastT() int { return c.FirstT + c.Times - 1 }
 
-// Symmetry reads the symmetry off the data. With a period of 0 it tries the two that a whole
-// lattice suggests: the data end at T-1, or repeat t=0 at T.
+// Symmetry reads the symmetry off the data. With a period of 0 it tries those that a whole
+// lattice suggests: the data end at T-1, or repeat t=0 at T, or run from 1 to T but are counted from 0.
 func (c Correlator) Symmetry(period int) Symmetry {
 	periods := []int{period}
 	if period == 0 {
-		periods = []int{c.LastT() + 1, c.LastT()}
+		periods = []int{c.LastT() + 1, c.LastT(), c.LastT() - 1}
 	}
 	mean, stdErr := c.MeanAndError()
-	best, least := Symmetry{Period: period}, math.Inf(1)
+	var best Symmetry
+	least := mismatch{broken: 1}
 	for _, period := range periods {
 		for _, sign := range []int{1, -1} {
 			candidate := Symmetry{Period: period, Sign: sign}
-			if mismatch, holds := candidate.test(c.FirstT, mean, stdErr); holds && mismatch < least {
-				best, least = candidate, mismatch
+			if m := candidate.mismatch(c.FirstT, mean, stdErr); m.pairs >= 2 && m.broken*least.kept < least.broken*m.kept {
+				best, least = candidate, m
 			}
 		}
+	}
+	if !c.tolerates(least) {
+		return Symmetry{Period: period}
 	}
 	return best
 }
 
-// test compares the part of the data that breaks the symmetry with the part that keeps it. The
-// breaking part must be small, and either noise or a negligible fraction.
-func (s Symmetry) test(firstT int, mean, stdErr []float64) (mismatch float64, holds bool) {
-	const (
-		noiseLimit = 16   // mean square pull; generous because slices are correlated
-		small      = 0.1  // of the squared signal
-		negligible = 1e-5 // of the squared signal
-	)
-	var kept, broken, pairs float64
+// mismatch holds the squared pulls of the parts of the data that keep and that break a symmetry,
+// summed over the pairs of slices that have a signal.
+type mismatch struct{ kept, broken, pairs float64 }
+
+func (s Symmetry) mismatch(firstT int, mean, stdErr []float64) (m mismatch) {
 	for t := max(firstT, 1); 2*t < s.Period; t++ {
 		i, j := t-firstT, s.Period-t-firstT
 		if j >= len(mean) {
@@ -49,12 +49,28 @@ func (s Symmetry) test(firstT int, mean, stdErr []float64) (mismatch float64, ho
 		forward, backward := mean[i], float64(s.Sign)*mean[j]
 		noise := math.Hypot(stdErr[i], stdErr[j])
 		if noise > 0 && max(math.Abs(forward), math.Abs(backward)) > 2*noise {
-			kept += math.Pow((forward+backward)/noise, 2)
-			broken += math.Pow((forward-backward)/noise, 2)
-			pairs++
+			even, odd := (forward+backward)/noise, (forward-backward)/noise
+			m.kept, m.broken, m.pairs = m.kept+even*even, m.broken+odd*odd, m.pairs+1
 		}
 	}
-	return broken / kept, pairs >= 2 && broken < small*kept && (broken < noiseLimit*pairs || broken < negligible*kept)
+	return m
+}
+
+// tolerates asks that the breaking part be small, and either negligible or noise.
+func (c Correlator) tolerates(m mismatch) bool {
+	const (
+		small      = 0.1  // of the part that keeps the symmetry
+		negligible = 1e-4 // likewise
+		noiseLimit = 16   // mean squared pull; generous because slices are correlated
+	)
+	if m.broken >= small*m.kept {
+		return false
+	}
+	if m.broken < negligible*m.kept || m.broken < noiseLimit*m.pairs {
+		return true
+	}
+	slow, _ := Autocorrelations(c)
+	return m.broken < noiseLimit*m.pairs*2*slow.Tau
 }
 
 // Fold averages each slice up to half the period with its mirror image, where the data hold one.
