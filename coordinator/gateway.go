@@ -21,7 +21,7 @@ import (
 )
 
 // stragglerTime is how long a run that ends early stays to dismiss nodes that are still starting.
-const stragglerTime = 5 * time.Second
+const stragglerTime = 10 * time.Second
 
 // gateway is the coordinator's side of the network. It turns each session of a node into messages.
 type gateway struct {

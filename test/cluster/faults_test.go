@@ -18,7 +18,7 @@ import (
 var threeNodes = []string{"--local", "3", "--threads", "1"}
 
 func TestOneChannelOnThreeNodes(t *testing.T) {
-	j, dir := reference(pion(), "--islands", "12"), t.TempDir()
+	j, dir := reference("fit", pion(), "--islands", "12"), t.TempDir()
 	start(t, append([]string{filepath.Join(root, "scripts", "local-fit.sh"), "3"}, j.flags(dir)...)...).exits(0)
 	if summary := j.same(t, dir); summary.Nodes != 3 || summary.RemoteMigrants == 0 || summary.Resumed {
 		t.Errorf("run: %+v", summary)
@@ -29,7 +29,16 @@ func TestOneChannelOnThreeNodes(t *testing.T) {
 }
 
 func TestSearchedResamplesOnThreeNodes(t *testing.T) {
-	j, dir := reference(pion(), "--errors", "search", "--bootstrap", "20"), t.TempDir()
+	j, dir := reference("fit", pion(), "--errors", "search", "--bootstrap", "20"), t.TempDir()
+	start(t, j.command(dir, threeNodes...)...).exits(0)
+	j.same(t, dir)
+}
+
+func TestSpectraOnThreeNodes(t *testing.T) {
+	cases, dir := t.TempDir(), t.TempDir()
+	run(t, evofit, "synth", "spectra", "tsc", "sho", "--noise", "large", "--out", cases)
+	flags := []string{"--beta", "0.8333", "--points", "65", "--method", "deac", "--reconstructions", "24", "--generations", "2000"}
+	j := reference("spectrum", append(must(filepath.Glob(filepath.Join(cases, "*.txt"))), flags...)...)
 	start(t, j.command(dir, threeNodes...)...).exits(0)
 	j.same(t, dir)
 }
@@ -96,6 +105,24 @@ func TestTheCoordinatorIsKilledAndRunAgain(t *testing.T) {
 	}
 }
 
+func TestAKilledSearchGoesOnFromItsLastCheckpoint(t *testing.T) {
+	j, dir := longSearch(), t.TempDir()
+	p := start(t, j.command(dir, "--threads", "1")...)
+	awaitSearch(t, dir, 1)
+	// The pause makes the islands' states and a checkpoint due, however fast this machine is.
+	p.signal(syscall.SIGSTOP)
+	time.Sleep(2500 * time.Millisecond)
+	p.signal(syscall.SIGCONT)
+	await(t, "a checkpoint", func() bool { return len(must(filepath.Glob(filepath.Join(dir, "checkpoint", "0*.part")))) > 0 })
+	p.signal(syscall.SIGKILL)
+	p.exits(-1)
+	again := start(t, j.command(dir, threeNodes...)...)
+	again.exits(0, "with 0 of 1 channels finished")
+	if j.same(t, dir); strings.Contains(again.stderr(), "starts again") {
+		t.Error("the search was not resumed")
+	}
+}
+
 func TestSignalsStopWithACheckpoint(t *testing.T) {
 	j, dir := longSearch(), t.TempDir()
 	reached := 0
@@ -121,7 +148,7 @@ func TestSignalsStopWithACheckpoint(t *testing.T) {
 
 func TestALiveRunKeepsStrangersOut(t *testing.T) {
 	dir, other := t.TempDir(), t.TempDir()
-	endless := job{arguments: []string{pion(), "--generations", "1000000", "--islands", "16", "--threads", "1"}}
+	endless := job{name: "fit", arguments: []string{pion(), "--generations", "1000000", "--islands", "16", "--threads", "1"}}
 	p, stranger := start(t, endless.command(dir, "--local", "2")...), start(t, endless.command(other)...)
 	nodes := awaitSearch(t, dir, 2)
 	awaitSearch(t, other, 1)

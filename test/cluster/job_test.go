@@ -15,20 +15,22 @@ import (
 	"github.com/evofit/evofit/coordinator"
 )
 
-// job is the arguments of a fit, with the result of one process.
+// job is a command with its arguments, and the result of one process.
 type job struct {
-	arguments []string
-	want      map[string]string
-	summary   coordinator.Summary
+	name       string
+	arguments  []string
+	cpuSeconds float64
+	want       map[string]string
+	summary    coordinator.Summary
 }
 
-// longSeconds is the work in a job that a test interrupts. With one thread for each of three nodes,
+// longSeconds is the least CPU time of a job that a test interrupts. With one thread for each of three nodes,
 // that leaves the test over a second to do so.
 const longSeconds = 4
 
 var (
 	longSearch = sync.OnceValue(func() job { return lengthen(pion(), "--islands", "12") })
-	longJob    = sync.OnceValue(func() job { return lengthen(campaign("campaign", "--channels", "6", "--correlators", "2")...) })
+	longJob    = sync.OnceValue(func() job { return lengthen(campaign("campaign", "--channels", "15", "--correlators", "2")...) })
 	pion       = sync.OnceValue(func() string {
 		path := filepath.Join(scratch, "pion.txt")
 		check(exec.Command(evofit, "synth", "pion", "--out", path).Run())
@@ -42,29 +44,27 @@ func campaign(name string, flags ...string) []string {
 	return must(filepath.Glob(filepath.Join(dir, "*.txt")))
 }
 
-// reference runs a fit in one process.
-func reference(arguments ...string) job {
-	j, dir := job{arguments: arguments}, must(os.MkdirTemp(scratch, "reference"))
+// reference runs a command in one process.
+func reference(name string, arguments ...string) job {
+	j, dir := job{name: name, arguments: arguments}, must(os.MkdirTemp(scratch, "reference"))
 	command := j.command(dir)
-	if output, err := exec.Command(command[0], command[1:]...).CombinedOutput(); err != nil {
+	process := exec.Command(command[0], command[1:]...)
+	if output, err := process.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v: %s", err, output))
 	}
 	j.want, j.summary = readResult(dir)
+	j.cpuSeconds = process.ProcessState.UserTime().Seconds()
 	return j
 }
 
-// lengthen adds as many generations as take longSeconds of CPU time on this machine.
+// lengthen adds as many generations as make a fit take longSeconds on this machine.
 func lengthen(arguments ...string) job {
-	for generations := 500; ; {
-		longer := slices.Concat(arguments, []string{"--generations", fmt.Sprint(generations), "--bootstrap", "200"})
-		trial := exec.Command(evofit, append([]string{"fit"}, longer...)...)
-		check(trial.Run())
-		seconds := trial.ProcessState.UserTime().Seconds()
-		if seconds > longSeconds/4.0 {
-			longer[len(longer)-3] = fmt.Sprint(int(float64(generations) * longSeconds / seconds))
-			return reference(longer...)
+	for generations := 200.0; ; {
+		j := reference("fit", slices.Concat(arguments, []string{"--bootstrap", "200", "--generations", fmt.Sprint(int(generations))})...)
+		if j.cpuSeconds >= longSeconds {
+			return j
 		}
-		generations *= 3
+		generations *= min(20, 1.3*longSeconds/j.cpuSeconds)
 	}
 }
 
@@ -73,7 +73,7 @@ func (j job) flags(dir string, flags ...string) []string {
 }
 
 func (j job) command(dir string, flags ...string) []string {
-	return append([]string{evofit, "fit"}, j.flags(dir, flags...)...)
+	return append([]string{evofit, j.name}, j.flags(dir, flags...)...)
 }
 
 // same checks that the run in dir gave the bytes of one process.

@@ -28,7 +28,7 @@ func TestSoak(t *testing.T) {
 		t.Skip("run by make soak-cluster")
 	}
 	files := campaign("soak", fmt.Sprint("--channels=", *soakChannels), fmt.Sprint("--correlators=", *soakCorrelators))
-	j := reference(append(files, "--bootstrap", "1800")...)
+	j := reference("fit", append(files, "--bootstrap", "1800")...)
 	t.Logf("one process: %.1f s", j.summary.Seconds)
 	window := soakRun(t, j, 0, 0).Seconds * 0.7
 	for run := 0; run < *soakRuns; {
