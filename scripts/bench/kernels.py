@@ -1,20 +1,18 @@
 """The vector kernels beside gonum, and against the most multiply-adds that one core can do."""
 
 import re
-import subprocess
 from collections import defaultdict
 
-from .measure import ROOT, Bench, duration, rounded, table
+from .measure import Bench, duration, output, rounded, table
 
 LINE = re.compile(r"^Benchmark(\w+)/(\w+)/(\w+)\s+\d+\s+(\S+) ns/op\s+(\S+) GFLOP/s", re.MULTILINE)
 
 
 def run(_: Bench) -> None:
-    command = "go test -run ^$ -bench . -cpu 1 -benchtime 20ms -count 7 ./fit/internal/simd".split()
-    output = subprocess.run(command, cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
+    flags = "-run ^$ -bench ^Benchmark(Peak|Mul|Gram|Cholesky)$ -cpu 1 -benchtime 2ms -count 40".split()
     # These are wall times, so the fastest of the repeats is the least disturbed.
     best: dict[str, dict[str, tuple[float, float]]] = defaultdict(dict)
-    for kernel, size, level, nanoseconds, gflops in LINE.findall(output):
+    for kernel, size, level, nanoseconds, gflops in LINE.findall(output("go", "test", *flags, "./fit/internal/simd")):
         levels, timing = best[f"{kernel} {size.replace('x', '×')}"], (float(nanoseconds) * 1e-9, float(gflops))
         levels[level] = min(timing, levels.get(level, timing))
     peaks = {level: gflops for level, (_, gflops) in best.pop("Peak core", {}).items()}

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -38,9 +39,23 @@ class Bench:
     def campaign(self, name: str, *flags: object) -> tuple[list[Path], list[dict[str, Any]]]:
         """Makes a synthetic campaign, and returns its files and their truths."""
         folder, truth = self.scratch / name, self.scratch / f"{name}.json"
-        command = [EVOFIT, "synth", "campaign", "--out", folder, "--truth", truth, *flags]
-        subprocess.run(list(map(str, command)), check=True)
+        output(EVOFIT, "synth", "campaign", "--out", folder, "--truth", truth, *flags)
         return sorted(folder.iterdir()), json.loads(truth.read_text())["channels"]
+
+    def profile(self, runs: int, *arguments: object) -> dict[str, tuple[float, float]]:
+        """Returns each function's CPU seconds in one `evofit fit`, without and with those it calls."""
+        binary, samples = self.scratch / "evofit.test", self.scratch / "cpu.prof"
+        output("go", "test", "-c", "-o", binary, "./cmd/evofit")
+        flags = ["-test.run=^$", "-test.bench=Command", f"-test.benchtime={runs}x", f"-test.cpuprofile={samples}"]
+        # With preemption on, a busy machine's samples pile up in the runtime.
+        output("env", "GODEBUG=asyncpreemptoff=1", binary, *flags, "fit", *arguments)
+        listing = output("go", "tool", "pprof", "-top", "-nodefraction=0", "-unit=ms", binary, samples)
+        lines = re.findall(r"^ *(\d+)(?:ms)? +\S+% +\S+% +(\d+)ms +\S+% +(.+)", listing, re.MULTILINE)
+        return {function: (int(own) / 1000 / runs, int(total) / 1000 / runs) for own, total, function in lines}
+
+
+def output(*command: object) -> str:
+    return subprocess.run(list(map(str, command)), cwd=ROOT, check=True, stdout=subprocess.PIPE, text=True).stdout
 
 
 @dataclass
@@ -57,7 +72,7 @@ def reference(name: str) -> Path:
     folder = os.environ.get("EVOFIT_REFERENCE_DATA")
     if not folder:
         raise MissingData("set EVOFIT_REFERENCE_DATA to the folder of reference data (see docs/benchmarks.md)")
-    path = Path(folder) / "correlators" / name
+    path = Path(folder).resolve() / "correlators" / name
     if not path.exists():
         raise MissingData(f"{path} does not exist")
     return path

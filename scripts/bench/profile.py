@@ -1,10 +1,8 @@
 """Where a whole run's CPU time goes, by package."""
 
 import re
-import subprocess
-from collections import Counter
 
-from .measure import ROOT, Bench, table
+from .measure import Bench, table
 
 # The first pattern that matches a function claims the time spent in it.
 PARTS = {
@@ -20,22 +18,13 @@ PARTS = {
 
 
 def run(bench: Bench) -> None:
-    binary, profile = bench.scratch / "evofit.test", bench.scratch / "cpu.prof"
-    subprocess.run(["go", "test", "-c", "-o", binary, "./cmd/evofit"], cwd=ROOT, check=True)
+    def shares(runs: int, *arguments: object) -> dict[str, float]:
+        spent = dict.fromkeys(PARTS, 0.0)
+        for function, (own, _) in bench.profile(runs, *arguments).items():
+            spent[next(part for part, pattern in PARTS.items() if re.search(pattern, function))] += own
+        return {part: spent[part] / sum(spent.values()) for part in PARTS}
 
-    def shares(*arguments: object) -> dict[str, float]:
-        flags = ["-test.run=^$", "-test.bench=Command", "-test.benchtime=3s", f"-test.cpuprofile={profile}"]
-        subprocess.run(list(map(str, [binary, *flags, "fit", *arguments])), check=True, capture_output=True)
-        command = ["go", "tool", "pprof", "-top", "-nodefraction=0", "-unit=ms", str(binary), str(profile)]
-        listing = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-        spent: Counter[str] = Counter()
-        for milliseconds, function in re.findall(r"^ *(\d+)ms(?: +\S+){4} +(\S+)", listing, re.MULTILINE):
-            spent[next(part for part, pattern in PARTS.items() if re.search(pattern, function))] += int(milliseconds)
-        return {part: spent[part] / spent.total() for part in PARTS}
-
-    single = shares(*bench.campaign("single", "--channels", 1, "--correlators", 1)[0])
-    campaign = shares(*bench.campaign("campaign", "--channels", min(16, bench.channels))[0], "--bootstrap", 1800)
-    table(
-        ["Part", "One correlator", "Campaign"],
-        [[part, f"{single[part]:.0%}", f"{campaign[part]:.0%}"] for part in PARTS],
-    )
+    single = shares(150, *bench.campaign("single", "--channels", 1, "--correlators", 1)[0])
+    campaign = shares(1, *bench.campaign("campaign", "--channels", min(16, bench.channels))[0], "--bootstrap", 1800)
+    rows = [[part, f"{single[part]:.0%}", f"{campaign[part]:.0%}"] for part in PARTS]
+    table(["Part", "One correlator", "Campaign"], rows)

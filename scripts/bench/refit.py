@@ -19,7 +19,8 @@ from .measure import Bench, duration, fit, reference, rounded, sample, table
 
 RESAMPLES = 1000
 MORE_RESAMPLES = 100_000
-TOLERANCE = 4e-5  # on χ², relative: as loose as evofit's, and far looser than the defaults
+REFIT = "github.com/evofit/evofit/fit.(*refitter).refit"
+TOLERANCE = 4e-4  # on χ², relative: as loose as evofit's, and far looser than the defaults
 
 
 @dataclass
@@ -165,29 +166,26 @@ PEERS = {"SciPy": with_scipy, "NumPy, 1000 at once": with_numpy, "lsqfit": with_
 def run(bench: Bench) -> None:
     np.seterr(all="ignore")  # the peers overflow on steps that they then reject
     path = reference("hpqcd_etas/etas.data")
-    few, many = (
-        fit(path, "--errors", "best", "--bin", 1, "--threads", 1, "--bootstrap", count, repeats=3)
-        for count in (RESAMPLES, RESAMPLES + MORE_RESAMPLES)
-    )
-    ours, channel = (many.cpu - few.cpu) / MORE_RESAMPLES, many.channels[0]
+    job = [path, "--errors", "best", "--bin", 1, "--threads", 1, "--bootstrap"]
+    few, many = (fit(*job, count, repeats=3) for count in (RESAMPLES, RESAMPLES + MORE_RESAMPLES))
+    # The peers are handed their resampled means, so their counterpart is this function alone.
+    ours = bench.profile(15, *job, MORE_RESAMPLES)[REFIT][1] / MORE_RESAMPLES
+    all_in, channel = (many.cpu - few.cpu) / MORE_RESAMPLES, many.channels[0]
     form = Form.of(channel, path)
-    print(f"{len(form.energies)} states, t = {form.times[0]} to {form.times[-1]}.\n")
+    print(f"{len(form.energies)} states, t = {form.times[0]} to {form.times[-1]}.")
+    print(f"With drawing the resample and reporting on it, evofit takes {duration(all_in)}.\n")
 
     def rows() -> Iterator[list[object]]:
-        ground, failed = channel["states"][0], channel["statistics"]["failed_resamples"]
-        yield [
-            "evofit",
-            duration(ours),
-            1,
-            RESAMPLES + MORE_RESAMPLES,
-            failed,
-            gvar.gvar(ground["energy"], ground["stat_error"]),
-        ]
+        ground, statistics = channel["states"][0], channel["statistics"]
+        failed = f"{statistics['failed_resamples']} of {statistics['resamples']}"
+        yield ["evofit", duration(ours), 1, failed, gvar.gvar(ground["energy"], ground["stat_error"])]
         for name, peer in PEERS.items():
             refits = peer(form)
             next(refits)  # set-up is not counted
             each, energies = sample(refits, bench.peer_seconds)
-            spread = gvar.gvar(np.nanmean(energies), np.nanstd(energies))
-            yield [name, duration(each), f"**{rounded(each / ours)}**", len(energies), np.isnan(energies).sum(), spread]
+            good = [energy for energy in energies if np.isfinite(energy)]
+            failed = f"{len(energies) - len(good)} of {len(energies)}"
+            spread = gvar.gvar(np.mean(good), np.std(good)) if len(good) > 1 else ""
+            yield [name, duration(each), f"**{rounded(each / ours)}**", failed, spread]
 
-    table(["Fitter", "One refit", "Ratio", "Refits timed", "Failed", "E0 over the refits"], rows())
+    table(["Fitter", "One refit", "Ratio", "Failed", "E0 over the refits"], rows())
