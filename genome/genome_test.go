@@ -64,6 +64,7 @@ func TestOperatorsStayInTheSpaceAndAllocateNothing(t *testing.T) {
 			func() { g.Reduce(); s.Offer(&g, s.RandomState(&g, rng), rng) },
 			func() { g.Reduce(); s.Split(&g, rng.IntN(len(g.States)), rng) },
 			func() { g.Reduce(); g.Drop(rng.IntN(len(g.States))) },
+			func() { g.Reduce(); g.Fuse(rng.IntN(len(g.States))) },
 			func() { g.Reduce(); g.ShiftTerm(rng) },
 		}
 		if count := testing.AllocsPerRun(1, func() {
@@ -199,5 +200,15 @@ func TestMergeCoalescesCommonEnergies(t *testing.T) {
 	}
 	if !reflect.DeepEqual(g, want) {
 		t.Errorf("got %v, want %v", g, want)
+	}
+}
+
+func TestFusingParallelStatesKeepsTheMatrix(t *testing.T) {
+	// The overlaps (3, -6) and (-4, 8) give the same products as (5, -10) alone.
+	g := Genotype{States: []State{{Energy: 1}, {Energy: 2}}, Rows: [][]Term{{{3, 0}, {-4, 1}}, {{-6, 0}, {8, 1}}}}
+	g.Fuse(0)
+	a, b := g.Rows[0][0].Amplitude, g.Rows[1][0].Amplitude
+	if g.Parameters() != 3 || math.Abs(a*a-25)+math.Abs(a*b+50)+math.Abs(g.States[0].Energy-1.64) > 1e-9 {
+		t.Errorf("got %v", g)
 	}
 }

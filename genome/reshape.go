@@ -11,7 +11,7 @@ import (
 
 // Offer gives a new state to every row that has room, with a small amplitude.
 func (s Space) Offer(g *Genotype, state State, rng *rand.Rand) {
-	const smallness = 0.2
+	const smallness = 0.3
 	if len(g.States) == s.MaxStates {
 		return
 	}
@@ -54,6 +54,39 @@ func (s Space) Split(g *Genotype, state int, rng *rand.Rand) {
 		}
 	}
 	g.Reduce()
+}
+
+// Fuse undoes a split: it replaces a state and its nearest neighbour by one between them. Their
+// amplitudes turn as a pair, so that the one state keeps as much of a matrix as it can.
+func (g *Genotype) Fuse(state int) {
+	other, _ := g.nearest(g.States[state], func(m int) bool { return m != state })
+	if other < 0 {
+		return
+	}
+	var excess, overlap float64
+	for r := range g.Rows {
+		a, b := g.amplitude(r, state), g.amplitude(r, other)
+		excess, overlap = excess+a*a-b*b, overlap+2*a*b
+	}
+	sin, cos := math.Sincos(math.Atan2(overlap, excess) / 2)
+	for r, row := range g.Rows {
+		if i := g.Find(r, state); i >= 0 {
+			row[i].Amplitude *= cos
+		}
+		if i := g.Find(r, other); i >= 0 {
+			row[i] = Term{Amplitude: sin * row[i].Amplitude, Index: uint8(state)}
+		}
+	}
+	a, b := g.States[state].Energy, g.States[other].Energy
+	g.States[state].Energy = min(max(a+sin*sin*(b-a), min(a, b)), max(a, b))
+	g.Reduce()
+}
+
+func (g *Genotype) amplitude(row, state int) float64 {
+	if i := g.Find(row, state); i >= 0 {
+		return g.Rows[row][i].Amplitude
+	}
+	return 0
 }
 
 // Drop is [Genotype.RemoveState], except that the state's amplitudes are lost.

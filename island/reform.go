@@ -11,6 +11,7 @@ const (
 	addState move = iota
 	splitState
 	dropState
+	fuseStates
 	replaceState
 	flipParity
 	shakeValues
@@ -19,11 +20,11 @@ const (
 )
 
 var moveWeights = [moveCount]float64{
-	addState: 2, splitState: 1, dropState: 2, replaceState: 2, flipParity: 1, shakeValues: 1, editTerms: 1,
+	addState: 2, splitState: 1, dropState: 1, fuseStates: 1, replaceState: 2, flipParity: 1, shakeValues: 1, editTerms: 1,
 }
 
-// The Levenberg-Marquardt steps for a first look at a form, and for a promising one.
-const glanceSteps, finishSteps = 4, 30
+// The Levenberg-Marquardt steps for a first look at a form, for a promising one, and for a winner.
+const glanceSteps, finishSteps, polishSteps = 4, 30, 200
 
 // reform applies one move to o.
 func (i *Island) reform(o *genome.Organism) {
@@ -40,10 +41,10 @@ func (i *Island) reform(o *genome.Organism) {
 // weight is the relative chance of a move.
 func (i *Island) weight(m move, g *genome.Genotype) float64 {
 	switch {
-	case (m == splitState || m == replaceState) && i.config.has(variationPaper),
+	case (m == splitState || m == fuseStates || m == replaceState) && i.config.has(variationPaper),
 		m == flipParity && !i.space.Oscillating,
 		m == editTerms && (len(g.Rows) == 1 || i.space.Factorised),
-		(m == dropState || m == replaceState) && len(g.States) == 1:
+		(m == dropState || m == fuseStates || m == replaceState) && len(g.States) == 1:
 		return 0
 	}
 	return moveWeights[m] * (leastSuccess + i.successes[m])
@@ -74,6 +75,8 @@ func (i *Island) apply(m move, g *genome.Genotype) {
 		g.Drop(state)
 	case m == splitState:
 		i.space.Split(g, state, i.rng)
+	case m == fuseStates:
+		g.Fuse(state)
 	case m == replaceState:
 		g.Drop(state)
 		i.space.Offer(g, newcomer, i.rng)
@@ -93,11 +96,18 @@ func (i *Island) refit(o *genome.Organism, toBeat float64) {
 	// What more steps, and the pruning of each row, may yet gain.
 	const byFinishing, byRegroupingRow = 8, 2
 	i.moveEnergies(o)
-	i.solver.Refine(o, glanceSteps)
+	if i.space.Factorised { // Its overlaps start from a guess, where other amplitudes are solved for.
+		i.solver.Refine(o, 2*glanceSteps)
+	} else {
+		i.solver.Refine(o, glanceSteps)
+	}
 	if i.config.has(variationPaper) || o.Score > toBeat+byFinishing+byRegroupingRow*float64(len(o.Rows)) {
 		return
 	}
 	if i.solver.Regroup(o, glanceSteps); o.Score < toBeat+byFinishing {
 		i.solver.Refine(o, finishSteps)
+	}
+	if o.Score < toBeat-noticeable {
+		i.solver.Refine(o, polishSteps)
 	}
 }
