@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/evofit/evofit/internal/mesh"
@@ -62,14 +63,20 @@ func (f *flight) stage() string {
 
 // share guesses how much of the channel is done, and never falls.
 func (f *flight) share() float64 {
-	const searchShare, typicalEpochs = 0.3, 10
+	// A usual search, and the rows that follow it, cost about so many generations.
+	const usualSearch, usualRows, epochLength = 50, 150, 10
+	planned := float64(cmp.Or(f.config.Generations, usualSearch))
+	searchShare := planned / (planned + usualRows)
+	if f.spectrum {
+		searchShare = 0
+	}
 	switch {
 	case f.rows != nil:
 		return searchShare + (1-searchShare)*float64(f.rows.done)/float64(f.rows.total+1)
 	case f.found != nil:
 		return searchShare
 	case f.search != nil:
-		return searchShare * float64(f.search.whole) / float64(f.search.whole+typicalEpochs)
+		return searchShare * min(1, float64(epochLength*f.search.whole)/planned)
 	}
 	return 0
 }
