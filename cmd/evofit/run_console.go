@@ -50,6 +50,7 @@ func (c *console) progress(share float64) {
 		c.bar = progressbar.NewOptions(barSteps, progressbar.OptionSetWriter(c.out), progressbar.OptionSetWidth(30))
 	}
 	_ = c.bar.Set(min(int(share*barSteps), barSteps-1)) // A full bar would stay on the screen.
+	_ = c.bar.RenderBlank()                             // Set draws only when the percentage changes.
 }
 
 // note writes what the bar would show, where there is none.
