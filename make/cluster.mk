@@ -14,10 +14,8 @@ test-cluster: build
 # The paper's campaign on 32 processes, of which 8 are killed.
 SOAK_RUNS ?= 20
 SOAK_CHANNELS ?= 160
-SOAK_CORRELATORS ?= 0
 soak-cluster: build
-	$(CLUSTER_TEST) -timeout 0 -run Soak -soak.runs $(SOAK_RUNS) -soak.channels $(SOAK_CHANNELS) \
-		-soak.correlators $(SOAK_CORRELATORS)
+	$(CLUSTER_TEST) -timeout 0 -run Soak -soak.runs $(SOAK_RUNS) -soak.channels $(SOAK_CHANNELS)
 
 bench-cluster: build
 	$(CLUSTER_TEST) -timeout 0 -run '^$$' -bench . -benchtime 1x

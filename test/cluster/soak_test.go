@@ -16,9 +16,8 @@ import (
 )
 
 var (
-	soakRuns        = flag.Int("soak.runs", 0, "the number of runs in which nodes are killed")
-	soakChannels    = flag.Int("soak.channels", 160, "the number of channels")
-	soakCorrelators = flag.Int("soak.correlators", 0, "the number of correlators in a channel; 0 draws 2 to 16")
+	soakRuns     = flag.Int("soak.runs", 0, "the number of runs in which nodes are killed")
+	soakChannels = flag.Int("soak.channels", 160, "the number of channels")
 )
 
 const soakNodes, soakKills = 32, 8
@@ -27,7 +26,7 @@ func TestSoak(t *testing.T) {
 	if *soakRuns == 0 {
 		t.Skip("run by make soak-cluster")
 	}
-	files := campaign("soak", fmt.Sprint("--channels=", *soakChannels), fmt.Sprint("--correlators=", *soakCorrelators))
+	files := campaign("soak", fmt.Sprint("--channels=", *soakChannels))
 	j := reference("fit", append(files, "--bootstrap", "1800")...)
 	t.Logf("one process: %.1f s", j.summary.Seconds)
 	calm, _ := soakRun(t, j, 0, 0)
