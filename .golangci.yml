@@ -58,6 +58,7 @@ linters:
             - github.com/evofit/evofit/island
             - github.com/evofit/evofit/fit
             - github.com/evofit/evofit/genome
+            - github.com/evofit/evofit/internal/stream
             - github.com/evofit/evofit/proto
         node:
           list-mode: lax
@@ -70,6 +71,7 @@ linters:
             - github.com/evofit/evofit/island$
             - github.com/evofit/evofit/fit
             - github.com/evofit/evofit/genome
+            - github.com/evofit/evofit/internal/stream
             - github.com/evofit/evofit/proto
         island:
           list-mode: lax
@@ -79,6 +81,7 @@ linters:
             - github.com/evofit/evofit/island/internal
             - github.com/evofit/evofit/fit
             - github.com/evofit/evofit/genome
+            - github.com/evofit/evofit/internal/stream
         spectral-and-optimize:
           list-mode: lax
           files: ["**/fit/spectral/**", "**/fit/optimize/**"]
@@ -86,6 +89,7 @@ linters:
           allow:
             - github.com/evofit/evofit/fit
             - github.com/evofit/evofit/genome
+            - github.com/evofit/evofit/internal/stream
         fit:
           list-mode: lax
           files: ["**/fit/*.go", "**/fit/sample/**", "**/fit/internal/**"]
@@ -94,9 +98,10 @@ linters:
             - github.com/evofit/evofit/fit/sample
             - github.com/evofit/evofit/fit/internal
             - github.com/evofit/evofit/genome
+            - github.com/evofit/evofit/internal/stream
         bottom:
           list-mode: lax
-          files: ["**/genome/**", "**/proto/**"]
+          files: ["**/genome/**", "**/internal/stream/**", "**/proto/**"]
           deny: *upwards
           allow:
             - github.com/evofit/evofit/proto
