@@ -64,7 +64,8 @@ func (s *Solver) average(pool []genome.Organism) []form {
 	var forms []form
 	var scores []float64
 	least := math.Inf(1)
-	starts := s.starts()
+	starts, temperature := s.starts(), temperatureOf(&pool[0].Genotype)
+	horizon := horizon * temperature
 	for k, start := range starts[:min(len(starts), maxStarts)] {
 		if k > 0 {
 			previous := s.start
@@ -77,10 +78,10 @@ func (s *Solver) average(pool []genome.Organism) []form {
 			pool = s.explore(pool)
 		}
 		bestHere := math.Inf(1)
-		for _, o := range pool {
+		for j, o := range pool {
 			score := s.evidence(&o)
 			least, bestHere = min(least, score), min(bestHere, score)
-			if len(forms) == 0 || score < least+horizon {
+			if j == 0 && (k == 0 || score < hopeless) || score < least+horizon {
 				forms, scores = append(forms, s.newForm(o)), append(scores, score)
 			}
 			if dense, ok := s.withAllTerms(&o, least+horizon); ok {
@@ -91,12 +92,17 @@ func (s *Solver) average(pool []genome.Organism) []form {
 				forms, scores = append(forms, f), append(scores, f.Score)
 			}
 		}
-		// A later start can win back at most the charge for one state's parameters.
 		if bestHere > least+horizon {
 			break
 		}
 	}
-	return weigh(forms, scores)
+	return weigh(forms, scores, temperature)
+}
+
+// temperatureOf flattens the weights when states have many amplitudes. The gain in χ² that a state
+// makes by chance then scatters widely, so a given difference in score says less.
+func temperatureOf(best *genome.Genotype) float64 {
+	return math.Sqrt(float64(best.Parameters()) / float64(2*len(best.States)))
 }
 
 // withAllTerms refits a form with the terms that it lacks. A term that the data do not need is as
@@ -119,13 +125,14 @@ func (s *Solver) evidence(o *genome.Organism) float64 {
 	return s.aic(o) + s.guard(&o.Genotype)
 }
 
-// weigh normalises the weights, and drops the slight forms other than the first.
-func weigh(forms []form, scores []float64) []form {
+// weigh normalises the weights, and drops the slight forms, except each start's first,
+// which shows how stable the energies are.
+func weigh(forms []form, scores []float64, temperature float64) []form {
 	least := slices.Min(scores)
 	var kept []form
 	total := 0.0
 	for k, f := range forms {
-		if f.Weight = math.Exp((least - scores[k]) / 2); k == 0 || f.Weight > leastWeight {
+		if f.Weight = math.Exp((least - scores[k]) / (2 * temperature)); k == 0 || f.Start != forms[k-1].Start || f.Weight > leastWeight {
 			kept, total = append(kept, f), total+f.Weight
 		}
 	}

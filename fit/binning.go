@@ -12,22 +12,24 @@ import (
 type binning struct {
 	Bin int     `json:"bin"`
 	Tau float64 `json:"tau"`
-	// SlowMemory and FastMemory are the factors by which the bins still underestimate the
-	// variance of energies and of χ².
-	SlowMemory float64 `json:"slow_memory"`
-	FastMemory float64 `json:"fast_memory"`
+	// Window is the number of neighbouring bins that are resampled together. The covariance needs
+	// many bins and the errors need long ones, and overlapping windows serve both.
+	Window int `json:"window"`
+	// Missed is the factor by which the windows still underestimate a variance.
+	Missed float64 `json:"missed"`
 }
 
 const (
-	// Bins of 4 τ_int leave a quarter of the variance to SlowMemory, and bins of 2 nearly half.
-	// The shorter ones serve where the longer would be too few for a good covariance.
+	// Bins of 4 τ_int are nearly independent. Bins of 2 serve where those would be too few.
 	longBinInTau, ampleBins   = 4, 50
 	shortBinInTau, fewestBins = 2, 20
+
+	binsInWindow = 3
 )
 
 // SharedBin returns the bin size that a channel would choose by itself.
 func SharedBin(ch Channel) int {
-	slow, _, configs := measureMemory(ch.Correlators)
+	slow, configs := measureMemory(ch.Correlators)
 	return binFor(slow, configs)
 }
 
@@ -40,9 +42,9 @@ func binFor(slow sample.Autocorrelation, configs int) int {
 	return max(1, long, short)
 }
 
-// measureMemory returns the autocorrelations of the slowest ensemble, and the shortest's length.
-func measureMemory(correlators []sample.Correlator) (slow, fast sample.Autocorrelation, configs int) {
-	slow.Tau, fast.Tau, configs = 0.5, 0.5, math.MaxInt
+// measureMemory returns the autocorrelation of the slowest ensemble, and the shortest's length.
+func measureMemory(correlators []sample.Correlator) (slow sample.Autocorrelation, configs int) {
+	slow.Tau, configs = 0.5, math.MaxInt
 	rest := slices.DeleteFunc(slices.Clone(correlators), func(c sample.Correlator) bool { return c.Gaussian || c.Configs() < 2 })
 	for len(rest) > 0 {
 		first := rest[0]
@@ -54,16 +56,16 @@ func measureMemory(correlators []sample.Correlator) (slow, fast sample.Autocorre
 			return sameConfigurations(first, c)
 		})
 		configs = min(configs, first.Configs())
-		if s, f := sample.Autocorrelations(ensemble...); s.Slower(slow) {
-			slow, fast = s, f
+		if s := sample.SlowestMode(ensemble...); s.Slower(slow) {
+			slow = s
 		}
 	}
-	return slow, fast, configs
+	return slow, configs
 }
 
 func chooseBinning(ch Channel, correlators []sample.Correlator, r *remarks) binning {
-	slow, fast, configs := measureMemory(correlators)
-	b := binning{Bin: ch.Settings.Bin, Tau: slow.Tau, SlowMemory: 1, FastMemory: 1}
+	slow, configs := measureMemory(correlators)
+	b := binning{Bin: ch.Settings.Bin, Tau: slow.Tau, Window: 1, Missed: 1}
 	if b.Bin > 0 {
 		if missed := math.Sqrt(slow.Remaining(b.Bin)); missed > 1.2 {
 			r.warn("the data are autocorrelated (τ_int = %.1f ± %.1f), so with bins of %d errors may be %.1f times too small; leave out --bin",
@@ -76,12 +78,14 @@ func chooseBinning(ch Channel, correlators []sample.Correlator, r *remarks) binn
 	for b.Bin > 1 && slices.ContainsFunc(correlators, func(c sample.Correlator) bool { return !c.Gaussian && c.Bins(b.Bin) < fewestBins/2 }) {
 		b.Bin-- // Short replicas fill no long bins.
 	}
-	b.SlowMemory = slow.Remaining(b.Bin)
-	b.FastMemory = min(fast.Remaining(b.Bin), b.SlowMemory)
+	if b.Bin > 1 {
+		b.Window = binsInWindow
+	}
+	b.Missed = slow.Remaining(b.Bin * b.Window)
 	switch {
 	case slow.Significant():
-		r.note("τ_int = %.1f ± %.1f, so configurations are averaged in bins of %d, and errors grow by %.0f%% for what the bins miss",
-			slow.Tau, slow.TauError, b.Bin, 100*(math.Sqrt(b.SlowMemory)-1))
+		r.note("τ_int = %.1f ± %.1f, so configurations are averaged in bins of %d, and errors grow by %.0f%% for the longest memories",
+			slow.Tau, slow.TauError, b.Bin, 100*(math.Sqrt(b.Missed)-1))
 		if float64(configs) < 40*slow.Tau {
 			r.warn("the history is only %.0f autocorrelation times long, so the errors are themselves uncertain; more configurations would help",
 				float64(configs)/slow.Tau)

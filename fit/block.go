@@ -20,6 +20,10 @@ type block struct {
 	// noise is the deviations of the points, and whitening what was made of them.
 	noise     whiten.Noise
 	whitening whiten.Whitening
+	// window is the number of bins that are resampled together, and memory the factor by which the
+	// autocorrelation between them would inflate χ².
+	window int
+	memory float64
 }
 
 const (
@@ -69,8 +73,7 @@ func shareNoise(a, b *series) bool {
 	return squares*float64(max(a.bins-4, 1)) > beyondChance*count
 }
 
-// newBlock whitens the members. Memory is the factor by which autocorrelation inflates χ².
-func newBlock(all []*series, members []int, settings Settings, memory float64) *block {
+func newBlock(all []*series, members []int, settings Settings, window int) *block {
 	type site struct{ member, slice int }
 	var sites []site
 	for k, i := range members {
@@ -82,7 +85,7 @@ func newBlock(all []*series, members []int, settings Settings, memory float64) *
 	slices.SortStableFunc(sites, func(a, b site) int { return cmp.Compare(timeOf(b), timeOf(a)) })
 
 	first := all[members[0]]
-	b := &block{members: members, noise: whiten.Noise{Bins: first.bins, Exact: first.Gaussian}}
+	b := &block{members: members, window: 1, memory: 1, noise: whiten.Noise{Bins: first.bins, Exact: first.Gaussian}}
 	positions := make([][]int, len(members))
 	for row, s := range sites {
 		c := all[members[s.member]]
@@ -99,9 +102,16 @@ func newBlock(all []*series, members []int, settings Settings, memory float64) *
 	default:
 		b.whitening = whiten.Auto(b.noise)
 	}
-	b.whitening.Rescale(1 / memory)
-
 	b.data = make([]float64, simd.Pad(len(sites)))
+	if window > 1 && !b.noise.Exact {
+		alone := b.scatter()
+		b.window = window
+		together := b.overlap(alone)
+		// The memory lies between next bins, and a window holds only window-1 of their window pairs.
+		excess := simd.Dot(together, together)/simd.Dot(alone, alone) - 1
+		b.memory = 1 + max(0, excess*float64(window)/float64(window-1))
+		b.whitening.Rescale(1 / b.memory)
+	}
 	for k, i := range members {
 		c := all[i]
 		b.weights = append(b.weights, simd.Pack(len(sites), len(c.times), func(row, slice int) float64 {
@@ -131,12 +141,39 @@ func (b *block) scatter() []float64 {
 		}
 		return 0
 	}).Mul(scatter, len(b.data), len(b.data), byBin, n, bins)
-	return scatter
+	return b.overlap(scatter)
+}
+
+// overlap replaces each bin's deviation by the sum over the window that it begins, scaled so that
+// independent bins keep their variance. These are overlapping batch means (Meketon and Schmeiser,
+// 1984), which give each direction the autocorrelation that it has.
+func (b *block) overlap(scatter []float64) []float64 {
+	if b.window == 1 {
+		return scatter
+	}
+	bins, rows := b.noise.Bins, len(b.data)
+	weight := math.Sqrt(float64(bins-1) / float64(b.window*max(bins-b.window, 1)))
+	sums := make([]float64, len(scatter))
+	for bin := range bins {
+		for k := range b.window {
+			simd.Axpy(sums[bin*rows:][:rows], weight, scatter[(bin+k)%bins*rows:])
+		}
+	}
+	return sums
+}
+
+// effectiveBins is the number of independent bins that would measure a variance as well.
+func (b *block) effectiveBins() float64 {
+	bins, window := float64(b.noise.Bins), float64(b.window)
+	if b.noise.Exact {
+		return math.Inf(1)
+	}
+	return bins * 3 * window / (2*window*window + 1)
 }
 
 // errorScale widens resampling errors for a covariance that was fitted to the same bins, and for
 // the tails of an error that is itself an estimate (Student's variance).
 func (b *block) errorScale() float64 {
-	freedom := max(b.whitening.Freedom, 3)
+	freedom := max(min(b.whitening.Freedom, b.effectiveBins()-1), 3)
 	return math.Sqrt(b.whitening.Optimism / (1 - 2/freedom))
 }

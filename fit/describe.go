@@ -178,10 +178,3 @@ func (s *Solver) guardedChance(o *genome.Organism) float64 {
 	charge := max(0, o.Score-s.aic(o)-s.sharingCharge(&o.Genotype)-2*excitedStateCharge)
 	return s.setup.Goodness.pValue(o.Chi2+charge, s.dof(&o.Genotype))
 }
-
-// hasSpike reports a state so heavy that it only excuses the first slice from the fit.
-func (s *Solver) hasSpike(g *genome.Genotype) bool {
-	const fall = 3.5 // in the logarithm, within one slice, relative to the lightest state
-	heaviest := g.States[len(g.States)-1].Energy
-	return heaviest > g.States[0].Energy+fall || heaviest == s.space.MaxEnergy && len(g.States) > 1
-}

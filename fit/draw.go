@@ -49,7 +49,7 @@ func (p *Problem) errorScale(b *block) float64 {
 	if b.noise.Exact {
 		return 1
 	}
-	return b.errorScale() * math.Sqrt(p.setup.Binning.SlowMemory)
+	return b.errorScale() * math.Sqrt(p.setup.Binning.Missed)
 }
 
 func (p *Problem) newResamplers() []*simd.Packed {

@@ -51,7 +51,9 @@ func (p *Problem) nominalGoodness() goodness {
 // what they cannot (Bruno and Sommer, arXiv:2209.14188). Only approximate weights need that.
 func (p *Problem) measureGoodness(o *genome.Organism) goodness {
 	nominal := p.nominalGoodness()
-	if !slices.ContainsFunc(p.blocks, func(b *block) bool { return b.whitening.Method != whiten.Full && b.whitening.Method != whiten.Given }) {
+	if !slices.ContainsFunc(p.blocks, func(b *block) bool {
+		return b.window > 1 || b.whitening.Method != whiten.Full && b.whitening.Method != whiten.Given
+	}) {
 		return nominal
 	}
 	s := p.NewSolver()
@@ -64,9 +66,9 @@ func (p *Problem) measureGoodness(o *genome.Organism) goodness {
 		basis := w.tangentBasis(s.nonlinear(&o.Genotype))
 		count := len(basis) / rows
 		scatter, weights := w.scatter(), make([]float64, count)
-		honest := w.whitening.Optimism * p.setup.Binning.FastMemory
+		honest := w.whitening.Optimism
 		if w.whitening.Method == whiten.Full {
-			honest = 1 / w.whitening.Chi2Scale
+			honest = 1 / (w.whitening.Chi2Scale * w.memory)
 		}
 		for bin := range bins {
 			column := scatter[bin*stride:][:rows]
@@ -78,7 +80,7 @@ func (p *Problem) measureGoodness(o *genome.Organism) goodness {
 			left += honest * simd.Dot(column, column)
 		}
 		directions += float64(count)
-		crosstalk += honest * honest * squaredCovariance(scatter, stride, rows, bins, w.noise.Exact)
+		crosstalk += honest * honest * squaredCovariance(scatter, stride, rows, w.effectiveBins(), bins)
 	}
 	dof := float64(s.fitted) - directions
 	if dof < 1 || !(left > 0) || !finite(absorbed+left+crosstalk) {
@@ -112,7 +114,7 @@ func (w *blockWork) tangentBasis(nonlinear int) []float64 {
 
 // squaredCovariance estimates the trace of V², for the V that the columns sample, without the
 // bias that sampling adds.
-func squaredCovariance(columns []float64, stride, rows, bins int, exact bool) float64 {
+func squaredCovariance(columns []float64, stride, rows int, independent float64, bins int) float64 {
 	// The two Gram matrices of a table have the same eigenvalues, so the smaller one serves.
 	n, length := bins, rows
 	if rows < bins {
@@ -133,8 +135,5 @@ func squaredCovariance(columns []float64, stride, rows, bins int, exact bool) fl
 		trace += row[i]
 		squares += 2*simd.Dot(row, row) - row[i]*row[i]
 	}
-	if exact {
-		return squares
-	}
-	return squares - trace*trace/float64(max(bins-1, 1))
+	return squares - trace*trace/max(independent-1, 1)
 }

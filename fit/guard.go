@@ -19,6 +19,7 @@ const (
 
 	lightStateCharge   = 12
 	excitedStateCharge = 3
+	spikeCharge        = 6
 	// lightTermCharge is for a correlator's lightest term, when it is faint but its state is solid
 	// in another correlator.
 	lightTermCharge = 5
@@ -33,6 +34,9 @@ func (s *Solver) guard(g *genome.Genotype) float64 {
 	var lightTerms [maxStates]float64
 	var cancelling [maxStates]bool
 	charge := s.sharingCharge(g)
+	if s.hasSpike(g) {
+		charge += spikeCharge
+	}
 	for i := range s.series {
 		terms := s.termsOf(g, i)
 		charge += s.cancellationCharge(i, terms)
@@ -88,6 +92,16 @@ func (s *Solver) prominence(g *genome.Genotype, i int, terms []genome.Term, j in
 		}
 	}
 	return pull, cancels && pull < faintPull
+}
+
+// hasSpike reports a state so heavy that it only excuses the first slice from the fit.
+func (s *Solver) hasSpike(g *genome.Genotype) bool {
+	const fall = 3.5 // in the logarithm, within one slice, relative to the lightest state
+	heaviest, lightest := 0.0, s.space.MaxEnergy
+	for _, state := range g.States {
+		heaviest, lightest = max(heaviest, state.Energy), min(lightest, state.Energy)
+	}
+	return heaviest > lightest+fall || heaviest == s.space.MaxEnergy && len(g.States) > 1
 }
 
 // cancellationCharge rules out terms that are far larger than their sum. With free signs, enough

@@ -12,23 +12,30 @@ import (
 // A physicist asks for the n-th level, so states are paired from the lightest up, and a form that
 // finds a level where the best form has none moves the answer. Two kinds of state are passed over:
 // one that is faint beside the best form's, in the correlator where that shows most, and one that
-// merely splits the level below.
+// lies so near the level below or above that it must be that one.
 func (s *Solver) match(best, other *form) []int {
 	const (
 		faint = 0.1  // of the best form's amplitude
-		split = 0.25 // of the gap to the level below
+		split = 0.25 // of the gap to the next level
 	)
 	matches := slices.Repeat([]int{-1}, len(best.States))
 	for m, state := range best.States {
 		i := s.showcase(best, m)
 		own, below := math.Abs(s.valueAtOrigin(best, i, m, best.Start)), 0.0
-		for k, lighter := range best.States[:m] {
-			if lighter.Oscillating == state.Oscillating && math.Abs(s.valueAtOrigin(best, i, k, best.Start)) > faint*own {
-				below = lighter.Energy
+		above := math.Inf(1)
+		for k, neighbour := range best.States {
+			if neighbour.Oscillating != state.Oscillating || math.Abs(s.valueAtOrigin(best, i, k, best.Start)) <= faint*own {
+				continue
+			}
+			if k < m {
+				below = neighbour.Energy
+			} else if k > m {
+				above = min(above, neighbour.Energy)
 			}
 		}
+		lowest, highest := below+split*(state.Energy-below), state.Energy+(1-split)*(above-state.Energy)
 		for k, candidate := range other.States {
-			if candidate.Oscillating != state.Oscillating || slices.Contains(matches, k) || candidate.Energy < below+split*(state.Energy-below) {
+			if candidate.Oscillating != state.Oscillating || slices.Contains(matches, k) || candidate.Energy < lowest || candidate.Energy > highest {
 				continue
 			}
 			if math.Abs(s.valueAtOrigin(other, i, k, best.Start)) >= faint*own || candidate.Energy >= state.Energy && s.holds(other, i, k) {

@@ -44,7 +44,7 @@ func NewProblem(ch Channel, setup Setup) (*Problem, error) {
 	if len(setup.Readings) == 0 {
 		return nil, errors.New("the setup has nothing to fit; ask Setup.NoSignal first")
 	}
-	if setup.Binning.Bin < 1 || !(setup.Binning.SlowMemory >= 1 && setup.Binning.FastMemory >= 1 && setup.Goodness.Dispersion >= 1) {
+	if setup.Binning.Bin < 1 || setup.Binning.Window < 1 || setup.Binning.Window > binsInWindow || !(setup.Binning.Missed >= 1 && setup.Goodness.Dispersion >= 1) {
 		return nil, errors.New("the setup did not come from Survey")
 	}
 	var all []*series
@@ -73,7 +73,7 @@ func newProblem(all []*series, operators []string, settings Settings, setup choi
 		}
 	}
 	for _, members := range groupSeries(all) {
-		p.blocks = append(p.blocks, newBlock(all, members, settings, setup.Binning.FastMemory))
+		p.blocks = append(p.blocks, newBlock(all, members, settings, setup.Binning.Window))
 	}
 	p.resamplers = sync.OnceValue(p.newResamplers)
 	return p.with(setup)

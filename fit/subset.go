@@ -12,7 +12,7 @@ func (p *Problem) Subset(first, count int) *Problem {
 	q := &Problem{name: p.name, settings: p.settings, series: p.series[first : first+count]}
 	q.settings.Priors = nil // Their levels count the states of all rows.
 	for _, members := range groupSeries(q.series) {
-		q.blocks = append(q.blocks, newBlock(q.series, members, q.settings, p.setup.Binning.FastMemory))
+		q.blocks = append(q.blocks, newBlock(q.series, members, q.settings, p.setup.Binning.Window))
 	}
 	q.resamplers = sync.OnceValue(q.newResamplers)
 	q = q.with(p.setup)

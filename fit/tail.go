@@ -43,7 +43,7 @@ func (s *Solver) withTails(o, best *genome.Organism, limit float64) []form {
 	if gap == 0 {
 		_, gap = topOfTower(best.States)
 	}
-	if heaviest < 0 || gap == 0 || s.factorised() || o.Score > limit {
+	if heaviest < 0 || gap == 0 || o.Score > limit {
 		return nil
 	}
 	defer func() { s.tail = tail{} }()

@@ -39,36 +39,29 @@ func (a Autocorrelation) Remaining(bin int) float64 {
 	return max(1, a.Tau/max(captured, 0.5))
 }
 
-// Autocorrelations measures two kinds of observable on correlators that share their
-// configurations. Slow is the slowest of the averages over early, middle and late times, on which
-// energies depend. Fast is that of the differences between neighbouring slices, which make up
-// most of a correlated χ².
-func Autocorrelations(correlators ...Correlator) (slow, fast Autocorrelation) {
-	var smooth [windows][][]float64
-	var rough [][]float64
+// SlowestMode returns the longest memory among the averages over early, middle and late times, of
+// correlators that share their configurations.
+func SlowestMode(correlators ...Correlator) Autocorrelation {
+	var histories [windows][][]float64
 	for _, c := range correlators {
-		slices := c.standardized()
-		for w, history := range windowAverages(slices) {
-			smooth[w] = append(smooth[w], history)
-		}
-		// A few differences are enough, and keep the cost low.
-		for t := 1; t < len(slices); t += max(1, len(slices)/roughSamples) {
-			rough = append(rough, floats.SubTo(make([]float64, len(slices[t])), slices[t], slices[t-1]))
+		for w, history := range windowAverages(c.standardized()) {
+			histories[w] = append(histories[w], history)
 		}
 	}
-	replicas := correlators[0].histories()
-	slow = Autocorrelation{Tau: 0.5}
-	for _, histories := range smooth {
-		if a := integrate(histories, replicas); a.Slower(slow) {
-			slow = a
+	slowest := Autocorrelation{Tau: 0.5}
+	for _, window := range histories {
+		if len(window) == 0 {
+			continue
+		}
+		if a := integrate(window, correlators[0].histories()); a.Slower(slowest) {
+			slowest = a
 		}
 	}
-	return slow, integrate(rough, replicas)
+	return slowest
 }
 
 const (
 	windows      = 3
-	roughSamples = 6
 	significance = 3
 )
 
@@ -77,9 +70,6 @@ const (
 func integrate(histories [][]float64, replicas []int) Autocorrelation {
 	const windowFactor = 2 // Wolff's S
 	a := Autocorrelation{Tau: 0.5}
-	if len(histories) == 0 {
-		return a
-	}
 	n := float64(len(histories[0]))
 	variance := autocovariance(histories, replicas, 0)
 	if !(variance > 0) {

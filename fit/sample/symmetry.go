@@ -69,8 +69,7 @@ func (c Correlator) tolerates(m mismatch) bool {
 	if m.broken < negligible*m.kept || m.broken < noiseLimit*m.pairs {
 		return true
 	}
-	slow, _ := Autocorrelations(c)
-	return m.broken < noiseLimit*m.pairs*2*slow.Tau
+	return m.broken < noiseLimit*m.pairs*2*SlowestMode(c).Tau
 }
 
 // Fold averages each slice up to half the period with its mirror image, where the data hold one.

@@ -68,7 +68,7 @@ func observe(d Data, s Settings) (*observation, error) {
 
 func (o *observation) rebin(c sample.Correlator, size int) sample.Correlator {
 	if size == 0 {
-		if slow, _ := sample.Autocorrelations(c); slow.Significant() {
+		if slow := sample.SlowestMode(c); slow.Significant() {
 			size = min(int(math.Ceil(binsPerTau*slow.Tau)), c.Configs()/enoughBins)
 		}
 	}

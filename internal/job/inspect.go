@@ -125,7 +125,7 @@ func (f *CorrelatorFacts) measureSignal(c sample.Correlator) {
 }
 
 func (f *CorrelatorFacts) measureHistory(c sample.Correlator) {
-	slow, _ := sample.Autocorrelations(c)
+	slow := sample.SlowestMode(c)
 	f.TauInt, f.TauIntError = slow.Tau, slow.TauError
 	if slow.Significant() {
 		f.Remarks = append(f.Remarks, "autocorrelated")
