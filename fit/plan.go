@@ -39,14 +39,21 @@ type planned struct {
 // form is a fit from one start.
 type form struct {
 	genome.Organism
-	Start  int     `json:"start"`
-	Tail   tail    `json:"tail,omitzero"`
-	Dof    int     `json:"dof"`
-	Weight float64 `json:"weight"`
+	Start   int     `json:"start"`
+	Variant variant `json:"variant,omitzero"`
+	Dof     int     `json:"dof"`
+	Weight  float64 `json:"weight"`
 	// Errors are the energies', from the curvature of χ².
 	Errors []float64 `json:"errors"`
 	// Match gives this form's state for each state of the best form, or -1.
 	Match []int `json:"match"`
+}
+
+// variant is how a form of the average departs from the problem's own model.
+type variant struct {
+	Tail tail `json:"tail,omitzero"`
+	// Signed lifts the bound on amplitudes.
+	Signed bool `json:"signed,omitempty"`
 }
 
 // Plan refits what the islands found, explores the neighbouring forms and ranges, and weighs them.
@@ -91,7 +98,7 @@ func (p *Problem) Plan(search Search) Plan {
 
 // newForm describes a fit from the solver's present start.
 func (s *Solver) newForm(o genome.Organism) form {
-	return form{Organism: o, Start: s.start, Tail: s.tail, Dof: s.dof(&o.Genotype), Errors: s.curvatureErrors(&o.Genotype)}
+	return form{Organism: o, Start: s.start, Variant: s.variant, Dof: s.dof(&o.Genotype), Errors: s.curvatureErrors(&o.Genotype)}
 }
 
 func (s *Solver) rematch(best *form, forms []form) []form {
@@ -141,7 +148,7 @@ func (p *Problem) CheckPlan(plan Plan) error {
 		canonical := f.Clone()
 		canonical.Reduce()
 		if len(f.Match) != len(plan.Forms[0].States) || len(f.Errors) != len(f.States) || slices.Max(f.Match) >= len(f.States) ||
-			f.Tail.State < 0 || f.Tail.State >= len(f.States) ||
+			f.Variant.Tail.State < 0 || f.Variant.Tail.State >= len(f.States) ||
 			f.Start != p.setup.Start && !slices.Contains(p.starts(), f.Start) || !reflect.DeepEqual(canonical.Genotype, f.Genotype) ||
 			p.factorised() && f.Parameters() != len(f.States)*(1+len(f.Rows)) {
 			return foreign

@@ -93,7 +93,7 @@ func (s *Solver) whitenColumns(w *blockWork, g *genome.Genotype) {
 			state := g.StateOf(term)
 			s.shape(s.shapes[i][j*n:][:n], &s.lags[i], g, state)
 			if !s.factorised() {
-				positive := !s.space.Signed && !g.States[state].Oscillating
+				positive := !s.space.Signed && !s.variant.Signed && !g.States[state].Oscillating
 				w.linear = append(w.linear, linearColumn{series: i, value: &terms[j].Amplitude, positive: positive})
 			}
 		}

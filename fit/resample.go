@@ -127,7 +127,7 @@ func (r *refitter) refit(values []float64, f *form, resample int) (chi2 float64,
 	if r.start != f.Start {
 		r.setStart(f.Start)
 	}
-	r.tail = f.Tail
+	r.variant = f.Variant
 	r.fit.CopyFrom(&f.Organism)
 	r.fit.Start, r.fit.Match = f.Start, append(r.fit.Match[:0], f.Match...)
 	r.respond(&r.fit.Genotype, r.responseOf(f))
@@ -272,7 +272,7 @@ func (s *Solver) centralValues(values []float64, best, f *form) {
 	central := *f
 	central.Organism = f.Clone()
 	s.setStart(f.Start)
-	s.tail = f.Tail
+	s.variant = f.Variant
 	s.evaluate(&central.Genotype)
 	s.storeValues(values, best, &central)
 	for k, target := range targets {

@@ -16,8 +16,7 @@ type Solver struct {
 	start, earliest int
 	fitted          int
 	priors          []Prior
-	// tail is the tower, if any, that one state stands for.
-	tail tail
+	variant         variant
 
 	work []blockWork
 	lags []lags

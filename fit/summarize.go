@@ -129,7 +129,7 @@ func (s *Solver) reportTerms(result *Result, best *form, estimates []estimate, o
 func (s *Solver) reportForms(plan Plan, order []int) []WeighedForm {
 	var forms []WeighedForm
 	for k, f := range plan.Forms {
-		weighed := WeighedForm{Weight: f.Weight, Best: k == 0, TMin: max(f.Start, s.earliest), Chi2: f.Chi2, Dof: f.Dof, TailSpacing: f.Tail.Spacing}
+		weighed := WeighedForm{Weight: f.Weight, Best: k == 0, TMin: max(f.Start, s.earliest), Chi2: f.Chi2, Dof: f.Dof, TailSpacing: f.Variant.Tail.Spacing}
 		for j, state := range f.States {
 			level := FormLevel{Energy: state.Energy, Error: f.Errors[j], Oscillating: state.Oscillating, State: -1}
 			if m := slices.Index(f.Match, j); m >= 0 {

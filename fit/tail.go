@@ -24,12 +24,12 @@ var tailSpacings = [...]float64{0.4, 0.8}
 
 // applyTail turns one state's powers exp(-E·t) into Σ exp(-(E + n·spacing)·t).
 func (s *Solver) applyTail() {
-	if s.tail.Spacing == 0 {
+	if s.variant.Tail.Spacing == 0 {
 		return
 	}
-	step := math.Exp(-s.tail.Spacing)
+	step := math.Exp(-s.variant.Tail.Spacing)
 	ratio := math.Pow(step, float64(max(s.start, s.earliest, 1)))
-	powers := s.powers[s.tail.State*s.span:][:s.span]
+	powers := s.powers[s.variant.Tail.State*s.span:][:s.span]
 	for k := 0; k < len(powers) && ratio > 1e-17; k++ {
 		powers[k] /= 1 - ratio
 		ratio *= step
@@ -46,10 +46,10 @@ func (s *Solver) withTails(o, best *genome.Organism, limit float64) []form {
 	if heaviest < 0 || gap == 0 || o.Score > limit {
 		return nil
 	}
-	defer func() { s.tail = tail{} }()
+	defer func() { s.variant.Tail = tail{} }()
 	var forms []form
 	for _, fraction := range tailSpacings {
-		s.tail = tail{State: heaviest, Spacing: fraction * gap}
+		s.variant.Tail = tail{State: heaviest, Spacing: fraction * gap}
 		refit := s.carry(o, s.start)
 		if levelOf(o.States, heaviest) > 0 {
 			refit.States[heaviest].Energy = s.space.Clamp(refit.States[heaviest].Energy - gap/4)
