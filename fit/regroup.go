@@ -14,8 +14,16 @@ func (s *Solver) Regroup(o *genome.Organism, steps int) {
 	o.Reduce()
 	if g := &o.Genotype; len(g.Rows) > 1 && !s.factorised() && s.evaluate(g) < hopeless {
 		s.complete(g)
+		var holders [maxStates]int
+		for _, row := range g.Rows {
+			for _, term := range row {
+				if term.Amplitude != 0 {
+					holders[term.Index]++
+				}
+			}
+		}
 		for k := range s.work {
-			s.regroupBlock(&s.work[k], g)
+			s.regroupBlock(&s.work[k], g, holders[:])
 		}
 		dropZeroTerms(g)
 	}
@@ -23,8 +31,8 @@ func (s *Solver) Regroup(o *genome.Organism, steps int) {
 }
 
 // regroupBlock zeroes the amplitudes of the terms to leave out. Here a clamped column is one that
-// is out of the fit.
-func (s *Solver) regroupBlock(w *blockWork, g *genome.Genotype) {
+// is out of the fit. It keeps holders, the count of the rows that hold each state, up to date.
+func (s *Solver) regroupBlock(w *blockWork, g *genome.Genotype, holders []int) {
 	const maxPasses = 4
 	s.whitenColumns(w, g)
 	table, ok := w.sweptGram()
@@ -36,8 +44,10 @@ func (s *Solver) regroupBlock(w *blockWork, g *genome.Genotype) {
 		first := 0
 		for _, i := range w.members {
 			search := subsetSearch{solver: s, g: g, series: i, columns: w.linear[first:][:len(g.Rows[i])]}
+			search.withdraw(holders)
 			best := search.run(table, first, w.factor[first:])
-			for j := range search.columns {
+			for j, term := range g.Rows[i] {
+				holders[term.Index] += int(best >> j & 1)
 				if column := &search.columns[j]; column.clamped == (best>>j&1 == 1) {
 					table.sweep(first + j)
 					column.clamped, changed = !column.clamped, true
@@ -87,34 +97,6 @@ func (w *blockWork) sweptGram() (table sweepTable, ok bool) {
 	return table, true
 }
 
-// sweepTable is the Gram matrix of some columns and a target, under Goodnight's sweep operator
-// (Am. Stat. 33, 149). Any part of it that includes the target is a table too.
-type sweepTable struct {
-	values         []float64
-	stride, target int
-}
-
-func (t sweepTable) row(i int) []float64       { return t.values[i*t.stride:][:t.target+1] }
-func (t sweepTable) coefficient(j int) float64 { return t.row(j)[t.target] }
-func (t sweepTable) chi2() float64             { return t.coefficient(t.target) }
-
-// sweep takes column k into the least-squares fit of the target, or out of it again.
-func (t sweepTable) sweep(k int) {
-	pivot := t.row(k)
-	inverse := 1 / pivot[k]
-	for i, value := range pivot {
-		if i != k {
-			row := t.row(i)
-			simd.Axpy(row, -value*inverse, pivot)
-			row[k] = value * math.Abs(inverse)
-		}
-	}
-	for i := range pivot {
-		pivot[i] *= math.Abs(inverse)
-	}
-	pivot[k] = -inverse
-}
-
 // subsetSearch finds the best subset of one series' terms by branch and bound. The amplitudes of
 // the other series follow freely. A subset has a bit for each term.
 type subsetSearch struct {
@@ -122,6 +104,8 @@ type subsetSearch struct {
 	g       *genome.Genotype
 	series  int
 	columns []linearColumn
+	// prices are the falls in χ² that pay for each term.
+	prices [maxTerms]float64
 	// lengths are the columns' squares, and floor is χ² with every term.
 	lengths []float64
 	floor   float64
@@ -133,6 +117,21 @@ type subsetSearch struct {
 
 func (b *subsetSearch) table(depth int) sweepTable {
 	return sweepTable{values: b.tables[depth][:], stride: len(b.columns) + 1, target: len(b.columns)}
+}
+
+// withdraw takes the series out of the count of holders, and prices its terms. A term of a state
+// that few others hold adds to sharingCharge.
+func (b *subsetSearch) withdraw(holders []int) {
+	s, rows := b.solver, len(b.g.Rows)
+	for j, term := range b.g.Rows[b.series] {
+		if !b.columns[j].clamped {
+			holders[term.Index]--
+		}
+		b.prices[j] = s.termWorth()
+		if others := holders[term.Index]; others < rows/2 && s.settings.Criterion != criterionChi2Dof {
+			b.prices[j] *= 1 + math.Log(float64(rows-others)/float64(others+1))
+		}
+	}
 }
 
 // run searches the columns from first on in the block's table.
@@ -194,8 +193,10 @@ func (b *subsetSearch) extend(subset uint, depth int) {
 
 // consider keeps a subset whose signs are allowed and whose cost, in units of χ², is the least yet.
 func (b *subsetSearch) consider(t sweepTable, subset uint) {
-	s, count := b.solver, bits.OnesCount(subset)
-	cost := t.chi2() + s.termWorth()*float64(count)
+	s, cost := b.solver, t.chi2()
+	for rest := subset; rest != 0; rest &= rest - 1 {
+		cost += b.prices[bits.TrailingZeros(rest)]
+	}
 	if !(cost < b.cost-leastGain) {
 		return
 	}
@@ -208,7 +209,7 @@ func (b *subsetSearch) consider(t sweepTable, subset uint) {
 			return
 		}
 	}
-	if count > 1 && s.settings.Criterion != criterionChi2Dof {
+	if bits.OnesCount(subset) > 1 && s.settings.Criterion != criterionChi2Dof {
 		pull, _ := s.prominence(b.g, b.series, terms, bits.TrailingZeros(subset))
 		cost += lightTermCharge * s.setup.Goodness.Dispersion * min(max((solidPull-pull)/(solidPull-faintPull), 0), 1)
 	}
