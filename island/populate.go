@@ -28,7 +28,7 @@ func (i *Island) grow(o *genome.Organism) {
 	i.solver.Share(o, glanceSteps)
 	for failures := 0; failures < patience; failures++ {
 		i.trial.CopyFrom(o)
-		i.apply([]move{addState, splitState}[i.rng.IntN(2)], &i.trial.Genotype)
+		i.apply([]move{addState, splitState}[i.rng.IntN(2)], &i.trial)
 		if i.refit(&i.trial, o.Score); i.trial.Score < o.Score-progress {
 			o.CopyFrom(&i.trial)
 			failures = -1

@@ -16,11 +16,13 @@ const (
 	flipParity
 	shakeValues
 	editTerms
+	nudgeState
 	moveCount
 )
 
 var moveWeights = [moveCount]float64{
-	addState: 2, splitState: 1, dropState: 1, fuseStates: 1, replaceState: 2, flipParity: 1, shakeValues: 1, editTerms: 1,
+	addState: 2, splitState: 1, dropState: 1, fuseStates: 1, replaceState: 2,
+	flipParity: 1, shakeValues: 1, editTerms: 1, nudgeState: 1,
 }
 
 // The Levenberg-Marquardt steps for a first look at a form, for a promising one, and for a winner.
@@ -31,7 +33,7 @@ func (i *Island) reform(o *genome.Organism) {
 	o.Reduce()
 	before := o.Score
 	m := move(i.spin(int(moveCount), func(m int) float64 { return i.weight(move(m), &o.Genotype) }))
-	i.apply(m, &o.Genotype)
+	i.apply(m, o)
 	i.refit(o, before)
 	if i.config.has(variationAdaptive) {
 		i.credit(m, o.Score < before-noticeable)
@@ -41,9 +43,9 @@ func (i *Island) reform(o *genome.Organism) {
 // weight is the relative chance of a move.
 func (i *Island) weight(m move, g *genome.Genotype) float64 {
 	switch {
-	case (m == splitState || m == fuseStates || m == replaceState) && i.config.has(variationPaper),
+	case (m == splitState || m == fuseStates || m == replaceState || m == nudgeState) && i.config.has(variationPaper),
 		m == flipParity && !i.space.Oscillating,
-		m == editTerms && (len(g.Rows) == 1 || i.space.Factorised),
+		(m == editTerms || m == nudgeState) && (len(g.Rows) == 1 || i.space.Factorised),
 		(m == dropState || m == fuseStates || m == replaceState) && len(g.States) == 1:
 		return 0
 	}
@@ -61,8 +63,9 @@ func (i *Island) credit(m move, improved bool) {
 	}
 }
 
-func (i *Island) apply(m move, g *genome.Genotype) {
-	const shakeWidth = 0.1
+func (i *Island) apply(m move, o *genome.Organism) {
+	const shakeWidth, nudgeWidth = 0.1, 0.04
+	g := &o.Genotype
 	state, newcomer := i.rng.IntN(len(g.States)), i.space.RandomState(g, i.rng)
 	switch paper := i.config.has(variationPaper); {
 	case m == addState && paper:
@@ -82,6 +85,10 @@ func (i *Island) apply(m move, g *genome.Genotype) {
 		i.space.Offer(g, newcomer, i.rng)
 	case m == flipParity:
 		i.space.FlipParity(g, i.rng)
+	case m == nudgeState: // The rows choose anew before a refit can pull the energy back.
+		energy := &g.States[max(state, i.rng.IntN(len(g.States)))].Energy
+		*energy = i.space.Clamp(*energy * (1 + nudgeWidth*i.rng.NormFloat64()))
+		i.solver.Regroup(o, 0)
 	case m == editTerms:
 		g.ShiftTerm(i.rng)
 		i.space.MutateSharing(g, i.rng)

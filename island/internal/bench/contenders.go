@@ -18,7 +18,7 @@ import (
 type contender struct {
 	name string
 	run  func(p *fit.Problem, seed uint64, budget time.Duration) trace
-	// The first table needs the essential ones. equalTime allows only the default's CPU time.
+	// The first table needs the essential ones, which come first. equalTime allows only the default's CPU time.
 	essential, equalTime bool
 }
 
@@ -35,9 +35,10 @@ func (t trace) end() point { return t[len(t)-1] }
 func contenders() []contender {
 	all := []contender{
 		{name: "`ga` (default)", run: islands(island.Config{}), essential: true},
-		{name: "multi-start LM", run: multiStart(true), essential: true, equalTime: true},
+		{name: "multi-start LM", run: multiStart(true, false), essential: true, equalTime: true},
 		{name: "`cold`", run: islands(island.Config{Variations: []string{"cold"}}), essential: true},
-		{name: "multi-start LM, cold", run: multiStart(false), essential: true, equalTime: true},
+		{name: "multi-start LM, cold", run: multiStart(false, false), equalTime: true},
+		{name: "multi-start LM with the subset search", run: multiStart(true, true), equalTime: true},
 	}
 	for _, strategy := range island.Strategies()[1:] {
 		all = append(all, contender{name: "`" + strategy + "`", run: islands(island.Config{Strategy: strategy})})
@@ -83,7 +84,7 @@ func islands(config island.Config) func(*fit.Problem, uint64, time.Duration) tra
 // multiStart fits random energies with the islands' own solver, pruning each correlator's terms
 // by backward elimination. It is told the number of states to within one, which the islands are
 // not. With the pilot, that fit is its first start.
-func multiStart(withPilot bool) func(*fit.Problem, uint64, time.Duration) trace {
+func multiStart(withPilot, regroup bool) func(*fit.Problem, uint64, time.Duration) trace {
 	const steps = 30
 	return func(p *fit.Problem, seed uint64, budget time.Duration) (t trace) {
 		start, best := cpuTime(), math.Inf(1)
@@ -98,7 +99,9 @@ func multiStart(withPilot bool) func(*fit.Problem, uint64, time.Duration) trace 
 					space.Offer(&o.Genotype, space.RandomState(&pilot.Genotype, rng), rng)
 				}
 			}
-			solver.Share(&o, steps)
+			if solver.Share(&o, steps); regroup {
+				solver.Regroup(&o, steps)
+			}
 			best = min(best, o.Score)
 			t = append(t, point{cpuTime() - start, best})
 		}

@@ -22,10 +22,10 @@ const asGood = 2
 func main() {
 	setPattern := flag.String("sets", "", "run only the sets that match this regular expression")
 	only := flag.String("only", "", "run only the default and the searches that match this regular expression")
-	seeds := flag.Int("seeds", 40, "seeds for the default, and at most for the others")
-	fewest := flag.Int("fewest", 3, "seeds for every search")
+	seeds := flag.Int("seeds", 20, "seeds for the default, and at most for the others")
+	fewest := flag.Int("fewest", 3, "seeds for every search; twice as many for multi-start LM")
 	effort := flag.Duration("effort", time.Second, "CPU time after which another search of a set gets no more seeds")
-	patience := flag.Float64("patience", 8, "cut another search off at this multiple of the default's CPU time")
+	patience := flag.Float64("patience", 5, "cut another search off at this multiple of the default's CPU time")
 	flag.Parse()
 
 	chosen := slices.DeleteFunc(contenders(), func(c contender) bool { return !c.essential && !matches(*only, c.name) })
@@ -78,6 +78,13 @@ func measure(s set, referenceData string, chosen []contender, plan plan) (result
 	}
 	r := result{set: s, pilot: p.Pilot().Score, best: p.Pilot().Score}
 	for k, c := range chosen {
+		if !c.essential && !s.wide {
+			break
+		}
+		fewest := plan.fewest
+		if c.equalTime {
+			fewest *= 2
+		}
 		budget := time.Duration(math.MaxInt64)
 		if k > 0 {
 			if budget = meanCPU(r.runs[0]); !c.equalTime {
@@ -85,7 +92,7 @@ func measure(s set, referenceData string, chosen []contender, plan plan) (result
 			}
 		}
 		var runs []trace
-		for start := cpuTime(); len(runs) < plan.seeds && (k == 0 || len(runs) < plan.fewest || cpuTime()-start < plan.effort); {
+		for start := cpuTime(); len(runs) < plan.seeds && (k == 0 || len(runs) < fewest || cpuTime()-start < plan.effort); {
 			run := c.run(p, uint64(len(runs)+1), budget)
 			runs, r.best = append(runs, run), min(r.best, run.end().score)
 		}
@@ -125,17 +132,20 @@ func (r result) cell(contender int) string {
 func milliseconds(d time.Duration) string { return fmt.Sprintf("%.0f ms", math.Ceil(d.Seconds()*1e3)) }
 
 func printDefault(results []result) {
-	printHeading("Set", "Pilot's excess", "Default", "Whole search", "Multi-start LM", "Default, cold", "Multi-start LM, cold")
+	printHeading("Set", "Pilot's excess", "Default", "Whole search", "Multi-start LM", "Default, cold")
 	for _, r := range results {
-		printRow(r.set.name, fmt.Sprintf("%.1f", r.pilot-r.best), r.cell(0), milliseconds(meanCPU(r.runs[0])), r.cell(1), r.cell(2), r.cell(3))
+		printRow(r.set.name, fmt.Sprintf("%.1f", r.pilot-r.best), r.cell(0), milliseconds(meanCPU(r.runs[0])), r.cell(1), r.cell(2))
 	}
 }
 
-// printContenders has a column for each set whose pilot fit is not good enough already.
+// printContenders has a column for each wide set.
 func printContenders(chosen []contender, results []result) {
-	testing := slices.DeleteFunc(slices.Clone(results), func(r result) bool { return r.pilot < r.best+asGood })
+	results = slices.DeleteFunc(results, func(r result) bool { return !r.set.wide })
+	if len(results) == 0 {
+		return
+	}
 	heading := []string{"Search", "Share", "CPU"}
-	for _, r := range testing {
+	for _, r := range results {
 		heading = append(heading, r.set.name)
 	}
 	printHeading(heading...)
@@ -147,7 +157,7 @@ func printContenders(chosen []contender, results []result) {
 		}
 		n := float64(len(results))
 		row := []string{c.name, fmt.Sprintf("%.1f%%", 100*share/n), fmt.Sprintf("%.1f×", math.Exp(logCost/n))}
-		for _, r := range testing {
+		for _, r := range results {
 			row = append(row, r.cell(k))
 		}
 		printRow(row...)
