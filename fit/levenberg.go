@@ -39,6 +39,9 @@ func (s *Solver) minimize(g *genome.Genotype, steps int) (chi2 float64, converge
 func (s *Solver) descend(g *genome.Genotype, steps int, enough float64) (chi2 float64, converged bool) {
 	chi2 = s.evaluate(g)
 	damping, moved, halfway := leastDamping, true, hopeless
+	if s.factorised() {
+		damping = 1 // An undamped first step seldom finds its way back to the valley.
+	}
 	for k := 0; k < steps && chi2 < hopeless && !converged; k++ {
 		if k == steps/2 {
 			halfway = chi2

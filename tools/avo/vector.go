@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -90,11 +92,15 @@ func axpy() {
 	function("axpyAVX2", "(dst *float64, s float64, x *float64, n int)")
 	dst, x, n := load("dst"), load("x"), load("n")
 	VBROADCASTSD(slot("s"), ymm(0))
-	sweep("vectors", n, 4, []reg.Register{dst, x}, func() {
-		VMOVUPD(at(dst, 0), ymm(1))
-		VFMADD231PD(at(x, 0), ymm(0), ymm(1))
-		VMOVUPD(ymm(1), at(dst, 0))
-	})
+	for _, vectors := range []int{3, 1} {
+		sweep(fmt.Sprint("vectors", vectors), n, 4*vectors, []reg.Register{dst, x}, func() {
+			for v := range vectors {
+				VMOVUPD(at(dst, v*avx2.bytes), ymm(1))
+				VFMADD231PD(at(x, v*avx2.bytes), ymm(0), ymm(1))
+				VMOVUPD(ymm(1), at(dst, v*avx2.bytes))
+			}
+		})
+	}
 	sweep("tail", n, 1, []reg.Register{dst, x}, func() {
 		VMOVSD(at(dst, 0), xmm(1))
 		VFMADD231SD(at(x, 0), xmm(0), xmm(1))

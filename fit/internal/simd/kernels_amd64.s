@@ -3456,9 +3456,28 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
 	MOVQ         x+16(FP), CX
 	MOVQ         n+24(FP), DX
 	VBROADCASTSD s+8(FP), Y0
-	JMP          vectors_test
+	JMP          vectors3_test
 
-vectors:
+vectors3:
+	VMOVUPD     (AX), Y1
+	VFMADD231PD (CX), Y0, Y1
+	VMOVUPD     Y1, (AX)
+	VMOVUPD     32(AX), Y1
+	VFMADD231PD 32(CX), Y0, Y1
+	VMOVUPD     Y1, 32(AX)
+	VMOVUPD     64(AX), Y1
+	VFMADD231PD 64(CX), Y0, Y1
+	VMOVUPD     Y1, 64(AX)
+	ADDQ        $0x60, AX
+	ADDQ        $0x60, CX
+	SUBQ        $0x0c, DX
+
+vectors3_test:
+	CMPQ DX, $0x0c
+	JGE  vectors3
+	JMP  vectors1_test
+
+vectors1:
 	VMOVUPD     (AX), Y1
 	VFMADD231PD (CX), Y0, Y1
 	VMOVUPD     Y1, (AX)
@@ -3466,9 +3485,9 @@ vectors:
 	ADDQ        $0x20, CX
 	SUBQ        $0x04, DX
 
-vectors_test:
+vectors1_test:
 	CMPQ DX, $0x04
-	JGE  vectors
+	JGE  vectors1
 	JMP  tail_test
 
 tail:
