@@ -32,7 +32,7 @@ func (s *Solver) explore(pool []genome.Organism) []genome.Organism {
 				pool = append(pool, larger)
 			}
 		}
-		if pool = distinct(pool); pool[0].Score > centre.Score-0.5 {
+		if pool = distinct(pool); !improves(pool[0].Score, centre.Score, 0.5) {
 			return pool
 		}
 	}

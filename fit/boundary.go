@@ -51,7 +51,7 @@ func (s *surveyor) chooseSymmetries() []sample.Symmetry {
 // guessPeriod finds the period of the correlators that lack one, or returns 0 if they seem to be
 // plain exponentials.
 func (s *surveyor) guessPeriod(symmetries []sample.Symmetry, open []int) int {
-	open = slices.DeleteFunc(slices.Clone(open), func(i int) bool { return s.elements[i].period() > 0 })
+	open = slices.DeleteFunc(slices.Clone(open), func(i int) bool { return s.elements[i].period() > 0 || s.turnsUp(s.elements[i]) })
 	if len(open) == 0 {
 		return 0
 	}
@@ -78,6 +78,12 @@ func (s *surveyor) guessPeriod(symmetries []sample.Symmetry, open []int) int {
 	}
 	s.warn("the data look already folded, but the period is not given; %d is assumed. Confirm it with --period %[1]d", periods[best])
 	return periods[best]
+}
+
+// turnsUp reports whether a correlator grows again at late times, which folded data never do.
+func (s *surveyor) turnsUp(e element) bool {
+	whole := newProfile(e, sample.Symmetry{}, s.Binning.Bin).within(0, e.LastT())
+	return e.shape.Model == auto && whole.hasSignal() && whole.lastForward() < whole.times[0]
 }
 
 // bestTail returns the symmetry of that period which fits the last slices best, and by how much

@@ -54,8 +54,8 @@ func (s *Solver) judge(result *Result, best *form, r *remarks) {
 	case result.PValue < marginalFit:
 		r.warn("marginal fit (%s); look at the residuals before you use it", quality)
 	}
-	if ground := result.States[0]; best.States[0].Energy <= 2*s.space.MinEnergy {
-		r.warn("the lightest state has no energy to speak of, so the data hold a constant; try --constant, or check --period")
+	if ground := result.States[0]; ground.Energy*float64(s.series[0].times[0]) < 1 && ground.Energy < 3*ground.Error+2*s.space.MinEnergy {
+		r.warn("the lightest state hardly decays, so the data may hold a constant; try --constant, or check --period")
 	} else if !ground.Resolved {
 		r.warn("the lightest state is not resolved; do not rely on it without more data")
 	}

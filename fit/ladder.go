@@ -35,7 +35,7 @@ func (s *Solver) climb(from *genome.Organism) genome.Organism {
 	// The guard is ignored on the way up, since a form may need two more states to be sound.
 	for {
 		next, ok := s.bestAddition(&current)
-		if !ok || s.aic(&next) > s.aic(&current)-leastGain {
+		if !ok || !improves(s.aic(&next), s.aic(&current), leastGain) {
 			break
 		}
 		if current = next; current.Score < best.Score {
@@ -45,13 +45,16 @@ func (s *Solver) climb(from *genome.Organism) genome.Organism {
 	for improved := true; improved; {
 		improved = false
 		for _, smaller := range s.removals(&best) {
-			if smaller.Score < best.Score-leastGain {
+			if improves(smaller.Score, best.Score, leastGain) {
 				best, improved = smaller, true
 			}
 		}
 	}
 	return best
 }
+
+// improves asks for a relative gain too, so that no loop crawls down from an enormous score.
+func improves(score, before, gain float64) bool { return score < before-max(gain, 1e-3*before) }
 
 // firstRung is the best fit of one state, or for a matrix the GEVP's states if they do better.
 func (s *Solver) firstRung() genome.Organism {

@@ -129,7 +129,7 @@ func (s *surveyor) followDiagonal(culled []string) {
 
 // problemOf whitens some series for the survey's own fits.
 func (s *surveyor) problemOf(all []*series, operators []string, settings Settings) *Problem {
-	p := newProblem(all, operators, settings, choices{Binning: s.Binning, NegativeOscillation: s.NegativeOscillation})
+	p := newProblem(all, operators, settings, choices{Binning: s.Binning, NegativeOscillation: s.NegativeOscillation && operators != nil})
 	p.setup.Goodness = p.nominalGoodness()
 	return p
 }
@@ -147,6 +147,7 @@ func (s *surveyor) allSeries() []*series {
 func (s *surveyor) describeChannel() {
 	plain := Settings{Constant: s.settings.Constant}
 	var found description
+	oscillation := 0.0 // The diagonal's vote on the sign of a matrix's oscillating states.
 	for k, r := range s.Readings {
 		if e := s.elements[r.Element]; e.row != e.col {
 			continue
@@ -156,7 +157,8 @@ func (s *surveyor) describeChannel() {
 		if s.operators == nil {
 			s.Readings[k].TMin = found.start
 		} else if m := slices.IndexFunc(found.form.States, func(state genome.State) bool { return state.Oscillating }); m >= 0 {
-			s.NegativeOscillation = found.form.Rows[0][m].Amplitude < 0
+			oscillation += found.form.Rows[0][m].Amplitude
+			s.NegativeOscillation = oscillation < 0
 		}
 	}
 	if s.operators != nil || len(s.Readings) > 1 {

@@ -18,6 +18,9 @@ import (
 // maxNeighbours bounds the cost of a row. It covers two time slices of 16 correlators.
 const maxNeighbours = 47
 
+// fewestBins can measure a correlation and still leave an error that has a mean.
+const fewestBins = 6
+
 // link is a kind of neighbour. Links of one kind, at all times, pool their evidence.
 type link struct{ series, other, lag int }
 
@@ -38,6 +41,9 @@ func shrink(noise Noise, correlation *mat.SymDense) Whitening {
 	n, nu := len(noise.Points), float64(noise.Bins-1)
 	// Half of the degrees of freedom are left to measure the residual.
 	limit := min(maxNeighbours, (noise.Bins-2)/2)
+	if noise.Bins < fewestBins {
+		limit = 0
+	}
 	affinity := affinities(noise.Points, correlation)
 	regressions := make([]regression, n)
 	for i := range regressions {

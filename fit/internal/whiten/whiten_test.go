@@ -1,0 +1,63 @@
+package whiten
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+)
+
+// draw measures points whose true mean is 0 and whose neighbours correlate at 0.95. It returns
+// their noise, and their means in units of their errors.
+func draw(rng *rand.Rand, points, bins int) (Noise, []float64) {
+	const neighbours = 0.95
+	noise, pulls := Noise{Bins: bins}, make([]float64, points)
+	values := make([]float64, bins)
+	for bin := range values {
+		values[bin] = rng.NormFloat64()
+	}
+	for i := range points {
+		for bin, before := range values {
+			values[bin] = neighbours*before + math.Sqrt(1-neighbours*neighbours)*rng.NormFloat64()
+		}
+		mean, column := floats.Sum(values)/float64(bins), make([]float64, simd.Pad(bins))
+		copy(column, values)
+		floats.AddConst(-mean, column[:bins])
+		length := floats.Norm(column, 2)
+		floats.Scale(1/length, column)
+		pulls[i] = mean / length * math.Sqrt(float64(bins*(bins-1)))
+		noise.Points, noise.Deviations = append(noise.Points, Point{T: points - i}), append(noise.Deviations, column...)
+	}
+	return noise, pulls
+}
+
+func TestChi2OfTheTruthAveragesOneForEachPoint(t *testing.T) {
+	const points, replicas = 24, 300
+	for bins, want := range map[int]Method{12: Shrunk, 20: Shrunk, 60: Shrunk, 130: Full, 600: Full} {
+		rng, chi2 := rand.New(rand.NewPCG(1, uint64(bins))), 0.0
+		for range replicas {
+			noise, pulls := draw(rng, points, bins)
+			w := Auto(noise)
+			if w.Method != want {
+				t.Fatalf("%d bins are treated as %s; want %s", bins, w.Method, want)
+			}
+			for _, row := range w.Rows {
+				chi2 += math.Pow(floats.Dot(row, pulls[:len(row)]), 2) / (points * replicas)
+			}
+		}
+		if chi2 < 0.8 || chi2 > 1.15 {
+			t.Errorf("%d bins give a mean χ² of %.2f for each point", bins, chi2)
+		}
+	}
+}
+
+func TestSingularGivenCovarianceIsCut(t *testing.T) {
+	noise, _ := draw(rand.New(rand.NewPCG(1, 1)), 24, 10)
+	noise.Exact = true
+	if w := Auto(noise); w.Method != SVDCut || w.Shrinkage < 15.0/24 {
+		t.Errorf("got %s with %g of the modes raised; the covariance has rank 9", w.Method, w.Shrinkage)
+	}
+}

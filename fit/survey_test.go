@@ -1,0 +1,225 @@
+package fit_test
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/sample"
+)
+
+func TestModelIsReadOffTheData(t *testing.T) {
+	states := decays(1, 0.25, 1.5, 0.7)
+	cosh, sinh := mirrored(48, 1, states), mirrored(48, -1, states)
+	for _, test := range []struct {
+		name        string
+		curve       func(float64) float64
+		first, last int
+		period      int
+		model       string
+		wantPeriod  int
+		hint        bool
+	}{
+		{"whole cosh", cosh, 0, 47, 0, "cosh", 48, false},
+		{"whole sinh", sinh, 0, 47, 0, "sinh", 48, false},
+		{"t=0 repeated at T", cosh, 0, 48, 0, "cosh", 48, false},
+		{"from t=1", cosh, 1, 47, 0, "cosh", 48, false},
+		{"open lattice", states, 0, 23, 0, "exp", 0, false},
+		{"folded with its period", cosh, 0, 24, 48, "cosh", 48, false},
+		{"folded sinh with its period", sinh, 0, 23, 48, "sinh", 48, false},
+		{"cut short with its period", cosh, 0, 18, 48, "cosh", 48, false},
+		{"folded", cosh, 0, 24, 0, "cosh", 48, true},
+		{"folded without the middle", cosh, 0, 23, 0, "cosh", 48, true},
+		{"folded sinh", sinh, 0, 23, 0, "sinh", 48, true},
+	} {
+		t.Run(test.name, func(t *testing.T) {
+			r := meson()
+			r.curve, r.first, r.last, r.size = test.curve, test.first, test.last, cosh
+			if test.model == "exp" {
+				r.size = states
+			}
+			result := fitted(t, fit.Settings{Shape: fit.Shape{Period: test.period}}, r.measure("c"))
+			wantEnergies(t, result, 0.25, 0.7)
+			if got := result.Correlators[0]; got.Model != test.model || got.Period != test.wantPeriod || got.TMin != 1 {
+				t.Errorf("got %s of period %d from t=%d; want %s of period %d from t=1", got.Model, got.Period, got.TMin, test.model, test.wantPeriod)
+			}
+			if mentions(result.Warnings, "--period 48") != test.hint {
+				t.Errorf("warnings are %q; want a hint: %v", result.Warnings, test.hint)
+			}
+			if term := result.Correlators[0].Terms[0]; math.Abs(term.Amplitude-1) > 4*term.Error {
+				t.Errorf("the ground state's amplitude is %g ± %g; want 1", term.Amplitude, term.Error)
+			}
+		})
+	}
+}
+
+func TestAutocorrelationDoesNotHideTheSymmetry(t *testing.T) {
+	r := meson()
+	r.configurations, r.memory, r.noise = 2000, 0.95, 0.1
+	if got := r.measure("c").Symmetry(0); got != (sample.Symmetry{Period: 48, Sign: 1}) {
+		t.Errorf("got %+v", got)
+	}
+}
+
+func TestUnitsAndOverallSignChangeNoEnergy(t *testing.T) {
+	c := meson().measure("c")
+	want := fitted(t, fit.Settings{}, c)
+	for _, factor := range []float64{1e-20, 1e-200, 1e200, -1} {
+		scaled := c
+		scaled.Values = slices.Clone(c.Values)
+		for i := range scaled.Values {
+			scaled.Values[i] *= factor
+		}
+		got := fitted(t, fit.Settings{}, scaled)
+		for m, state := range want.States {
+			if len(got.States) != len(want.States) || math.Abs(got.States[m].Energy-state.Energy) > 0.01*state.Error {
+				t.Fatalf("times %g gives %+v; want %+v", factor, got.States, want.States)
+			}
+		}
+		a, b := got.Correlators[0].Terms[0], want.Correlators[0].Terms[0]
+		if math.Abs(a.Amplitude/factor-b.Amplitude) > 0.01*b.Error || math.Abs(a.Error/math.Abs(factor)/b.Error-1) > 0.01 {
+			t.Errorf("times %g gives the term %+v; unscaled it is %+v", factor, a, b)
+		}
+	}
+}
+
+func TestRangeStartsAfterAContactTerm(t *testing.T) {
+	r := meson()
+	smooth := r.curve
+	r.size, r.curve = smooth, func(t float64) float64 {
+		if t <= 2 || t >= 46 {
+			return 0.8 * smooth(t)
+		}
+		return smooth(t)
+	}
+	result := fitted(t, fit.Settings{}, r.measure("c"))
+	wantEnergies(t, result, 0.25, 0.7)
+	if got := result.Correlators[0].TMin; got != 3 {
+		t.Errorf("tmin is %d; want 3", got)
+	}
+	forced := fitted(t, fit.Settings{Shape: fit.Shape{TMin: new(1)}, Amplitudes: "positive", Oscillating: "off"}, r.measure("c"))
+	if forced.Status != fit.StatusPoorFit || forced.Correlators[0].TMin != 1 {
+		t.Errorf("from t=1 the status is %s and tmin %d; want a poor fit from 1", forced.Status, forced.Correlators[0].TMin)
+	}
+	wantMention(t, forced.Warnings, "leave out --oscillating and --amplitudes")
+}
+
+func TestRangeEndsWithTheSignal(t *testing.T) {
+	r := recipe{curve: decays(1, 0.6, 1, 1.2), size: decays(1, 0.3), last: 63, configurations: 400, noise: 0.05, seed: 2}
+	result := fitted(t, fit.Settings{}, r.measure("nucleon"))
+	wantEnergies(t, result, 0.6)
+	// Signal over noise is 400·exp(-0.3t), which is 2 at t=18.
+	if got := result.Correlators[0].TMax; got < 15 || got > 28 {
+		t.Errorf("tmax is %d; want it near 21", got)
+	}
+}
+
+func TestBackwardBaryonIsCutOff(t *testing.T) {
+	forward, backward := decays(1, 0.5, 1.2, 1), decays(-0.6, 0.75, -1, 1.3)
+	r := recipe{
+		curve: func(t float64) float64 { return forward(t) + backward(48-t) },
+		size:  mirrored(48, 1, decays(1, 0.42)), last: 47, configurations: 300, noise: 0.003, seed: 3,
+	}
+	result := fitted(t, fit.Settings{}, r.measure("baryon"))
+	wantEnergies(t, result, 0.5, 1)
+	if got := result.Correlators[0]; got.Model != "exp" || got.TMax > 28 {
+		t.Errorf("got %s to t=%d; want exp, ending before the turn at t=29", got.Model, got.TMax)
+	}
+}
+
+func TestRicherModelsAppearOnlyWhenNeeded(t *testing.T) {
+	plain := fitted(t, fit.Settings{}, meson().measure("c"))
+	if mentions(plain.Notes, "oscillating") || mentions(plain.Notes, "either sign") {
+		t.Errorf("a plain meson has the notes %q", plain.Notes)
+	}
+
+	r := meson()
+	r.size, r.curve = r.curve, mirrored(48, 1, decays(1, 0.25, -0.6, 0.7))
+	signed := fitted(t, fit.Settings{}, r.measure("c"))
+	wantEnergies(t, signed, 0.25, 0.7)
+	if term := signed.Correlators[0].Terms[1]; math.Abs(term.Amplitude+0.6) > 3*term.Error {
+		t.Errorf("the excited amplitude is %g ± %g; want -0.6", term.Amplitude, term.Error)
+	}
+
+	for _, partner := range []float64{0.45, 0.15} {
+		r.size = mirrored(48, 1, decays(1, 0.25, 0.5, partner))
+		r.curve = mirrored(48, 1, func(t float64) float64 { return decays(1, 0.25)(t) - math.Cos(math.Pi*t)*decays(0.5, partner)(t) })
+		staggered := fitted(t, fit.Settings{}, r.measure("c"))
+		wantEnergies(t, staggered, min(0.25, partner), max(0.25, partner))
+		m := slices.IndexFunc(staggered.States, func(s fit.State) bool { return s.Oscillating })
+		if m < 0 || math.Abs(staggered.States[m].Energy-partner) > 0.02 || math.Abs(staggered.Correlators[0].Terms[m].Amplitude+0.5) > 0.05 {
+			t.Errorf("got %+v with %+v; want -0.5 oscillating at %g", staggered.States, staggered.Correlators[0].Terms, partner)
+		}
+	}
+}
+
+func TestConstantTerm(t *testing.T) {
+	r := meson()
+	smooth := r.curve
+	r.curve = func(t float64) float64 { return smooth(t) + 0.004 }
+	result := fitted(t, fit.Settings{Constant: true}, r.measure("c"))
+	wantEnergies(t, result, 0.25, 0.7)
+	if got := result.Correlators[0].Constant; math.Abs(got.Value-0.004) > min(3*got.Error, 4e-4) {
+		t.Errorf("the constant is %+v; want 0.004", got)
+	}
+	wantMention(t, fitted(t, fit.Settings{}, r.measure("c")).Warnings, "--constant")
+}
+
+func TestSubsetOfSlices(t *testing.T) {
+	times := []int{2, 4, 6, 8, 10, 12, 14, 16, 18, 20}
+	result := fitted(t, fit.Settings{Shape: fit.Shape{Times: times}}, meson().measure("c"))
+	wantEnergies(t, result, 0.25, 0.7)
+	if points := result.Dof + 2*len(result.States); points != len(times) {
+		t.Errorf("%d points were fitted; want %d", points, len(times))
+	}
+}
+
+func TestNoiseIsNoSignal(t *testing.T) {
+	noise := recipe{curve: decays(), size: decays(1, 0), last: 47, configurations: 100, noise: 1}
+	for noise.seed = range 20 {
+		if result := fitted(t, fit.Settings{}, noise.measure("noise")); result.Status != fit.StatusNoSignal || len(result.States) > 0 {
+			t.Errorf("seed %d: got %s with %+v", noise.seed, result.Status, result.States)
+		}
+	}
+	noise.configurations = 200
+	result := fitted(t, fit.Settings{}, meson().measure("c"), noise.measure("noise"))
+	wantEnergies(t, result, 0.25, 0.7)
+	wantMention(t, result.Warnings, "pure noise: noise")
+}
+
+func TestCopiesAreMerged(t *testing.T) {
+	alone := fitted(t, fit.Settings{}, meson().measure("a"))
+	twice := fitted(t, fit.Settings{}, meson().measure("a"), meson().measure("b"))
+	if !slices.Equal(alone.States, twice.States) {
+		t.Errorf("a copy changes %+v to %+v", alone.States, twice.States)
+	}
+	wantMention(t, twice.Notes, "b is a copy of a")
+}
+
+func TestUnrelatedCorrelatorsKeepTheirOwnStates(t *testing.T) {
+	heavy := meson()
+	heavy.curve, heavy.configurations, heavy.seed = mirrored(48, 1, decays(1, 0.5, 1, 1.1)), 150, 5
+	result := fitted(t, fit.Settings{}, meson().measure("light"), heavy.measure("heavy"))
+	wantEnergies(t, result, 0.25, 0.5, 0.7, 1.1)
+	if got := result.Correlators[1].Terms[0].State; got != 1 {
+		t.Errorf("the heavy correlator's lightest state is number %d; want 1", got)
+	}
+	wantMention(t, result.Warnings, "treated as independent")
+}
+
+func TestDriftAndOutliersAreNamed(t *testing.T) {
+	clean := meson().measure("c")
+	if warnings := fitted(t, fit.Settings{}, clean).Warnings; len(warnings) > 0 {
+		t.Errorf("clean data warn: %q", warnings)
+	}
+	drifting, spiked := meson().measure("c"), meson().measure("c")
+	for config := range drifting.Configs() {
+		for i := range drifting.Row(config) {
+			drifting.Row(config)[i] *= 1 + 0.1*math.Exp(-float64(config)/15)
+		}
+	}
+	spiked.Row(41)[10] *= 3
+	wantMention(t, fitted(t, fit.Settings{}, drifting).Warnings, "drift")
+	wantMention(t, fitted(t, fit.Settings{}, spiked).Warnings, "number 42")
+}

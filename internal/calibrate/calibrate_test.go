@@ -1,0 +1,66 @@
+package calibrate
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/synth"
+)
+
+// The families are pooled, because a few replicas of each cannot measure a coverage.
+func TestPooledFamiliesMeetTheTargets(t *testing.T) {
+	var pooled []Trial
+	for _, family := range Families {
+		trials, err := Run(family, synth.Options{Seed: 1}, 25, fit.Settings{Bootstrap: 200})
+		if err != nil {
+			t.Fatal(err)
+		}
+		pooled = append(pooled, trials...)
+	}
+	if failures := Cover(pooled).Failures(); len(failures) > 0 {
+		t.Error(failures)
+	}
+}
+
+func TestThePapersRecipeMissesThem(t *testing.T) {
+	trials, err := Run("tower", synth.Options{Seed: 1}, 40, fit.Settings{Bootstrap: 100, Criterion: "chi2dof", Errors: "best"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if coverage := Cover(trials); len(coverage.Failures()) == 0 {
+		t.Errorf("got %+v", coverage)
+	}
+}
+
+func TestFourCorrelatorsRevealWhichStatesTheyShare(t *testing.T) {
+	trials, err := Run("four", synth.Options{Seed: 1}, 20, fit.Settings{Bootstrap: 200})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if wrong := slices.DeleteFunc(trials, findsThePattern); len(wrong) > 1 {
+		t.Errorf("%d of 20 seeds miss the pattern, first %d with %+v", len(wrong), wrong[0].Seed, wrong[0].Result.States)
+	}
+}
+
+// findsThePattern disregards terms under 3σ, and states that have no other.
+func findsThePattern(t Trial) bool {
+	for i, c := range t.Result.Correlators {
+		var got, want []int
+		for _, term := range c.Terms {
+			if state := t.Result.States[term.State]; math.Abs(term.Amplitude) >= 3*term.Error {
+				got = append(got, slices.IndexFunc(t.Truth.States, func(s synth.State) bool { return math.Abs(s.Energy-state.Energy) < 4*state.Error }))
+			}
+		}
+		for m, amplitude := range t.Truth.Correlators[i].Amplitudes {
+			if amplitude != 0 {
+				want = append(want, m)
+			}
+		}
+		if !slices.Equal(got, want) {
+			return false
+		}
+	}
+	return len(t.Result.Correlators) == len(t.Truth.Correlators)
+}
