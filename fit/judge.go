@@ -3,6 +3,7 @@ package fit
 import (
 	"fmt"
 	"math"
+	"slices"
 )
 
 const (
@@ -41,7 +42,14 @@ func (s *Solver) resolved(plan Plan, estimates []estimate, m int) bool {
 	if top && levelOf(best.States, m) > 0 {
 		limit = loosestOnTop
 	}
-	return support >= leastSupport && own.Error < limit*own.Value && own.Error < gap/2 && (s.suspicion[m] < 1 || own.Error < loosestOnTop*own.Value)
+	return support >= leastSupport && !s.hardlyDecays(own.Value, own.Error) &&
+		own.Error < limit*own.Value && own.Error < gap/2 && (s.suspicion[m] < 1 || own.Error < loosestOnTop*own.Value)
+}
+
+// hardlyDecays reports a state that cannot be told from a constant over the longest range.
+func (p *Problem) hardlyDecays(energy, stdErr float64) bool {
+	fall := energy * float64(slices.MaxFunc(p.series, func(a, b *series) int { return a.times[0] - b.times[0] }).times[0])
+	return fall < 0.02 || fall < 1 && energy < 3*stdErr
 }
 
 // judge sets the status, and warns of all that the finished fit shows.
@@ -54,7 +62,7 @@ func (s *Solver) judge(result *Result, best *form, r *remarks) {
 	case result.PValue < marginalFit:
 		r.warn("marginal fit (%s); look at the residuals before you use it", quality)
 	}
-	if ground := result.States[0]; ground.Energy*float64(s.series[0].times[0]) < 1 && ground.Energy < 3*ground.Error+2*s.space.MinEnergy {
+	if ground := result.States[0]; s.hardlyDecays(ground.Energy, ground.Error) {
 		r.warn("the lightest state hardly decays, so the data may hold a constant; try --constant, or check --period")
 	} else if !ground.Resolved {
 		r.warn("the lightest state is not resolved; do not rely on it without more data")

@@ -39,6 +39,20 @@ func (p profile) hasSignal() bool {
 	return len(p.times) >= fewestSlices && above >= 2 && strongest > p.pullBeyondChance()
 }
 
+// grows reports whether the last slices stand clearly above all of the first half, as those of a
+// three-point function may.
+func (p profile) grows() bool {
+	var late, early float64
+	for i := range p.times {
+		if i < max(len(p.times)/4, 1) {
+			late = max(late, math.Abs(p.mean[i])-3*p.stdErr[i])
+		} else if 2*i >= len(p.times) {
+			early = max(early, math.Abs(p.mean[i])+3*p.stdErr[i])
+		}
+	}
+	return late > early
+}
+
 // lastSignal is the last time before the signal sinks into the noise for good.
 func (p profile) lastSignal() int {
 	certain, from := p.pullBeyondChance(), len(p.times)-1

@@ -67,7 +67,7 @@ func Survey(ch Channel) (Setup, error) {
 
 // readElements gives each element its widest sensible range, and culls those without a signal.
 func (s *surveyor) readElements() {
-	var culled []string
+	var culled, grown []string
 	for i, symmetry := range s.chooseSymmetries() {
 		e := s.elements[i]
 		whole := newProfile(e, symmetry, s.Binning.Bin)
@@ -81,6 +81,11 @@ func (s *surveyor) readElements() {
 			culled = append(culled, e.Name)
 			continue
 		}
+		if !offDiagonal && usable.grows() {
+			s.warn("%s is left out, because it grows with t where a two-point function decays; check --first-t, or leave it out with --select", e.Name)
+			grown = append(grown, e.Name)
+			continue
+		}
 		r := reading{Element: i, Symmetry: symmetry, TMin: usable.times[len(usable.times)-1], TMax: usable.times[0]}
 		if !offDiagonal {
 			r.Negative = usable.isNegative()
@@ -92,9 +97,9 @@ func (s *surveyor) readElements() {
 		s.Readings, s.profiles = append(s.Readings, r), append(s.profiles, whole)
 	}
 	if s.operators != nil {
-		s.followDiagonal(culled)
+		s.followDiagonal(slices.Concat(culled, grown))
 	}
-	if len(s.Readings) == 0 {
+	if len(s.Readings) == 0 && len(grown) == 0 {
 		s.warn("no correlator stands out from its noise in the fit range, or varies between configurations; check the data, --tmin and --model")
 	} else if len(culled) > 0 {
 		s.warn("left out as pure noise: %s", summarizeNames(culled))

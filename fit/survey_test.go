@@ -223,3 +223,10 @@ func TestDriftAndOutliersAreNamed(t *testing.T) {
 	wantMention(t, fitted(t, fit.Settings{}, drifting).Warnings, "drift")
 	wantMention(t, fitted(t, fit.Settings{}, spiked).Warnings, "number 42")
 }
+
+func TestGrowingCorrelatorIsLeftOut(t *testing.T) {
+	threePoint := recipe{curve: decays(1e-6, -0.4), last: 15, configurations: 200, noise: 0.05}
+	result := fitted(t, fit.Settings{}, meson().measure("c"), threePoint.measure("3pt"))
+	wantEnergies(t, result, 0.25, 0.7)
+	wantMention(t, result.Warnings, "3pt is left out, because it grows")
+}
