@@ -53,7 +53,11 @@ func dataFigure(c fit.CorrelatorFit) figure.Figure {
 	return figure.Figure{Name: "correlator-" + c.Name, Title: c.Name, X: timeAxis(c), Y: y, Layers: []figure.Layer{curve, outside, inside}}
 }
 
-func fitted(c fit.CorrelatorFit, p fit.Point) bool { return p.T >= c.TMin && p.T <= c.TMax }
+// fitted takes a point of the data or of the effective mass.
+func fitted(c fit.CorrelatorFit, p fit.Point) bool {
+	skipped := slices.ContainsFunc(c.Points, func(slice fit.Point) bool { return slice.Skipped && slice.T == p.T })
+	return p.T >= c.TMin && p.T <= c.TMax && !skipped
+}
 
 func (f *Fit) massFigure(c fit.CorrelatorFit) figure.Figure {
 	inside, outside, curve := comparison(c, c.EffectiveMass)

@@ -36,8 +36,9 @@ func overviewTable(fits []*Fit, scale *Scale) table {
 	}
 	t.Headings = append(t.Headings, "states", "χ²/dof", "p", "islands agreeing")
 	for i, f := range fits {
-		row := []cell{channelCell(i, f.Name), statusCell(f.Status), countCell(len(f.Warnings)), countCell(len(f.Correlators))}
+		row := []cell{channelCell(i, f.Name), statusCell(f.Status), countCell(len(f.Warnings))}
 		if len(f.States) > 0 {
+			row = append(row, countCell(len(f.Correlators)))
 			row = append(row, mapped(shown, func(label string) cell { return f.energyCell(label, nil) })...)
 			if scale != nil {
 				row = append(row, f.energyCell("E0", scale))

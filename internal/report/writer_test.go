@@ -187,3 +187,12 @@ func TestHistogramLeavesOutFarOutliers(t *testing.T) {
 		t.Errorf("got %+v", h)
 	}
 }
+
+func TestSkippedSlicesHaveNoResidual(t *testing.T) {
+	c := twoStates("a").Correlators[0]
+	c.Points[0].Skipped = true
+	layers := residualFigure(c).Layers
+	if times := layers[len(layers)-1].X; !slices.Equal(times, []float64{4}) {
+		t.Errorf("there are residuals at %v, want only t=4", times)
+	}
+}
