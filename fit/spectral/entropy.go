@@ -13,7 +13,7 @@ import (
 const (
 	maxNewtonSteps = 100
 	maxHalvings    = 50
-	maxStages      = 400
+	maxStages      = 200
 )
 
 // stage is the spectrum that minimises misfit/2 - α·entropy for one α.
@@ -68,7 +68,7 @@ func (e *entropySolver) path(model []float64, ratio float64) iter.Seq[stage] {
 				alpha /= stride
 				continue
 			}
-			if !yield(stage{alpha, slices.Clone(e.weights[:len(model)]), excess, cost, -cost/2 - e.occam(alpha)}) {
+			if !yield(stage{alpha, slices.Clone(e.weights[:len(model)]), excess, cost, -cost/2 - e.occam(alpha)}) || !finite(cost) {
 				return
 			}
 			alpha /= ratio

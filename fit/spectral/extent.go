@@ -103,7 +103,7 @@ func (p *Problem) shareAtEnds(low, high bool) (share float64) {
 	if p.setup.Status != fit.StatusOK {
 		return 0
 	}
-	lower, upper := p.endShares(p.newEntropySolver(p.setup.Target, p.setup.Floor).auto().Weights)
+	lower, upper := p.endShares(p.newEntropySolver(p.setup.Target, p.setup.Floor).estimate(methodAuto).Weights)
 	if low {
 		share = lower
 	}

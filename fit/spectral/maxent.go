@@ -31,7 +31,15 @@ func (p *Problem) resample(method string, rng *rand.Rand) []float64 {
 	return p.newEntropySolver(target, floor).estimate(method).Weights
 }
 
+// estimate falls back on the spikes where data so far from any spectrum overwhelm the arithmetic.
 func (e *entropySolver) estimate(method string) Estimate {
+	if found := e.maximise(method); finite(found.Alpha, e.misfit(found.Weights)) && slices.Min(found.Weights) >= 0 {
+		return found
+	}
+	return Estimate{Weights: slices.Clone(e.setup.Spikes)}
+}
+
+func (e *entropySolver) maximise(method string) Estimate {
 	if method == methodAuto {
 		return e.auto()
 	}

@@ -95,32 +95,48 @@ func climb(spectrum []float64, top int) (s summit, isMaximum bool) {
 }
 
 // needed reports whether the data insist on the dip between a summit and higher ground. They do if
-// no spectrum fits that rises steadily from the far side of the summit's basin, from..to, up to
-// half of the higher peak. Resampling cannot show this: it reproduces a method's ripples too.
+// no spectrum fits that rises steadily along its slope.
+// Resampling cannot show this: it reproduces a method's ripples too.
 func (p *Problem) needed(spectrum []float64, s summit, from, to int) bool {
-	start, end, direction := from, s.saddle, 1
-	if s.saddle < s.top {
-		start, direction = to-1, -1
-	}
-	higher := s.saddle
-	for next := higher + direction; next >= 0 && next < len(spectrum) && (spectrum[higher] <= spectrum[s.top] || spectrum[next] > spectrum[higher]); next += direction {
-		higher = next
-	}
-	for spectrum[end] < (spectrum[higher]+spectrum[s.saddle])/2 {
-		end += direction
-	}
+	start, end, direction := s.slope(spectrum, from, to)
+	// Imaginary parts alone cannot tell a peak from its mirror image, so only its own side may stand in.
+	mirrored := p.settings.kernel().complex && len(p.setup.Mean) == len(p.channel.Data.Points)
 	// A rising spectrum is a sum of steps, each of which runs on to the end of the stretch.
 	rows := make([][]float64, p.rank)
 	for k, row := range p.setup.Rows {
 		rows[k] = slices.Clone(row)
+		for j, omega := range p.omega {
+			if mirrored && omega*p.omega[s.top] < 0 {
+				rows[k][j] = 0
+			}
+		}
 		step := 0.0
 		for j := end; (j-start)*direction >= 0; j -= direction {
-			step += row[j] * p.widths[j]
+			step += rows[k][j] * p.widths[j]
 			rows[k][j] = step
 		}
 	}
 	_, misfit := leastMisfit(rows, p.setup.Target)
 	return misfit > p.setup.Floor+provenDip
+}
+
+// slope returns the stretch from the far side of the summit's basin to half way up the higher peak.
+func (s summit) slope(spectrum []float64, from, to int) (start, end, direction int) {
+	start, end, direction = from, s.saddle, 1
+	if s.saddle < s.top {
+		start, direction = to-1, -1
+	}
+	higher := s.saddle
+	for next := higher + direction; next >= 0 && next < len(spectrum); next += direction {
+		if spectrum[higher] >= spectrum[s.top] && spectrum[next] <= spectrum[higher] {
+			break
+		}
+		higher = next
+	}
+	for end != higher && spectrum[end] < (spectrum[higher]+spectrum[s.saddle])/2 {
+		end += direction
+	}
+	return start, end, direction
 }
 
 // basin returns the points from the minimum left of summit i up to, but without, that on its right.

@@ -57,7 +57,7 @@ func (s *Spectrum) methodTable() table {
 	t := table{Headings: []string{"method", "χ²", "weight", "band from"}}
 	for _, c := range s.curves() {
 		band := fmt.Sprintf("%d resamples", c.Samples)
-		if c.Alpha == 0 {
+		if c.Method == "deac" || c.Method == "fesom" {
 			band = fmt.Sprintf("%d reconstructions, %d converged", c.Samples, c.Converged)
 		}
 		t.add(textCell(c.Method), numberCell("%.4g", c.Chi2), sampledCell(c.Weight.Value, c.Weight.Error), textCell(band))
