@@ -1,7 +1,6 @@
+import evofit
 import numpy as np
 import pytest
-
-import evofit
 
 TAU = np.linspace(0, 8, 41)
 LEVEL = np.exp(-1.5 * TAU) / (1 + np.exp(-12))
