@@ -13,6 +13,7 @@ import (
 
 	"github.com/evofit/evofit/coordinator"
 	"github.com/evofit/evofit/internal/job"
+	"github.com/evofit/evofit/internal/printable"
 )
 
 func newFitCommand() *cobra.Command {
@@ -25,7 +26,8 @@ func newFitCommand() *cobra.Command {
 of correlators that may share energies; by default each file is one. What the flags leave open is
 chosen from the data, and the result says what was chosen. The path - is standard input.
 
-A job file has a key for each flag, and flags override it. 'evofit inspect --job' writes one.`,
+A job file has a key for each flag but --fresh, and a [[channel]] table for each --channel. Flags
+override it. 'evofit inspect --job' writes one.`,
 		Example: `  evofit fit pion.txt                             one file, with no settings
   evofit fit pion.txt --period 48 --out pion      folded data; keep the result and a report
   evofit fit mesons.h5 --select 'rho*' --each     each rho correlator on its own
@@ -122,5 +124,5 @@ func setUnlessGiven(flags *pflag.FlagSet, values map[string]string) error {
 }
 
 func warner(cmd *cobra.Command) func(message string) {
-	return func(message string) { cmd.PrintErrln("warning:", printable(message)) }
+	return func(message string) { cmd.PrintErrln("warning:", printable.Message(message)) }
 }

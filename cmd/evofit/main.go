@@ -7,8 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"strings"
-	"unicode"
+
+	"github.com/evofit/evofit/internal/printable"
 )
 
 // The exit codes, other than 0.
@@ -20,7 +20,7 @@ const (
 
 func main() {
 	if err := newRootCommand().Execute(); err != nil {
-		fmt.Fprintln(os.Stderr, "evofit:", printable(err.Error()))
+		fmt.Fprintln(os.Stderr, "evofit:", printable.Message(err.Error()))
 		os.Exit(exitCode(err))
 	}
 }
@@ -52,14 +52,4 @@ func exitCode(err error) int {
 		return marked.code
 	}
 	return exitBadInput
-}
-
-// printable keeps text quoted from a user's file from driving the terminal.
-func printable(message string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) && r != '\n' && r != '\t' {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, message)
 }

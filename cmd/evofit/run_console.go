@@ -11,6 +11,8 @@ import (
 
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
+
+	"github.com/evofit/evofit/internal/printable"
 )
 
 const (
@@ -68,7 +70,7 @@ func (c *console) line(text string) {
 }
 
 func (c *console) writeLine(text string) {
-	fmt.Fprintln(c.out, "evofit:", printable(text))
+	fmt.Fprintln(c.out, "evofit:", printable.Message(text))
 	c.lastLine = time.Now()
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/evofit/evofit/coordinator"
+	"github.com/evofit/evofit/internal/printable"
 )
 
 func newStatusCommand() *cobra.Command {
@@ -56,7 +57,7 @@ func printStatus(out io.Writer, status coordinator.Status) error {
 	if err := table.Flush(); err != nil {
 		return err
 	}
-	_, err := io.WriteString(out, printable(text.String()))
+	_, err := io.WriteString(out, printable.Message(text.String()))
 	return err
 }
 

@@ -181,17 +181,3 @@ func TestOptions(t *testing.T) {
 	readString(two, Options{Layout: "wide"}).expectError(t, `"wide"`, "matrix")
 	readString(two, Options{FirstT: new(-1)}).expectError(t, "first-t is -1")
 }
-
-func TestMatch(t *testing.T) {
-	for _, c := range []struct {
-		glob, name string
-		want       bool
-	}{
-		{"1s0.*", "1s0.gd", true}, {"*pion", "mesons/pion", true}, {"V.[!0]?", "V.01", false}, {"V.[!0]?", "V.10", true},
-		{"c[0]", "c[0]", true}, {"e\u0301*", "\u00e9ta", true}, {"Ds", "Ds2", false}, {"[", "a", false},
-	} {
-		if got := Match(c.glob, c.name); got != c.want {
-			t.Errorf("Match(%q, %q) = %v", c.glob, c.name, got)
-		}
-	}
-}

@@ -6,9 +6,10 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/evofit/evofit/internal/printable"
 )
 
 var (
@@ -37,23 +38,16 @@ func stem(path string) string {
 		return "stdin"
 	}
 	base := filepath.Base(path)
-	return printable(cmp.Or(fileEnding.ReplaceAllString(uncompressed(base), ""), base))
+	return asName(cmp.Or(fileEnding.ReplaceAllString(uncompressed(base), ""), base))
 }
 
-func printable(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return '_'
-		}
-		return r
-	}, norm.NFC.String(name))
-}
+func asName(text string) string { return printable.Line(norm.NFC.String(text)) }
 
 func folderName(path string) string {
 	if full, err := filepath.Abs(path); err == nil {
 		path = full
 	}
-	return cmp.Or(printable(strings.Trim(filepath.Base(filepath.Dir(path)), `/\`)), "data")
+	return cmp.Or(asName(strings.Trim(filepath.Base(filepath.Dir(path)), `/\`)), "data")
 }
 
 // setName is the stem of the first file without the numbers that vary: onlinemeas for

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // fileFormat is the newest version of job files. Every older one stays readable.
@@ -14,7 +15,7 @@ const fileFormat = 1
 
 // The keys of each kind of table, beside the settings.
 var (
-	runKeys     = []string{"seed", "out", "threads", "local"}
+	runKeys     = []string{"out", "json", "spacing", "plots", "seed", "threads", "local", "interface"}
 	sharedKeys  = []string{"data", "select", "each", "average", "correlator"}
 	topKeys     = slices.Concat([]string{"format", "channel"}, sharedKeys, runKeys)
 	channelKeys = slices.Concat([]string{"name"}, sharedKeys)
@@ -38,7 +39,11 @@ func parseFile(path string, content []byte) (*Job, error) {
 	}
 	j := &Job{Run: map[string]string{}, top: parseEntry(top, topKeys)}
 	for _, key := range runKeys {
-		if top.has(key) {
+		switch {
+		case !top.has(key):
+		case key == "plots":
+			j.Run[key] = strings.Join(top.texts(key), ",")
+		default:
 			j.Run[key] = top.text(key)
 		}
 	}
@@ -143,6 +148,8 @@ func unknownKey(key string, known []string) error {
 	switch {
 	case slices.Contains(topKeys, key):
 		return fmt.Errorf("%q belongs at the top of the file, above the first table", key)
+	case key == "fresh":
+		return errors.New(`"fresh" is no key, because a restarted job would discard its own checkpoint; give the flag --fresh`)
 	case key == "name":
 		return errors.New(`"name" belongs in a [[channel]] table`)
 	case key == "defaults":

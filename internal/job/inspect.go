@@ -10,10 +10,10 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/printable"
 )
 
 // signalPull is how many standard errors from zero a slice must lie to count as signal.
@@ -38,7 +38,7 @@ type ChannelFacts struct {
 // CorrelatorFacts describes one correlator.
 type CorrelatorFacts struct {
 	Name string `json:"name"`
-	// Configurations is 0 for means with errors.
+	// Configurations is 0 for means with errors and for bootstrap samples.
 	Configurations int `json:"configurations"`
 	FirstT         int `json:"first_t"`
 	LastT          int `json:"last_t"`
@@ -77,23 +77,27 @@ func describeChannel(c *channel, loaded fit.Channel) ChannelFacts {
 	}
 	var names []string
 	for i, correlator := range loaded.Correlators {
-		facts.Correlators = append(facts.Correlators, describe(correlator, c.members[i].options.fit.Period))
+		facts.Correlators = append(facts.Correlators, describe(correlator, c.members[i].options))
 		names = append(names, correlator.Name)
 	}
 	facts.Matrix = matrixPattern(names)
 	return facts
 }
 
-func describe(c sample.Correlator, period int) CorrelatorFacts {
-	symmetry := c.Symmetry(cmp.Or(period, c.Period))
+func describe(c sample.Correlator, o options) CorrelatorFacts {
+	symmetry := c.Symmetry(cmp.Or(o.fit.Period, c.Period))
 	facts := CorrelatorFacts{
 		Name: c.Name, FirstT: c.FirstT, LastT: c.LastT(), Period: symmetry.Period,
 		Symmetry: map[int]string{1: "cosh", -1: "sinh", 0: "none"}[symmetry.Sign],
 	}
 	folded := c.Fold(symmetry)
 	facts.measureSignal(folded)
-	if c.Gaussian {
+	if o.resampled != "" {
+		facts.Remarks = []string{fmt.Sprintf("%d %s samples", c.Configs(), o.resampled)}
+	} else if c.Gaussian {
 		facts.Remarks = []string{"means with errors"}
+	}
+	if c.Gaussian {
 		return facts
 	}
 	facts.Configurations = c.Configs()
@@ -176,13 +180,13 @@ func (in Inspection) Print(w io.Writer) error {
 		if i > 0 {
 			fmt.Fprintln(table)
 		}
-		fmt.Fprintf(table, "%s (from %s)\n", plain(c.Name), plain(c.place))
+		fmt.Fprintf(table, "%s (from %s)\n", printable.Line(c.Name), printable.Line(c.place))
 		fmt.Fprintln(table, "  correlator\tconfigs\tt\tsymmetry\tbest S/N\tsignal to\tτ_int")
 		for _, f := range c.Correlators {
 			fmt.Fprintf(table, "  %s\n", strings.Join(f.cells(), "\t"))
 		}
 		if c.Matrix != "" {
-			fmt.Fprintf(table, "  The names form a matrix: try --matrix '%s'\n", strings.ReplaceAll(plain(c.Matrix), "'", `'\''`))
+			fmt.Fprintf(table, "  The names form a matrix: try --matrix '%s'\n", strings.ReplaceAll(printable.Line(c.Matrix), "'", `'\''`))
 		}
 	}
 	return table.Flush()
@@ -206,17 +210,7 @@ func (f CorrelatorFacts) cells() []string {
 		tau += "  " + strings.Join(f.Remarks, "; ")
 	}
 	return []string{
-		plain(f.Name), configurations, fmt.Sprintf("%d..%d", f.FirstT, f.LastT), symmetry,
+		printable.Line(f.Name), configurations, fmt.Sprintf("%d..%d", f.FirstT, f.LastT), symmetry,
 		fmt.Sprintf("%.1f", f.SignalToNoise), end, tau,
 	}
-}
-
-// plain keeps a name from a user's file on its line, and from driving the terminal.
-func plain(name string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, name)
 }

@@ -105,6 +105,13 @@ func (p pattern) matchIn(set, name string) (captures, bool) {
 	return p.match(qualified(set, name))
 }
 
+func matchesAny(patterns []pattern, set, name string) bool {
+	return slices.ContainsFunc(patterns, func(p pattern) bool {
+		_, ok := p.matchIn(set, name)
+		return ok
+	})
+}
+
 func qualified(set, name string) string { return set + "/" + name }
 
 // expand fills in a template's placeholders, and leaves those that were not captured.

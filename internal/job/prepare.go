@@ -69,6 +69,9 @@ func (c *channel) fill(data map[*source][]sample.Correlator) (fit.Channel, error
 		if err != nil {
 			return fit.Channel{}, err
 		}
+		if correlator, err = undoResampling(correlator, m.options.resampled); err != nil {
+			return fit.Channel{}, fmt.Errorf("%s: %w", m.parts[0], err)
+		}
 		loaded.Correlators = append(loaded.Correlators, correlator)
 	}
 	return loaded, nil

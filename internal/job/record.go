@@ -16,8 +16,9 @@ type record struct {
 }
 
 type input struct {
-	FirstT   *int   `json:"first_t,omitempty"`
-	Ensemble string `json:"ensemble,omitempty"`
+	FirstT    *int   `json:"first_t,omitempty"`
+	Ensemble  string `json:"ensemble,omitempty"`
+	Resampled string `json:"resampled,omitempty"`
 	// Average lists the correlators that were averaged, with a minus before those subtracted.
 	Average []string `json:"average,omitempty"`
 }
@@ -28,8 +29,8 @@ func (c *channel) record() record {
 		Layout: c.options.layout, Column: c.options.column, Inputs: map[string]input{},
 	}
 	for _, m := range c.members {
-		if m.averaged || m.options.firstT != nil || m.options.ensemble != "" {
-			r.Inputs[m.name] = input{FirstT: m.options.firstT, Ensemble: m.options.ensemble, Average: m.averagedNames()}
+		if o := m.options; m.averaged || o.firstT != nil || o.ensemble != "" || o.resampled != "" {
+			r.Inputs[m.name] = input{FirstT: o.firstT, Ensemble: o.ensemble, Resampled: o.resampled, Average: m.averagedNames()}
 		}
 	}
 	return r

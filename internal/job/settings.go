@@ -15,6 +15,7 @@ type options struct {
 	layout, column string
 	firstT         *int
 	ensemble       string
+	resampled      string
 	fit            fit.Settings
 	search         island.Config
 }
@@ -59,6 +60,9 @@ var readingSettings = []Setting{
 		set: field(text, func(o *options) *string { return &o.layout })},
 	{Key: "column", Usage: "take the values from this `COLUMN`, by heading or number from 1; im is an imaginary part",
 		set: field(text, func(o *options) *string { return &o.column })},
+	{Key: "resampled", Usage: "the rows are not configurations but samples of this `KIND`", perCorrelator: true,
+		Choices: []string{notResampled, jackknifeSamples, bootstrapSamples},
+		set:     field(resampling, func(o *options) *string { return &o.resampled })},
 	{Key: "ensemble", Usage: "resample together only correlators with this `LABEL`", perCorrelator: true,
 		set: field(text, func(o *options) *string { return &o.ensemble })},
 }
@@ -141,6 +145,9 @@ type Layer map[string][]string
 
 // Add checks values and records them. They extend a list; any other setting takes exactly one.
 func (l Layer) Add(s Setting, values ...string) error {
+	if slices.Contains(s.Choices, "on") {
+		values = []string{onOrOff(values[0])}
+	}
 	if !s.List && len(s.Choices) > 0 && !slices.Contains(s.Choices, values[0]) {
 		return fmt.Errorf("it must be one of %s", listed(s.Choices))
 	}

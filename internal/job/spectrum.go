@@ -137,13 +137,15 @@ func (r SpectrumRequest) readChannels(warn func(string)) (channels []spectral.Ch
 		return nil, err
 	}
 	options := format.Options{Layout: r.Input.Layout, Column: r.Input.Column, FirstT: r.Input.FirstT, Warn: warn}
-	if len(r.Select) > 0 {
-		options.Select = func(name string) bool {
-			return slices.ContainsFunc(r.Select, func(glob string) bool { return format.Match(glob, name) })
-		}
+	patterns, err := compilePatterns(r.Select)
+	if err != nil {
+		return nil, fmt.Errorf("--select: %w", err)
 	}
 	taken := map[string]bool{}
 	for _, set := range sets {
+		if len(patterns) > 0 {
+			options.Select = func(name string) bool { return matchesAny(patterns, set.Name, name) }
+		}
 		functions, err := format.ReadFunctions(set, r.axis(), options)
 		if err != nil {
 			return nil, err

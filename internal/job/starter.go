@@ -15,7 +15,7 @@ func StarterFile(request Request, in Inspection) (string, error) {
 		return "", errors.New("--job writes a job file for data files, not for standard input or another job file")
 	}
 	var file strings.Builder
-	fmt.Fprintf(&file, "# Every flag of 'evofit fit' is a key here. Paths are relative to this file.\nformat = %d\n", fileFormat)
+	fmt.Fprintf(&file, "# Every flag of 'evofit fit' but --fresh is a key here. Paths are relative to this file.\nformat = %d\n", fileFormat)
 	writeKey(&file, "data", request.Paths)
 	writeKey(&file, "select", request.Select)
 	if request.Each {

@@ -43,10 +43,7 @@ func checkAverages(rule entry, sources []*source) error {
 
 func offers(sources []*source, p pattern) bool {
 	return slices.ContainsFunc(sources, func(from *source) bool {
-		return slices.ContainsFunc(from.offered, func(name string) bool {
-			_, ok := p.matchIn(from.Name, name)
-			return ok
-		})
+		return slices.ContainsFunc(from.offered, func(name string) bool { return matchesAny([]pattern{p}, from.Name, name) })
 	})
 }
 

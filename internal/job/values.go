@@ -1,6 +1,7 @@
 package job
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -57,6 +58,11 @@ func boolean(value string) (bool, error) {
 		return false, errors.New("it must be true or false")
 	}
 	return on, nil
+}
+
+// onOrOff lets job files and Python give a mode as a boolean.
+func onOrOff(value string) string {
+	return cmp.Or(map[string]string{"true": "on", "false": "off"}[value], value)
 }
 
 func integer(least int) func(string) (int, error) {

@@ -5,6 +5,8 @@ import (
 	"io"
 	"strconv"
 	"strings"
+
+	"github.com/evofit/evofit/internal/printable"
 )
 
 func (t table) writeCSV(w io.Writer) error {
@@ -22,7 +24,7 @@ func (t table) writeCSV(w io.Writer) error {
 
 // spreadsheetText puts an apostrophe before text that a spreadsheet would take for a formula.
 func spreadsheetText(text string) string {
-	text = printable(text)
+	text = printable.Line(text)
 	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
 		return "'" + text
 	}

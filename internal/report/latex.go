@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/evofit/evofit/internal/printable"
 )
 
 // rowsOnAPage is the most that a tabular, which cannot break across pages, is asked to hold.
@@ -49,7 +51,7 @@ const (
 // latexText makes text typeset as it reads, with no package beyond LaTeX itself.
 func latexText(text string) string {
 	var out strings.Builder
-	for _, r := range printable(text) {
+	for _, r := range printable.Line(text) {
 		out.WriteString(latexRune(r))
 	}
 	return out.String()

@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/evofit/evofit/internal/printable"
 	"github.com/evofit/evofit/internal/report/figure"
 )
 
@@ -70,8 +71,8 @@ func writePlots(dir string, sections []section, formats []string) error {
 
 // withPrintableNames keeps control characters, which XML forbids, out of an SVG file.
 func withPrintableNames(f figure.Figure) figure.Figure {
-	f.Title, f.X.Names, f.Y.Names = printable(f.Title), mapped(f.X.Names, printable), mapped(f.Y.Names, printable)
-	f.Layers = edited(f.Layers, func(l *figure.Layer) { l.Label = printable(l.Label) })
+	f.Title, f.X.Names, f.Y.Names = printable.Line(f.Title), mapped(f.X.Names, printable.Line), mapped(f.Y.Names, printable.Line)
+	f.Layers = edited(f.Layers, func(l *figure.Layer) { l.Label = printable.Line(l.Label) })
 	return f
 }
 
@@ -100,5 +101,5 @@ func (d *Document) printChannel(index int, stdout, stderr io.Writer) error {
 
 // warn ignores a closed standard error, which is no reason to lose a result.
 func warn(stderr io.Writer, subject, text string) {
-	_, _ = fmt.Fprintf(stderr, "warning: %s: %s\n", printable(subject), printable(text))
+	_, _ = fmt.Fprintf(stderr, "warning: %s: %s\n", printable.Line(subject), printable.Line(text))
 }

@@ -2,10 +2,10 @@ package report
 
 import (
 	"fmt"
-	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
+
+	"github.com/evofit/evofit/internal/printable"
 )
 
 const indent = "  "
@@ -13,7 +13,7 @@ const indent = "  "
 // channelText is one channel's block of the terminal table.
 func channelText(channel Channel, scale *Scale) string {
 	o := channel.outline()
-	heading := printable(o.Name) + ": " + printable(string(o.Status))
+	heading := printable.Line(o.Name) + ": " + printable.Line(string(o.Status))
 	if o.Quality != "" {
 		heading += ", " + o.Quality
 	}
@@ -37,24 +37,11 @@ func columns(rows [][]string) string {
 	var aligned, trimmed strings.Builder
 	w := tabwriter.NewWriter(&aligned, 0, 0, len(indent), ' ', 0)
 	for _, row := range rows {
-		_, _ = fmt.Fprintln(w, strings.Join(mapped(row, printable), "\t")) // A Builder cannot fail.
+		_, _ = fmt.Fprintln(w, strings.Join(mapped(row, printable.Line), "\t")) // A Builder cannot fail.
 	}
 	_ = w.Flush()
 	for line := range strings.Lines(aligned.String()) {
 		trimmed.WriteString(indent + strings.TrimRight(line, " \n") + "\n")
 	}
 	return trimmed.String()
-}
-
-// printable spells out control characters, with which a name could otherwise steer a terminal.
-func printable(text string) string {
-	var out strings.Builder
-	for _, r := range text {
-		if unicode.IsGraphic(r) {
-			out.WriteRune(r)
-		} else {
-			out.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
-		}
-	}
-	return out.String()
 }
