@@ -105,20 +105,6 @@ func temperatureOf(best *genome.Genotype) float64 {
 	return math.Sqrt(float64(best.Parameters()) / float64(2*len(best.States)))
 }
 
-// withAllTerms refits a form with the terms that it lacks. A term that the data do not need is as
-// likely small as absent, so this form weighs as much as the one that it completes. Its amplitudes
-// are signed, since a bound on terms near 0 would let noise pull the energies one way only.
-func (s *Solver) withAllTerms(o *genome.Organism, limit float64) (form, bool) {
-	dense := s.carry(o, s.start)
-	if s.complete(&dense.Genotype); o.Score > limit || dense.Parameters() == o.Parameters() || s.dof(&dense.Genotype) < 1 {
-		return form{}, false
-	}
-	s.variant.Signed = true
-	defer func() { s.variant.Signed = false }()
-	dense.Chi2, _ = s.minimize(&dense.Genotype, ladderSteps)
-	return s.newForm(dense), dense.Chi2 < hopeless && slices.IsSortedFunc(dense.States, byEnergy)
-}
-
 // evidence is the guarded AIC, whichever criterion chose the best form.
 func (s *Solver) evidence(o *genome.Organism) float64 {
 	if s.settings.Criterion != criterionChi2Dof || o.Score >= hopeless {

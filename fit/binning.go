@@ -29,7 +29,7 @@ const (
 
 // SharedBin returns the bin size that a channel would choose by itself.
 func SharedBin(ch Channel) int {
-	slow, configs := measureMemory(ch.Correlators)
+	slow, configs := measureMemory(withoutRoundedSlices(ch.Correlators, new(remarks)))
 	return binFor(slow, configs)
 }
 
@@ -116,10 +116,16 @@ func warnOfAnomalies(correlators []sample.Correlator, r *remarks) {
 			summarizeNames(drifting))
 	}
 	if len(outliers) > 0 {
+		const many = 6
 		slices.Sort(outliers)
 		var numbers []string
 		for _, config := range slices.Compact(outliers) {
 			numbers = append(numbers, strconv.Itoa(config+1))
+		}
+		if len(numbers) >= many {
+			r.warn("the noise of %s has heavy tails, so late slices and their errors are unreliable; check that a lower --tmax gives the same energies",
+				summarizeNames(afflicted))
+			return
 		}
 		r.warn("outlying configurations in %s: number %s, counting from 1. They are kept; check those measurements",
 			summarizeNames(afflicted), summarizeNames(numbers))

@@ -2,10 +2,9 @@ package fit
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/sample"
 )
@@ -15,6 +14,8 @@ import (
 const (
 	// boundaryEvidence is the fall in score that overturns the usual choice.
 	boundaryEvidence = 8
+	// misfit is the score for each slice above which a tail is not described.
+	misfit = 6
 	// witnesses bounds the number of correlators that are fitted to guess a period.
 	witnesses = 4
 )
@@ -30,6 +31,9 @@ func (s *surveyor) chooseSymmetries() []sample.Symmetry {
 			s.warn("%s looks like a %s of period %d but is fitted as %s; leave out --model",
 				e.Name, reading{Symmetry: seen}.model(), seen.Period, e.shape.Model)
 		}
+		if shift := e.shiftOf(symmetries[i]); shift != "" && !slices.Contains(s.Warnings, shift) {
+			s.Warnings = append(s.Warnings, shift)
+		}
 		if symmetries[i].Sign == 0 && e.shape.Model != modelExp {
 			open = append(open, i)
 		}
@@ -42,7 +46,7 @@ func (s *surveyor) chooseSymmetries() []sample.Symmetry {
 		case 4*e.LastT() > 3*period && e.shape.Model == auto:
 			symmetries[i] = sample.Symmetry{} // Its far half is there, and is no mirror image.
 		default:
-			symmetries[i], _ = s.bestTail(e, period)
+			symmetries[i], _, _ = s.bestTail(e, period)
 		}
 	}
 	return symmetries
@@ -61,23 +65,55 @@ func (s *surveyor) guessPeriod(symmetries []sample.Symmetry, open []int) int {
 			return known.Period // A noisy correlator may hide the symmetry that its fellows show.
 		}
 	}
-	// Folded data end at T/2 or, less often, one slice before.
-	periods := []int{2 * first.LastT(), 2*first.LastT() + 2}
-	gains := []float64{0, -boundaryEvidence / 2}
-	for _, i := range open[:min(len(open), witnesses)] {
-		if e := s.elements[i]; e.LastT() == first.LastT() {
-			for k, period := range periods {
-				_, gain := s.bestTail(e, period)
-				gains[k] += gain
-			}
-		}
-	}
-	best := floats.MaxIdx(gains)
-	if gains[best] < boundaryEvidence && first.shape.Model == auto {
+	open = slices.DeleteFunc(open, func(i int) bool { return s.elements[i].LastT() != first.LastT() })
+	folded := 2 * first.LastT()
+	best, bestGain := s.likeliestPeriod(open[:min(len(open), witnesses)], folded)
+	if bestGain < boundaryEvidence && first.shape.Model == auto {
 		return 0
 	}
-	s.warn("the data look already folded, but the period is not given; %d is assumed. Confirm it with --period %[1]d", periods[best])
-	return periods[best]
+	if best <= folded+2 {
+		s.warn("the data look already folded, but the period is not given; %d is assumed. Confirm it with --period %[1]d", best)
+	} else {
+		s.warn("the data bend like part of a periodic correlator, but the period is not given; %d is a guess, and the errors do not allow for it. Give --period", best)
+	}
+	return best
+}
+
+// likeliestPeriod tries periods from that of folded data upwards, while the fits improve. A longer
+// one means data that were cut short, and needs evidence.
+func (s *surveyor) likeliestPeriod(elements []int, folded int) (best int, bestGain float64) {
+	best, previous := folded, math.Inf(-1)
+	for period := folded; period <= 2*folded; period += 2 {
+		total, allDescribed := 0.0, true
+		for _, i := range elements {
+			_, gain, described := s.bestTail(s.elements[i], period)
+			total, allDescribed = total+gain, allDescribed && described
+		}
+		if total <= previous {
+			break
+		}
+		if previous = total; period > folded {
+			total -= boundaryEvidence / 2
+		}
+		// To be less wrong than an exponential is no evidence.
+		if allDescribed && total > bestGain {
+			best, bestGain = period, total
+		}
+	}
+	return best, bestGain
+}
+
+// shiftOf words a warning if the middle of a symmetry is not where the times say it should be.
+func (e element) shiftOf(symmetry sample.Symmetry) string {
+	period := e.period()
+	if period == 0 && e.Times%2 == 0 && (symmetry.Period == e.Times+2 && e.FirstT == 1 || symmetry.Period == e.Times-2 && e.FirstT == 0) {
+		period = e.Times
+	}
+	if symmetry.Sign == 0 || period == 0 || period == symmetry.Period {
+		return ""
+	}
+	return fmt.Sprintf("the data mirror about t=%g, not about half of %d, and are fitted so. If time is counted from another slice, amplitudes are off; correct --first-t or --period",
+		float64(symmetry.Period)/2, period)
 }
 
 // turnsUp reports whether a correlator grows again at late times, which folded data never do.
@@ -88,11 +124,11 @@ func (s *surveyor) turnsUp(e element) bool {
 
 // bestTail returns the symmetry of that period which fits the last slices best, and by how much
 // its score beats a plain exponential's. It is cosh unless the data or the settings say otherwise.
-func (s *surveyor) bestTail(e element, period int) (sample.Symmetry, float64) {
-	best := sample.Symmetry{Period: period, Sign: cmp.Or(e.shape.sign(), 1)}
+func (s *surveyor) bestTail(e element, period int) (best sample.Symmetry, gain float64, described bool) {
+	best = sample.Symmetry{Period: period, Sign: cmp.Or(e.shape.sign(), 1)}
 	tail, telling := s.lastSlices(e, period)
 	if !telling {
-		return best, 0
+		return best, 0, true
 	}
 	plain, score := s.tailScore(tail, sample.Symmetry{}), s.tailScore(tail, best)
 	if e.shape.Model == auto {
@@ -104,7 +140,7 @@ func (s *surveyor) bestTail(e element, period int) (sample.Symmetry, float64) {
 			best = sample.Symmetry{}
 		}
 	}
-	return best, plain - score
+	return best, plain - score, score < misfit*float64(len(tail.times))
 }
 
 // lastSlices returns the end of the signal before the middle of the lattice. It is telling if a

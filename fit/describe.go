@@ -91,6 +91,15 @@ func (p *Problem) describe(classes []class) description {
 	return slices.MinFunc(tried, func(a, b description) int { return cmp.Compare(a.cost(), b.cost()) })
 }
 
+// lateStart is the number of skipped slices that early artefacts can explain.
+const lateStart = 5
+
+// doubtful reports a description that may have been forced by trouble at the end of the range.
+func (d description) doubtful() bool {
+	const manyStates = 4
+	return !d.sound || d.skipped > lateStart || d.class.Signed && len(d.form.States) >= manyStates
+}
+
 func (d description) cost() float64 { return d.form.Score + 2*float64(d.class.handicap()) }
 
 // starts lists the times from which a fit may begin. A tmin from the user leaves only the first.
@@ -172,7 +181,7 @@ func (s *scan) fit(k int) description {
 
 // guardedChance counts against a fit the charge for false light states, but not a lesser one.
 func (s *Solver) guardedChance(o *genome.Organism) float64 {
-	if s.hasSpike(&o.Genotype) && len(s.starts()) > 1 {
+	if (s.hasSpike(&o.Genotype) || s.hasFlatState(&o.Genotype)) && len(s.starts()) > 1 {
 		return 0
 	}
 	charge := max(0, o.Score-s.aic(o)-s.sharingCharge(&o.Genotype)-2*excitedStateCharge)

@@ -44,10 +44,11 @@ func (r remarks) clone() remarks {
 }
 
 func assemble(ch Channel) (assembly, error) {
-	if ch.Settings.Matrix != "" {
-		return assembleMatrix(ch)
-	}
 	var a assembly
+	ch.Correlators = withoutRoundedSlices(ch.Correlators, &a.remarks)
+	if ch.Settings.Matrix != "" {
+		return a.assembleMatrix(ch)
+	}
 	for _, c := range ch.Correlators {
 		original := slices.IndexFunc(a.elements, func(e element) bool { return isCopy(e.Correlator, c) })
 		if original >= 0 {

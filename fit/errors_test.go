@@ -145,7 +145,7 @@ func TestPriorCombinesWithTheData(t *testing.T) {
 	if math.Abs(got.Energy-free.Energy-free.Error/2) > 0.1*free.Error || math.Abs(got.Error*math.Sqrt2/free.Error-1) > 0.1 {
 		t.Errorf("a prior as good as the data moves %+v to %+v; want half way, and an error √2 smaller", free, got)
 	}
-	wantMention(t, result.Warnings, "level 3 has no effect")
+	wantMention(t, result.Warnings, "E3 has no effect")
 }
 
 func TestThePapersOtherOptions(t *testing.T) {

@@ -1,6 +1,10 @@
 package fit
 
-import "gonum.org/v1/gonum/floats"
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+)
 
 // estimate is one value of the model average.
 type estimate struct {
@@ -36,6 +40,9 @@ func (s Settings) clipping(ground bool) clipping {
 func newEstimate(centre float64, ofBest, ofAverage []float64, c clipping) estimate {
 	own, all := newSpread(ofBest, c.ofBest), newSpread(ofAverage, c.ofAverage)
 	shift := centre - own.median
+	if !slices.Equal(ofBest, ofAverage) { // A value that the best form cannot hold still says little of the others.
+		shift = min(max(shift, (all.low-all.median)/2), (all.high-all.median)/2)
+	}
 	e := estimate{
 		Estimate:  Estimate{Value: all.median + shift, Error: all.sigma},
 		statError: own.sigma, interval: [2]float64{all.low + shift, all.high + shift}, samples: all.clipped,

@@ -43,7 +43,7 @@ func (s *surveyor) explain() {
 		s.note("negative overall: %s", summarizeNames(negative))
 	}
 	if len(shortened) > 0 {
-		s.note("the range ends where the signal does: %s", summarizeNames(shortened))
+		s.note("the range ends where the signal fades, turns up or is ruled by a few configurations: %s", summarizeNames(shortened))
 	}
 	if s.Class.Oscillating && s.settings.Oscillating != on {
 		s.note("oscillating states are allowed, because the data cannot be described without them")
@@ -121,6 +121,8 @@ func (s *Solver) diagnose(best *form) string {
 	switch {
 	case s.settings.Oscillating == off || s.settings.Amplitudes == amplitudesPositive:
 		return where + ". The data may need oscillating states or negative amplitudes: leave out --oscillating and --amplitudes"
+	case best.Dof < 3:
+		return "The range has too few slices for another state: widen it, to --tmin 0 if need be"
 	case s.priorChi2(&best.Genotype) > total:
 		return "The priors disagree with the data: widen them or leave them out"
 	case early > 0.6*total:
@@ -130,6 +132,6 @@ func (s *Solver) diagnose(best *form) string {
 	case s.factorised():
 		return where + ". The amplitudes may not factorise: try --gevp, or fit without --matrix"
 	default:
-		return where + ". The misfit is spread over the range, so the model or the errors are wrong: check --model and --period, or try a larger --bin"
+		return where + ". The misfit is spread over the range, so the model or the errors are wrong: check --model and --period, try a larger --bin, or give --resampled if the rows are jackknife samples"
 	}
 }

@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math"
+	"slices"
 
 	"github.com/evofit/evofit/genome"
 )
@@ -34,6 +35,9 @@ func (s *Solver) guard(g *genome.Genotype) float64 {
 	var lightTerms [maxStates]float64
 	var cancelling [maxStates]bool
 	charge := s.sharingCharge(g)
+	if s.hasFlatState(g) {
+		charge += lightStateCharge
+	}
 	if s.hasSpike(g) {
 		charge += spikeCharge
 	}
@@ -94,6 +98,14 @@ func (s *Solver) prominence(g *genome.Genotype, i int, terms []genome.Term, j in
 	return pull, cancels && pull < faintPull
 }
 
+// hasFlatState reports a state that is a constant in all but name.
+func (s *Solver) hasFlatState(g *genome.Genotype) bool {
+	return slices.ContainsFunc(g.States, func(state genome.State) bool { return state.Energy < flat*s.space.MinEnergy })
+}
+
+// flat is a multiple of the least energy. Such a state falls by 4% over the whole lattice.
+const flat = 4
+
 // hasSpike reports a state so heavy that it only excuses the first slice from the fit.
 func (s *Solver) hasSpike(g *genome.Genotype) bool {
 	const fall = 3.5 // in the logarithm, within one slice, relative to the lightest state
@@ -148,11 +160,11 @@ func stateCharge(states []genome.State, suspicion []float64, m int, cancelling b
 // splits a level in two that lie closer than any spectrum makes likely.
 func (s *Solver) sharingCharge(g *genome.Genotype) float64 {
 	const (
-		usualGap   = 0.3 // of the energy
+		usualGap   = 0.3 // of the energy, up to one lattice unit
 		repulsion  = 3
 		mostForGap = 18
 	)
-	if len(g.Rows) == 1 || s.factorised() {
+	if s.factorised() {
 		return 0
 	}
 	var holders [maxStates]int
@@ -167,13 +179,14 @@ func (s *Solver) sharingCharge(g *genome.Genotype) float64 {
 		for k := range min(holders[m], len(g.Rows)/2) {
 			patterns *= float64(len(g.Rows)-k) / float64(k+1)
 		}
-		gap := usualGap * state.Energy
+		usual := usualGap * min(state.Energy, 1)
+		gap := usual
 		for k, other := range g.States {
 			if d := other.Energy - state.Energy; other.Oscillating == state.Oscillating && (d > 0 || d == 0 && k > m) {
 				gap = min(gap, d)
 			}
 		}
-		charge += 2*math.Log(patterns) + min(repulsion*math.Log(usualGap*state.Energy/gap), mostForGap)
+		charge += 2*math.Log(patterns) + min(repulsion*math.Log(usual/gap), mostForGap)
 	}
 	return charge
 }

@@ -49,7 +49,7 @@ func (s *Solver) resolved(plan Plan, estimates []estimate, m int) bool {
 // hardlyDecays reports a state that cannot be told from a constant over the longest range.
 func (p *Problem) hardlyDecays(energy, stdErr float64) bool {
 	fall := energy * float64(slices.MaxFunc(p.series, func(a, b *series) int { return a.times[0] - b.times[0] }).times[0])
-	return fall < 0.02 || fall < 1 && energy < 3*stdErr
+	return fall < 0.05 || fall < 1 && energy < 3*stdErr
 }
 
 // judge sets the status, and warns of all that the finished fit shows.
@@ -62,10 +62,19 @@ func (s *Solver) judge(result *Result, best *form, r *remarks) {
 	case result.PValue < marginalFit:
 		r.warn("marginal fit (%s); look at the residuals before you use it", quality)
 	}
-	if ground := result.States[0]; s.hardlyDecays(ground.Energy, ground.Error) {
+	for m := range result.States {
+		result.States[m].Resolved = result.States[m].Resolved && hasAmplitude(result, m)
+	}
+	if ground := result.States[0]; s.hardlyDecays(ground.Energy, ground.Error) || s.hasFlatState(&best.Genotype) {
+		if s.hardlyDecays(best.States[0].Energy, 0) {
+			result.Status = StatusPoorFit
+		}
 		r.warn("the lightest state hardly decays, so the data may hold a constant; try --constant, or check --period")
 	} else if !ground.Resolved {
 		r.warn("the lightest state is not resolved; do not rely on it without more data")
+	}
+	if !s.factorised() && len(best.Rows) > 1 && !anyKin(&best.Genotype) {
+		r.note("no two correlators share a ground state; if they have different quantum numbers, fit them apart with --each")
 	}
 	stats := result.Statistics
 	if stats.FailedResamples > 0 {
@@ -80,7 +89,14 @@ func (s *Solver) judge(result *Result, best *form, r *remarks) {
 	}
 	for _, prior := range s.settings.Priors {
 		if prior.stateIn(&best.Genotype) < 0 {
-			r.warn("the prior on level %d has no effect, because the data do not need that state", prior.Level)
+			r.warn("the prior on %s has no effect, because the data do not need that state", prior.label())
 		}
 	}
+}
+
+// hasAmplitude is false for a state that only a prior keeps in the fit.
+func hasAmplitude(result *Result, state int) bool {
+	return slices.ContainsFunc(result.Correlators, func(c CorrelatorFit) bool {
+		return slices.ContainsFunc(c.Terms, func(term Term) bool { return term.State == state && math.Abs(term.Amplitude) > term.Error })
+	})
 }

@@ -15,8 +15,9 @@ import (
 // lies so near the level below or above that it must be that one.
 func (s *Solver) match(best, other *form) []int {
 	const (
-		faint = 0.1  // of the best form's amplitude
-		split = 0.25 // of the gap to the next level
+		faint    = 0.1  // of the best form's amplitude
+		split    = 0.25 // of the gap to the next level
+		farthest = 3    // times the energy
 	)
 	matches := slices.Repeat([]int{-1}, len(best.States))
 	for m, state := range best.States {
@@ -33,7 +34,10 @@ func (s *Solver) match(best, other *form) []int {
 				above = min(above, neighbour.Energy)
 			}
 		}
-		lowest, highest := below+split*(state.Energy-below), state.Energy+(1-split)*(above-state.Energy)
+		lowest, highest := 0.0, min(state.Energy+(1-split)*(above-state.Energy), farthest*state.Energy+3*best.Errors[m])
+		if below > 0 {
+			lowest = below + split*(state.Energy-below)
+		}
 		for k, candidate := range other.States {
 			if candidate.Oscillating != state.Oscillating || slices.Contains(matches, k) || candidate.Energy < lowest || candidate.Energy > highest {
 				continue

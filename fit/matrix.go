@@ -13,8 +13,7 @@ import (
 const maxOperators = 12
 
 // assembleMatrix finds the elements that match the pattern, and averages each with its transpose.
-func assembleMatrix(ch Channel) (assembly, error) {
-	var a assembly
+func (a assembly) assembleMatrix(ch Channel) (assembly, error) {
 	var leftOut []string
 	averaged := false
 	for _, c := range ch.Correlators {
@@ -87,7 +86,7 @@ func (a *assembly) elementAt(i, j int) *element {
 // symmetrize replaces kept by its average with its transpose. Elements between operators of
 // opposite time parity change sign under transposition, and the average follows that.
 func (a *assembly) symmetrize(kept *element, transpose element) error {
-	const mismatch = 0.25 // root mean square, relative to the elements' sum
+	const mismatch = 0.01 // root mean square, relative to the elements' sum
 	if !sameLayout(kept.Correlator, transpose.Correlator) {
 		return fmt.Errorf("%s has %d configurations of %d slices but its transpose %s has %d of %d; give them the same, or --select one",
 			kept.Name, kept.Configs(), kept.Times, transpose.Name, transpose.Configs(), transpose.Times)

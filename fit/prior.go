@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math"
+	"strconv"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -16,6 +17,13 @@ func (p Prior) stateIn(g *genome.Genotype) int {
 		}
 	}
 	return -1
+}
+
+func (p Prior) label() string {
+	if p.Oscillating {
+		return "Eo" + strconv.Itoa(p.Level)
+	}
+	return "E" + strconv.Itoa(p.Level)
 }
 
 // levelOf counts the lighter states of the same parity.

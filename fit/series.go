@@ -34,6 +34,12 @@ func (e element) mirror() sample.Symmetry {
 		return sample.Symmetry{}
 	}
 	seen := e.Symmetry(e.period())
+	if seen.Sign == 0 && seen.Period > 0 {
+		// Time that is counted from the wrong slice moves the middle.
+		if free := e.Symmetry(0); free.Sign != 0 {
+			seen = free
+		}
+	}
 	if e.shape.Model != auto && seen.Period > 0 {
 		seen.Sign = e.shape.sign()
 	}

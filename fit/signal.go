@@ -88,6 +88,33 @@ func (p profile) isNegative() bool {
 	return sum < 0
 }
 
+// lastUnskewed is the last time before a few large values come to rule the mean, as they do in
+// log-normal noise. From there on the mean and its error both come out too small.
+func (p profile) lastUnskewed() int {
+	const (
+		skewed   = 0.2 // skewness over √bins, which is 0 ± 2.5/bins for a Gaussian
+		fewest   = 40
+		shortest = 8
+	)
+	run := 0
+	for i := len(p.times) - 1; i >= 0 && p.bins >= fewest; i-- {
+		cubes := 0.0
+		for _, deviation := range p.deviations[i] {
+			cubes += deviation * deviation * deviation
+		}
+		if run++; math.Copysign(1, p.mean[i])*cubes < skewed {
+			run = 0
+		}
+		if run == quietSlices {
+			if len(p.times)-i-run < shortest {
+				break // An outlier spoils all slices alike, and no cut helps.
+			}
+			return p.times[i+run]
+		}
+	}
+	return p.times[0]
+}
+
 // lastForward is the last time before a signal from the far end of the lattice shows, as in a
 // baryon correlator. It is the last time of all if the correlator never turns up again.
 func (p profile) lastForward() int {

@@ -87,8 +87,9 @@ func (s *Solver) reportStates(result *Result, plan Plan, estimates []estimate) (
 		e := estimates[m]
 		order[m] = place
 		result.States = append(result.States, State{
-			Energy: e.Value, Error: e.Error, StatError: e.statError, Interval: e.interval, Oscillating: best.States[m].Oscillating,
-			Resolved: s.resolved(plan, estimates, m), IslandShare: plan.IslandShares[m],
+			Energy: e.Value, Error: e.Error, StatError: e.statError, Interval: [2]float64{max(e.interval[0], 0), e.interval[1]},
+			Oscillating: best.States[m].Oscillating,
+			Resolved:    s.resolved(plan, estimates, m), IslandShare: plan.IslandShares[m],
 		})
 	}
 	return order

@@ -92,6 +92,7 @@ func (s *surveyor) readElements() {
 			if e.shape.TMax == nil {
 				// A few slices of noise beyond the signal keep the cut from selecting on the data.
 				r.TMax = usable.times[max(usable.countFrom(usable.lastSignal())-1-quietSlices, 0)]
+				r.TMax = min(r.TMax, usable.lastUnskewed())
 			}
 		}
 		s.Readings, s.profiles = append(s.Readings, r), append(s.profiles, whole)
@@ -195,7 +196,6 @@ func (s *surveyor) jointClasses() []class {
 // describeAlone also shortens the range, if trouble at its end forces a late start or spoils the
 // fit: a boundary, a thermal state, or a period that nobody gave.
 func (s *surveyor) describeAlone(k int, settings Settings) description {
-	const lateStart = 5
 	classes := s.settings.classes(class{})
 	if s.operators != nil {
 		classes = slices.DeleteFunc(classes, func(c class) bool { return c.Signed && !classes[0].Signed })
@@ -206,10 +206,10 @@ func (s *surveyor) describeAlone(k int, settings Settings) description {
 	best := s.problemOf([]*series{widest}, nil, settings).describe(classes)
 	bestCost := best.cost()
 	stride := max(1, len(times)/10)
-	for cut := stride; widest.shape.TMax == nil && (!best.sound || best.skipped > lateStart) && cut <= len(times)/2 && len(times)-cut > fewestSlices; cut += stride {
+	for cut := stride; widest.shape.TMax == nil && best.doubtful() && cut <= len(times)/2 && len(times)-cut > fewestSlices; cut += stride {
 		r.TMax = times[cut]
 		shorter := s.problemOf([]*series{newSeries(s.profiles[k], r)}, nil, settings).describe(classes)
-		if cost := shorter.cost() + 2*float64(cut); shorter.sound && cost < bestCost-slack {
+		if cost := shorter.cost() + 2*float64(cut); shorter.sound && (cost < bestCost-slack || !best.sound && shorter.skipped <= lateStart) {
 			best, bestCost, s.Readings[k] = shorter, cost, r
 		}
 	}

@@ -230,3 +230,60 @@ func TestGrowingCorrelatorIsLeftOut(t *testing.T) {
 	wantEnergies(t, result, 0.25, 0.7)
 	wantMention(t, result.Warnings, "3pt is left out, because it grows")
 }
+
+func TestTimeCountedFromOneIsNoticed(t *testing.T) {
+	for _, period := range []int{0, 48} {
+		c := meson().measure("c")
+		c.FirstT = 1
+		result := fitted(t, fit.Settings{Shape: fit.Shape{Period: period}}, c)
+		wantEnergies(t, result, 0.25, 0.7)
+		wantMention(t, result.Warnings, "--first-t")
+	}
+}
+
+func TestPeriodOfDataThatStopEarly(t *testing.T) {
+	r := meson()
+	r.noise = 0.005
+	for _, r.last = range []int{20, 35} {
+		result := fitted(t, fit.Settings{}, r.measure("c"))
+		wantEnergies(t, result, 0.25, 0.7)
+		if guessed := mentions(result.Warnings, "is a guess"); result.Correlators[0].Period != 48 || guessed != (r.last < 24) {
+			t.Errorf("data to t=%d give the period %d and %q", r.last, result.Correlators[0].Period, result.Warnings)
+		}
+	}
+}
+
+func TestOpenBoundaryIsCutOff(t *testing.T) {
+	bulk := decays(1, 0.25, 1.5, 0.7)
+	r := meson()
+	r.curve = func(t float64) float64 { return bulk(t) * -math.Expm1(-0.6*(47.5-t)) }
+	result := fitted(t, fit.Settings{}, r.measure("c"))
+	wantEnergies(t, result, 0.25, 0.7)
+	wantMention(t, result.Warnings, "later slices do not follow")
+}
+
+func TestRoundedTailIsLeftOut(t *testing.T) {
+	r := meson()
+	r.curve = mirrored(48, 1, decays(1, 0.6, 1.5, 1.1))
+	c := r.measure("c")
+	for i, value := range c.Values {
+		c.Values[i] = math.Round(value*1e6) / 1e6
+	}
+	result := fitted(t, fit.Settings{}, c)
+	wantEnergies(t, result, 0.6, 1.1)
+	wantMention(t, result.Warnings, "more digits")
+	if result.Statistics.Bin != 1 {
+		t.Errorf("constant slices pass for autocorrelation: %+v", result.Statistics)
+	}
+}
+
+func TestUnrelatedCorrelatorsDoNotBlurOneAnother(t *testing.T) {
+	kaon := meson()
+	kaon.curve, kaon.seed = mirrored(48, 1, decays(1, 0.3, 1, 0.9)), 6
+	alone := fitted(t, fit.Settings{}, meson().measure("pion")).States[0]
+	together := fitted(t, fit.Settings{}, meson().measure("pion"), kaon.measure("kaon"))
+	if together.States[0].Error > 1.5*alone.Error {
+		t.Errorf("a stranger widens %+v to %+v", alone, together.States[0])
+	}
+	wantMention(t, together.Notes, "--each")
+}

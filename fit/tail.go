@@ -37,13 +37,16 @@ func (s *Solver) applyTail() {
 }
 
 // withTails refits a reduced form with each tower, unless its score is beyond the limit. A form of
-// one level has no gap of its own, and takes the best form's.
+// one level has no gap of its own, and takes the best form's or else its own energy.
 func (s *Solver) withTails(o, best *genome.Organism, limit float64) []form {
 	heaviest, gap := topOfTower(o.States)
 	if gap == 0 {
 		_, gap = topOfTower(best.States)
 	}
-	if heaviest < 0 || gap == 0 || o.Score > limit {
+	if gap == 0 && heaviest >= 0 {
+		gap = min(o.States[heaviest].Energy, 1)
+	}
+	if heaviest < 0 || o.Score > limit {
 		return nil
 	}
 	defer func() { s.variant.Tail = tail{} }()

@@ -116,7 +116,7 @@ func (c Correlator) standardized() [][]float64 {
 	mean, stdErr := c.MeanAndError()
 	var slices [][]float64
 	for t := range c.Times {
-		if !(stdErr[t] > 0) {
+		if !(stdErr[t] > 1e-14*math.Abs(mean[t])) { // A constant scatters by the rounding of its mean.
 			continue
 		}
 		history := make([]float64, c.Configs())

@@ -12,20 +12,23 @@ type Symmetry struct {
 // LastT returns the time of the last column.
 func (c Correlator) LastT() int { return c.FirstT + c.Times - 1 }
 
-// Symmetry reads the symmetry off the data. With a period of 0 it tries those that a whole
-// lattice suggests: the data end at T-1, or repeat t=0 at T, or run from 1 to T but are counted from 0.
+// Symmetry reads the symmetry off the data. With a period of 0 it tries every period that leaves
+// slices on both sides of the middle, so it also sees data that are cut short or counted from 1.
 func (c Correlator) Symmetry(period int) Symmetry {
-	periods := []int{period}
+	shortest, longest := period, period
 	if period == 0 {
-		periods = []int{c.LastT() + 1, c.LastT(), c.LastT() - 1}
+		shortest, longest = c.LastT()-1, 2*c.LastT()
 	}
 	mean, stdErr := c.MeanAndError()
 	var best Symmetry
 	least := mismatch{broken: 1}
-	for _, period := range periods {
+	for tried := shortest; tried <= longest; tried++ {
 		for _, sign := range []int{1, -1} {
-			candidate := Symmetry{Period: period, Sign: sign}
-			if m := candidate.mismatch(c.FirstT, mean, stdErr); m.pairs >= 2 && m.broken*least.kept < least.broken*m.kept {
+			candidate := Symmetry{Period: tried, Sign: sign}
+			m := candidate.mismatch(c.FirstT, mean, stdErr)
+			// A flat or noisy tail is nearly its own mirror image about any point.
+			expected := period > 0 || tried <= c.LastT()+2
+			if m.pairs >= 2 && (expected || m.pairs >= 4 && m.rises) && m.broken*least.kept < least.broken*m.kept {
 				best, least = candidate, m
 			}
 		}
@@ -38,7 +41,11 @@ func (c Correlator) Symmetry(period int) Symmetry {
 
 // mismatch holds the squared pulls of the parts of the data that keep and that break a symmetry,
 // summed over the pairs of slices that have a signal.
-type mismatch struct{ kept, broken, pairs float64 }
+type mismatch struct {
+	kept, broken, pairs float64
+	// rises says that a slice beyond the middle stands clearly above those at the middle.
+	rises bool
+}
 
 func (s Symmetry) mismatch(firstT int, mean, stdErr []float64) (m mismatch) {
 	for t := max(firstT, 1); 2*t < s.Period; t++ {
@@ -51,6 +58,8 @@ func (s Symmetry) mismatch(firstT int, mean, stdErr []float64) (m mismatch) {
 		if noise > 0 && max(math.Abs(forward), math.Abs(backward)) > 2*noise {
 			even, odd := (forward+backward)/noise, (forward-backward)/noise
 			m.kept, m.broken, m.pairs = m.kept+even*even, m.broken+odd*odd, m.pairs+1
+			middle := s.Period/2 - firstT
+			m.rises = m.rises || math.Abs(backward)-5*stdErr[j] > max(math.Abs(mean[middle]), math.Abs(mean[middle+1]))
 		}
 	}
 	return m
