@@ -100,7 +100,7 @@ func (d description) doubtful() bool {
 	return !d.sound || d.skipped > lateStart || d.class.Signed && len(d.form.States) >= manyStates
 }
 
-func (d description) cost() float64 { return d.form.Score + 2*float64(d.class.handicap()) }
+func (d description) cost() float64 { return d.form.Score + cutCharge*float64(d.class.handicap()) }
 
 // starts lists the times from which a fit may begin. A tmin from the user leaves only the first.
 func (p *Problem) starts() []int {

@@ -92,7 +92,7 @@ func (p profile) isNegative() bool {
 // log-normal noise. From there on the mean and its error both come out too small.
 func (p profile) lastUnskewed() int {
 	const (
-		skewed   = 0.2 // skewness over √bins, which is 0 ± 2.5/bins for a Gaussian
+		skewed   = 0.3 // skewness over √bins, which is 0 ± 2.5/bins for a Gaussian
 		fewest   = 40
 		shortest = 8
 	)

@@ -204,13 +204,20 @@ func (s *surveyor) describeAlone(k int, settings Settings) description {
 	widest := newSeries(s.profiles[k], r)
 	times := widest.times
 	best := s.problemOf([]*series{widest}, nil, settings).describe(classes)
-	bestCost := best.cost()
-	stride := max(1, len(times)/10)
-	for cut := stride; widest.shape.TMax == nil && best.doubtful() && cut <= len(times)/2 && len(times)-cut > fewestSlices; cut += stride {
+	if widest.shape.TMax != nil || !best.doubtful() {
+		return best
+	}
+	bestCost, bestCut, stride := best.cost()-slack, 0, max(1, len(times)/12)
+	for cut := stride; cut <= len(times)/2 && len(times)-cut > fewestSlices; cut += stride {
 		r.TMax = times[cut]
 		shorter := s.problemOf([]*series{newSeries(s.profiles[k], r)}, nil, settings).describe(classes)
-		if cost := shorter.cost() + 2*float64(cut); shorter.sound && (cost < bestCost-slack || !best.sound && shorter.skipped <= lateStart) {
-			best, bestCost, s.Readings[k] = shorter, cost, r
+		cost := shorter.cost() + cutCharge*float64(cut)
+		switch {
+		case shorter.sound && (cost < bestCost || !best.sound && shorter.skipped <= lateStart):
+			best, bestCost, bestCut, s.Readings[k] = shorter, cost, cut, r
+		case bestCut > 0 && cut == bestCut+stride && !shorter.doubtful():
+			// Trouble that is just too faint to see still biases, so one more step is cut.
+			best, s.Readings[k] = shorter, r
 		}
 	}
 	if s.Readings[k].TMax < times[0] {

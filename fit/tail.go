@@ -20,7 +20,7 @@ type tail struct {
 }
 
 // tailSpacings are the spacings to try, as fractions of the mean gap below.
-var tailSpacings = [...]float64{0.4, 0.8}
+var tailSpacings = [...]float64{0.3, 0.7}
 
 // applyTail turns one state's powers exp(-E·t) into Σ exp(-(E + n·spacing)·t).
 func (s *Solver) applyTail() {
