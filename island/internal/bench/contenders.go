@@ -18,7 +18,8 @@ import (
 type contender struct {
 	name string
 	run  func(p *fit.Problem, seed uint64, budget time.Duration) trace
-	// The first table needs the essential ones, which come first. equalTime allows only the default's CPU time.
+	// The first table needs the essential ones, which come first.
+	// equalTime allows as much CPU time as the slower of the default and the cold islands.
 	essential, equalTime bool
 }
 
@@ -35,10 +36,9 @@ func (t trace) end() point { return t[len(t)-1] }
 func contenders() []contender {
 	all := []contender{
 		{name: "`ga` (default)", run: islands(island.Config{}), essential: true},
-		{name: "multi-start LM", run: multiStart(true, false), essential: true, equalTime: true},
 		{name: "`cold`", run: islands(island.Config{Variations: []string{"cold"}}), essential: true},
-		{name: "multi-start LM, cold", run: multiStart(false, false), equalTime: true},
-		{name: "multi-start LM with the subset search", run: multiStart(true, true), equalTime: true},
+		{name: "multi-start LM", run: multiStart(false), essential: true, equalTime: true},
+		{name: "multi-start LM, subset search", run: multiStart(true), essential: true, equalTime: true},
 	}
 	for _, strategy := range island.Strategies()[1:] {
 		all = append(all, contender{name: "`" + strategy + "`", run: islands(island.Config{Strategy: strategy})})
@@ -83,21 +83,17 @@ func islands(config island.Config) func(*fit.Problem, uint64, time.Duration) tra
 
 // multiStart fits random energies with the islands' own solver, pruning each correlator's terms
 // by backward elimination. It is told the number of states to within one, which the islands are
-// not. With the pilot, that fit is its first start.
-func multiStart(withPilot, regroup bool) func(*fit.Problem, uint64, time.Duration) trace {
+// not. Like the cold islands, it does not start from the pilot fit.
+func multiStart(regroup bool) func(*fit.Problem, uint64, time.Duration) trace {
 	const steps = 30
 	return func(p *fit.Problem, seed uint64, budget time.Duration) (t trace) {
 		start, best := cpuTime(), math.Inf(1)
 		solver, space, pilot, rng := p.NewSolver(), p.Space(), p.Pilot(), rand.New(rand.NewPCG(seed, 0))
 		o := genome.Organism{Genotype: space.New()}
 		for len(t) == 0 || t.end().cpu < budget {
-			if withPilot && len(t) == 0 {
-				o.CopyFrom(&pilot)
-			} else {
-				space.Randomize(&o.Genotype, pilot.States[0].Energy, rng)
-				for range len(pilot.States) + rng.IntN(3) - 1 - len(o.States) {
-					space.Offer(&o.Genotype, space.RandomState(&pilot.Genotype, rng), rng)
-				}
+			space.Randomize(&o.Genotype, pilot.States[0].Energy, rng)
+			for range len(pilot.States) + rng.IntN(3) - 1 - len(o.States) {
+				space.Offer(&o.Genotype, space.RandomState(&pilot.Genotype, rng), rng)
 			}
 			if solver.Share(&o, steps); regroup {
 				solver.Regroup(&o, steps)

@@ -23,7 +23,7 @@ func main() {
 	setPattern := flag.String("sets", "", "run only the sets that match this regular expression")
 	only := flag.String("only", "", "run only the default and the searches that match this regular expression")
 	seeds := flag.Int("seeds", 20, "seeds for the default, and at most for the others")
-	fewest := flag.Int("fewest", 3, "seeds for every search; twice as many for multi-start LM")
+	fewest := flag.Int("fewest", 3, "seeds for every search")
 	effort := flag.Duration("effort", time.Second, "CPU time after which another search of a set gets no more seeds")
 	patience := flag.Float64("patience", 5, "cut another search off at this multiple of the default's CPU time")
 	flag.Parse()
@@ -81,18 +81,14 @@ func measure(s set, referenceData string, chosen []contender, plan plan) (result
 		if !c.essential && !s.wide {
 			break
 		}
-		fewest := plan.fewest
-		if c.equalTime {
-			fewest *= 2
-		}
 		budget := time.Duration(math.MaxInt64)
-		if k > 0 {
-			if budget = meanCPU(r.runs[0]); !c.equalTime {
-				budget = time.Duration(plan.patience * float64(budget))
-			}
+		if c.equalTime {
+			budget = max(meanCPU(r.runs[0]), meanCPU(r.runs[1]))
+		} else if k > 0 {
+			budget = time.Duration(plan.patience * float64(meanCPU(r.runs[0])))
 		}
 		var runs []trace
-		for start := cpuTime(); len(runs) < plan.seeds && (k == 0 || len(runs) < fewest || cpuTime()-start < plan.effort); {
+		for start := cpuTime(); len(runs) < plan.seeds && (k == 0 || len(runs) < plan.fewest || cpuTime()-start < plan.effort); {
 			run := c.run(p, uint64(len(runs)+1), budget)
 			runs, r.best = append(runs, run), min(r.best, run.end().score)
 		}
@@ -132,9 +128,9 @@ func (r result) cell(contender int) string {
 func milliseconds(d time.Duration) string { return fmt.Sprintf("%.0f ms", math.Ceil(d.Seconds()*1e3)) }
 
 func printDefault(results []result) {
-	printHeading("Set", "Pilot's excess", "Default", "Whole search", "Multi-start LM", "Default, cold")
+	printHeading("Set", "Pilot's excess", "Default", "Whole search", "Cold", "Multi-start LM", "LM with the subset search")
 	for _, r := range results {
-		printRow(r.set.name, fmt.Sprintf("%.1f", r.pilot-r.best), r.cell(0), milliseconds(meanCPU(r.runs[0])), r.cell(1), r.cell(2))
+		printRow(r.set.name, fmt.Sprintf("%.1f", r.pilot-r.best), r.cell(0), milliseconds(meanCPU(r.runs[0])), r.cell(1), r.cell(2), r.cell(3))
 	}
 }
 
@@ -150,6 +146,9 @@ func printContenders(chosen []contender, results []result) {
 	}
 	printHeading(heading...)
 	for k, c := range chosen {
+		if c.equalTime {
+			continue
+		}
 		var share, logCost float64
 		for _, r := range results {
 			share += float64(len(r.reached(k))) / float64(len(r.runs[k]))
