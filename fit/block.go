@@ -17,7 +17,6 @@ type block struct {
 	times   []int
 	// data is the whitened mean, padded.
 	data []float64
-	// noise is the deviations of the points, and whitening what was made of them.
 	noise     whiten.Noise
 	whitening whiten.Whitening
 	// window is the number of bins that are resampled together, and memory the factor by which the
@@ -26,10 +25,8 @@ type block struct {
 	memory float64
 }
 
-const (
-	// maxBlockPoints keeps the cost linear in the number of correlators, beyond 16 or so.
-	maxBlockPoints = 420
-)
+// maxBlockPoints keeps the cost linear in the number of correlators, beyond 16 or so.
+const maxBlockPoints = 420
 
 // groupSeries puts series in one block if they share configurations and their noise is correlated.
 func groupSeries(all []*series) [][]int {

@@ -30,6 +30,7 @@ func (s *Solver) withAllTerms(o *genome.Organism, limit float64) (form, bool) {
 	return f, dense.Chi2 < hopeless && slices.IsSortedFunc(dense.States, byEnergy)
 }
 
+// mostBlur is how many times a ground state's error may grow through the added terms.
 const mostBlur = 6
 
 // completeAmongKin offers each correlator the states of its kin: those that hold its ground state,

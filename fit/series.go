@@ -126,8 +126,7 @@ type series struct {
 }
 
 func newSeries(whole profile, r reading) *series {
-	c := &series{profile: whole.within(r.TMin, r.TMax), reading: r, whole: whole, unit: 1}
-	return c
+	return &series{profile: whole.within(r.TMin, r.TMax), reading: r, whole: whole, unit: 1}
 }
 
 // normalize sets the unit. A negative correlator gets a negative one, and so positive amplitudes.

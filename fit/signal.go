@@ -102,14 +102,15 @@ func (p profile) lastUnskewed() int {
 		for _, deviation := range p.deviations[i] {
 			cubes += deviation * deviation * deviation
 		}
-		if run++; math.Copysign(1, p.mean[i])*cubes < skewed {
+		narrow := p.pull(i) > math.Sqrt(float64(p.bins)) // One bin's scatter is below the mean.
+		if run++; narrow || math.Copysign(1, p.mean[i])*cubes < skewed {
 			run = 0
 		}
 		if run == quietSlices {
-			if len(p.times)-i-run < shortest {
+			if i+run == len(p.times) {
 				break // An outlier spoils all slices alike, and no cut helps.
 			}
-			return p.times[i+run]
+			return p.times[max(min(i+run, len(p.times)-shortest), 0)]
 		}
 	}
 	return p.times[0]
