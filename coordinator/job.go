@@ -25,6 +25,9 @@ type Job struct {
 	// of Names, go into the result's provenance. The coordinator does not read them.
 	DataHash string
 	Settings []any
+	// Warnings holds, for each of Names, what was doubtful in reading its data. It too is only
+	// passed on to the result, and may be nil.
+	Warnings [][]string
 }
 
 // Channel is one independent part of a job. It has either Fit or Spectrum.

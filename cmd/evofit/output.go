@@ -74,6 +74,9 @@ func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, jo
 		if i < len(job.Settings) {
 			source.Settings = job.Settings[i]
 		}
+		if i < len(job.Warnings) {
+			source.Warnings = job.Warnings[i]
+		}
 		provenance.Channels = append(provenance.Channels, source)
 	}
 	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale, Plots: f.plots}

@@ -14,6 +14,7 @@ import (
 	"github.com/evofit/evofit/coordinator"
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/launch"
+	"github.com/evofit/evofit/internal/report"
 )
 
 const maxLocal = 1024
@@ -39,7 +40,7 @@ func (f *runFlags) register(cmd *cobra.Command) {
 		flags.IntVar(&f.threads, "threads", 0, threadsHelp)
 		flags.IntVar(&f.local, "local", 0, "run as `N` node processes on this host")
 		flags.StringVar(&f.network, "interface", "", interfaceHelp)
-		flags.BoolVar(&f.fresh, "fresh", false, "discard the checkpoint in --out and start afresh")
+		flags.BoolVar(&f.fresh, "fresh", false, "discard the checkpoint and the results in --out, and start afresh")
 	})
 }
 
@@ -123,6 +124,11 @@ func (f *runFlags) lead(ctx context.Context, cmd *cobra.Command, c *coordinator.
 	out, err := f.output.open(cmd.OutOrStdout(), cmd.ErrOrStderr(), f.out, f.json, job)
 	if err != nil {
 		return badInput(err)
+	}
+	if f.fresh && f.out != "" {
+		if err := report.Clear(f.out); err != nil {
+			return err
+		}
 	}
 	finished, failed := 0, 0
 	summary, err := c.Run(ctx, job, func(outcome coordinator.Outcome) error {

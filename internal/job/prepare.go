@@ -86,6 +86,7 @@ func (p *plan) prepare(threads int) (coordinator.Job, error) {
 	data := sha256.New()
 	for i, c := range p.channels {
 		prepared.Names, prepared.Settings = append(prepared.Names, c.name), append(prepared.Settings, c.record())
+		prepared.Warnings = append(prepared.Warnings, c.warnings())
 		data.Write(all[i].digest[:])
 	}
 	prepared.DataHash = hex.EncodeToString(data.Sum(nil))

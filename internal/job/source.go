@@ -75,6 +75,8 @@ type source struct {
 	// The first reading fills in the names of the correlators it was offered, and of those it kept.
 	offered, names []string
 	digest         [sha256.Size]byte
+	// warnings are what the reader said on that reading.
+	warnings []string
 	// examined holds, by recipe, what is already known of channels made from this source alone.
 	examined map[string]findings
 }
@@ -112,8 +114,9 @@ func (s *source) read(warn func(string)) (kept []sample.Correlator, offered []st
 	return kept, offered, err
 }
 
-func (s *source) readFirst(warn func(string)) (correlators []sample.Correlator, err error) {
-	if correlators, s.offered, err = s.read(warn); err != nil {
+func (s *source) readFirst() (correlators []sample.Correlator, err error) {
+	note := func(message string) { s.warnings = append(s.warnings, message) }
+	if correlators, s.offered, err = s.read(note); err != nil {
 		return nil, err
 	}
 	for _, c := range correlators {

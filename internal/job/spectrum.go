@@ -69,10 +69,11 @@ func (r SpectrumRequest) axis() format.Axis {
 
 // Prepare reads the data, and refuses bad input before any work starts.
 func (r SpectrumRequest) Prepare(warn func(message string)) (coordinator.Job, error) {
-	if err := r.readModel(warn); err != nil {
+	var ofModel []string
+	if err := r.readModel(noting(&ofModel, warn)); err != nil {
 		return coordinator.Job{}, err
 	}
-	channels, err := r.readChannels(once(warn))
+	channels, warnings, err := r.readChannels(once(warn))
 	if err != nil {
 		return coordinator.Job{}, err
 	}
@@ -83,8 +84,9 @@ func (r SpectrumRequest) Prepare(warn func(message string)) (coordinator.Job, er
 		return coordinator.Channel{Spectrum: &channels[index]}, nil
 	}}
 	hash := sha256.New()
-	for _, c := range channels {
+	for i, c := range channels {
 		job.Names = append(job.Names, c.Name)
+		job.Warnings = append(job.Warnings, append(withoutFolders(ofModel, []string{r.ModelPath}), warnings[i]...))
 		job.Settings = append(job.Settings, struct {
 			spectral.Settings
 			SpectrumInput
@@ -131,24 +133,26 @@ func (r *SpectrumRequest) readModel(warn func(string)) error {
 	return nil
 }
 
-func (r SpectrumRequest) readChannels(warn func(string)) (channels []spectral.Channel, err error) {
+func (r SpectrumRequest) readChannels(warn func(string)) (channels []spectral.Channel, warnings [][]string, err error) {
 	sets, err := dataSets(dataPaths("", r.Paths))
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	options := format.Options{Layout: r.Input.Layout, Column: r.Input.Column, FirstT: r.Input.FirstT, Warn: warn}
+	options := format.Options{Layout: r.Input.Layout, Column: r.Input.Column, FirstT: r.Input.FirstT}
 	patterns, err := compilePatterns(r.Select)
 	if err != nil {
-		return nil, fmt.Errorf("--select: %w", err)
+		return nil, nil, fmt.Errorf("--select: %w", err)
 	}
 	taken := map[string]bool{}
 	for _, set := range sets {
 		if len(patterns) > 0 {
 			options.Select = func(name string) bool { return matchesAny(patterns, set.Name, name) }
 		}
+		var ofSet []string
+		options.Warn = noting(&ofSet, warn)
 		functions, err := format.ReadFunctions(set, r.axis(), options)
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
 		for _, f := range functions {
 			name, place := set.Name, (&source{DataSet: set}).String()
@@ -156,17 +160,19 @@ func (r SpectrumRequest) readChannels(warn func(string)) (channels []spectral.Ch
 				name, place = functionName(set.Name, f.Name, len(sets) > 1), fmt.Sprintf("%s: %s", place, f.Name)
 			}
 			if taken[name] {
-				return nil, fmt.Errorf("%s: two channels are named %q; rename one", place, name)
+				return nil, nil, fmt.Errorf("%s: two channels are named %q; rename one", place, name)
 			}
 			taken[name] = true
-			c, err := r.channel(name, f, warn)
+			own := slices.Clone(ofSet)
+			c, err := r.channel(name, f, noting(&own, warn))
 			if err != nil {
-				return nil, fmt.Errorf("%s: %w", place, err)
+				return nil, nil, fmt.Errorf("%s: %w", place, err)
 			}
 			channels = append(channels, c)
+			warnings = append(warnings, withoutFolders(own, append([]string{r.CovariancePath}, set.Paths...)))
 		}
 	}
-	return channels, r.refuseCount(len(channels))
+	return channels, warnings, r.refuseCount(len(channels))
 }
 
 func functionName(set, function string, severalSets bool) string {

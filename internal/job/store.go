@@ -29,18 +29,17 @@ type store struct {
 
 // readAll reads every source for the first time. Warnings come in the order of the sources.
 func (s *store) readAll(sources []*source, threads int, warn func(string), beforeDropping func(*source, []sample.Correlator)) error {
-	warnings := make([][]string, len(sources))
 	err := inParallel(len(sources), min(threads, maxReaders), func(i int) (func() error, error) {
 		return func() error {
-			correlators, err := sources[i].readFirst(func(message string) { warnings[i] = append(warnings[i], message) })
+			correlators, err := sources[i].readFirst()
 			if err == nil && !s.keep(sources[i], correlators, len(sources) == 1) {
 				beforeDropping(sources[i], correlators)
 			}
 			return err
 		}, nil
 	})
-	for _, messages := range warnings {
-		for _, message := range messages {
+	for _, from := range sources {
+		for _, message := range from.warnings {
 			warn(message)
 		}
 	}

@@ -14,6 +14,8 @@ type Channel interface {
 	text(scale *Scale) string
 	// sections are the channel's part of the page. Their figures are its plots too.
 	sections(scale *Scale) []section
+	// prependWarnings puts warnings before the channel's own.
+	prependWarnings(warnings []string)
 	// takeSamples returns the arrays of the channel's .npz file, and forgets them.
 	takeSamples() []array
 }

@@ -40,6 +40,8 @@ type Source struct {
 	Stem string `json:"file_stem"`
 	// Settings are those in force, after the job file and the flags.
 	Settings any `json:"settings"`
+	// Warnings were shown as the data were read. A Writer stores them with the channel's own.
+	Warnings []string `json:"-"`
 }
 
 // writeJSON encodes one channel at a time, so that a campaign's text is never all in memory.

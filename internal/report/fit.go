@@ -38,6 +38,8 @@ func (f *Fit) outline() outline {
 	return o
 }
 
+func (f *Fit) prependWarnings(warnings []string) { f.Warnings = slices.Concat(warnings, f.Warnings) }
+
 // MarshalJSON writes empty lists as [], so that scripts need not test for null.
 func (f *Fit) MarshalJSON() ([]byte, error) {
 	r := storedFit(*f)

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -108,8 +109,15 @@ func (f *Fit) termHeadings(symbol string) []string {
 
 func (f *Fit) termCells(terms []fit.Term) []cell {
 	cells := slices.Repeat([]cell{absent}, len(f.States))
+	largest := 0.0
+	for _, term := range terms {
+		largest = max(largest, math.Abs(term.Amplitude))
+	}
 	for _, term := range terms {
 		cells[term.State] = estimateCell(term.Amplitude, term.Error)
+		if !f.States[term.State].Resolved && term.Error > largest {
+			cells[term.State].Text = "unknown" // The data hardly bound it, so its digits would say nothing.
+		}
 		cells[term.State].Class = stateClass(f.States[term.State])
 	}
 	return cells

@@ -12,6 +12,9 @@ const (
 	greatestPlainPower = 5
 )
 
+// greatestPlainLast keeps an error from being padded with more than one zero, as in 0(200000).
+const greatestPlainLast = 1
+
 // withError writes a value with two digits of its error in brackets: 0.41623(12), 1.5(1.2),
 // 1230(150) or 4.77(10)e-20.
 func withError(value, err float64) string {
@@ -21,7 +24,7 @@ func withError(value, err float64) string {
 	last := leadingPower(err, 2) - 1
 	lead := max(last+1, leadingPower(max(math.Abs(value), err), 15))
 	exponent := ""
-	if lead < leastPlainPower || lead > greatestPlainPower {
+	if lead < leastPlainPower || lead > greatestPlainPower || last > greatestPlainLast {
 		exponent = "e" + strconv.Itoa(lead)
 		value, err, last = shifted(value, -lead), shifted(err, -lead), last-lead
 	}

@@ -27,7 +27,15 @@ var plotWriters = map[string]func(figure.Drawing, io.Writer) error{
 // Render writes the page and the tables into dir, and every plot in each of the given formats,
 // which are among PlotFormats.
 func (d *Document) Render(dir string, plotFormats []string) error {
-	if err := writeFile(filepath.Join(dir, pageFile), d.writePage); err != nil {
+	out, err := openFolder(dir)
+	if err != nil {
+		return err
+	}
+	return d.render(out, plotFormats)
+}
+
+func (d *Document) render(out *folder, plotFormats []string) error {
+	if err := out.write(pageFile, d.writePage); err != nil {
 		return err
 	}
 	for name, sheet := range kinds[d.Kind].sheets(d) {
@@ -35,24 +43,23 @@ func (d *Document) Render(dir string, plotFormats []string) error {
 		if filepath.Ext(name) == ".tex" {
 			write = sheet.writeLaTeX
 		}
-		if err := writeFile(filepath.Join(dir, name), write); err != nil {
+		if err := out.write(name, write); err != nil {
 			return err
 		}
 	}
 	if len(plotFormats) == 0 {
 		return nil
 	}
-	dir = filepath.Join(dir, plotsDir)
-	err := writePlots(dir, kinds[d.Kind].overview(d), plotFormats)
+	err := writePlots(out, plotsDir, kinds[d.Kind].overview(d), plotFormats)
 	// Load does not vouch for the stored stems, which could name any folder.
 	stems := fileStems(mapped(d.Channels, func(c Channel) string { return c.outline().Name }))
 	for i := 0; i < len(stems) && err == nil; i++ {
-		err = writePlots(filepath.Join(dir, stems[i]), d.Channels[i].sections(d.Scale), plotFormats)
+		err = writePlots(out, filepath.Join(plotsDir, stems[i]), d.Channels[i].sections(d.Scale), plotFormats)
 	}
 	return err
 }
 
-func writePlots(dir string, sections []section, formats []string) error {
+func writePlots(out *folder, dir string, sections []section, formats []string) error {
 	var figures []figure.Figure
 	for _, s := range sections {
 		figures = append(figures, s.Figures...)
@@ -61,7 +68,7 @@ func writePlots(dir string, sections []section, formats []string) error {
 		drawing := figure.Lay(withPrintableNames(figures[i]))
 		for _, ending := range formats {
 			write := func(w io.Writer) error { return plotWriters[ending](drawing, w) }
-			if err := writeFile(filepath.Join(dir, stem+"."+ending), write); err != nil {
+			if err := out.write(filepath.Join(dir, stem+"."+ending), write); err != nil {
 				return err
 			}
 		}

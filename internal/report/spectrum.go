@@ -44,6 +44,10 @@ func (s *Spectrum) outline() outline {
 	return o
 }
 
+func (s *Spectrum) prependWarnings(warnings []string) {
+	s.Warnings = slices.Insert(s.Warnings, 0, warnings...)
+}
+
 func (s *Spectrum) text(*Scale) string {
 	if !s.found() {
 		return ""

@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"slices"
 )
@@ -29,6 +28,8 @@ type Writer struct {
 	document Document
 	// printed counts the channels that the table holds so far.
 	printed int
+	// folder is opened by the first write.
+	folder *folder
 }
 
 // NewWriter expects one channel for each of provenance.Channels, whose Stem it fills in.
@@ -51,8 +52,8 @@ func NewWriter(options Options, seed uint64, provenance Provenance) *Writer {
 func (w *Writer) Add(index int, channel Channel) error {
 	d := &w.document
 	if arrays := channel.takeSamples(); len(arrays) > 0 && w.options.Dir != "" {
-		path := filepath.Join(w.options.Dir, samplesDir, d.Provenance.Channels[index].Stem+".npz")
-		if err := writeFile(path, func(out io.Writer) error { return writeNPZ(out, arrays) }); err != nil {
+		name := filepath.Join(samplesDir, d.Provenance.Channels[index].Stem+".npz")
+		if err := w.write(name, func(out io.Writer) error { return writeNPZ(out, arrays) }); err != nil {
 			return err
 		}
 	}
@@ -65,6 +66,7 @@ func (w *Writer) Add(index int, channel Channel) error {
 		if err := d.printChannel(w.printed, stdout, w.options.Stderr); err != nil {
 			return err
 		}
+		d.Channels[w.printed].prependWarnings(d.Provenance.Channels[w.printed].Warnings) // only now, not to show them twice
 	}
 	return nil
 }
@@ -86,14 +88,22 @@ func (w *Writer) Finish(run any) error {
 	return errors.Join(saved, shown)
 }
 
+func (w *Writer) write(name string, write func(io.Writer) error) (err error) {
+	if w.folder == nil {
+		if w.folder, err = openFolder(w.options.Dir); err != nil {
+			return err
+		}
+	}
+	return w.folder.write(name, write)
+}
+
 func (w *Writer) save() error {
 	o := w.options
-	if err := writeFile(filepath.Join(o.Dir, ResultFile), w.document.writeJSON); err != nil {
+	if err := w.write(ResultFile, w.document.writeJSON); err != nil {
 		return err
 	}
-	plots := filepath.Join(o.Dir, plotsDir)
-	if _, err := os.Stat(plots); err == nil && len(o.Plots) == 0 {
-		warn(o.Stderr, plots, "these plots are from an earlier run; draw them again with 'evofit report --plots'")
+	if len(o.Plots) == 0 && w.folder.holdsPlots() {
+		warn(o.Stderr, filepath.Join(o.Dir, plotsDir), "these plots are from an earlier run; draw them again with 'evofit report --plots'")
 	}
-	return w.document.Render(o.Dir, o.Plots)
+	return w.document.render(w.folder, o.Plots)
 }

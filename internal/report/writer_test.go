@@ -196,3 +196,28 @@ func TestSkippedSlicesHaveNoResidual(t *testing.T) {
 		t.Errorf("there are residuals at %v, want only t=4", times)
 	}
 }
+
+func TestUnboundedAmplitudeOfAnUnresolvedStateIsUnknown(t *testing.T) {
+	f := twoStates("a")
+	for _, c := range []struct {
+		errors [2]float64
+		want   string
+	}{{[2]float64{0.01, 2e5}, "0.500(10) unknown"}, {[2]float64{2, 0.2}, "0.5(2.0) 0.01(20)"}} {
+		cells := f.termCells([]fit.Term{{State: 0, Amplitude: 0.5, Error: c.errors[0]}, {State: 1, Amplitude: 0.01, Error: c.errors[1]}})
+		if got := cells[0].Text + " " + cells[1].Text; got != c.want {
+			t.Errorf("got %s, want %s", got, c.want)
+		}
+	}
+}
+
+func TestClearStaysInsideItsFolder(t *testing.T) {
+	parent := t.TempDir()
+	dir := filepath.Join(parent, "out")
+	written(t, Options{Dir: dir}, twoStates("a"))
+	must(t, os.WriteFile(filepath.Join(parent, "mine"), []byte("kept"), 0o644))
+	must(t, os.WriteFile(filepath.Join(dir, listFile), []byte(contentOf(t, dir, listFile)+"../mine\ngone\n"), 0o644))
+	must(t, Clear(dir))
+	if left, _ := os.ReadDir(dir); len(left) > 0 || contentOf(t, parent, "mine") != "kept" {
+		t.Errorf("the folder still holds %v", left)
+	}
+}

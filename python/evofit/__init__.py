@@ -10,6 +10,7 @@ This package runs the evofit program and reads its results. It has no numerics o
 
 from ._channel import Channel, Samples
 from ._errors import EvofitError, EvofitWarning, FitError, InputError
+from ._gvar_data import without_gvars as _without_gvars
 from ._result import Result, load
 from ._run import run as _run
 from ._spectrum import Spectrum
@@ -34,22 +35,23 @@ def fit(data: object, **options: object) -> Result[Channel]:
     """Fits correlators, as `evofit fit` does.
 
     `data` is the path of a data file or a job file, a list of paths, an array of configurations ×
-    time slices, a pyerrors Corr, a dict of such arrays or Corrs, or a gvar Dataset.
+    time slices, a pyerrors Corr, a dict of such arrays or Corrs, or a gvar Dataset. It may also be an
+    array of gvars over time, or a dict of them: means with their covariance.
 
     Each option is a flag of `evofit fit`, with `_` for `-`: `tmin=3`, `first_t=1`, `each=True`,
     `select=["Ds", "etas"]`, `channel={"pion": "pi.*"}`. `out="DIR"` keeps the result and its report.
 
     Raises InputError for bad data or options, and FitError if a channel or the run fails.
     """
-    return _run("fit", data, options)
+    return _run("fit", *_without_gvars(data, options))
 
 
 def spectrum(data: object, **options: object) -> Result[Spectrum]:
     """Finds continuous spectra, as `evofit spectrum` does.
 
-    `data` is whatever `fit` takes, or a tuple of arrays: `(tau, values)`, `(tau, values, errors)`,
-    `(tau, values, covariance)` or `(tau, bins)`, with bins × times. At fermionic Matsubara
-    frequencies the values may be complex.
+    `data` is whatever `fit` takes but gvars, or a tuple of arrays: `(tau, values)`,
+    `(tau, values, errors)`, `(tau, values, covariance)` or `(tau, bins)`, with bins × times. At
+    fermionic Matsubara frequencies the values may be complex.
 
     Each option is a flag of `evofit spectrum`, with `_` for `-`: `kernel="fermion"`, `beta=40`,
     `omega_max=8`, `moment={1: "22.5:0.1"}`. `default_model` may be a pair of arrays, ω and value.

@@ -74,7 +74,7 @@ def test_errors_carry_the_programs_message(pion, tmp_path):
     ("data", "message"),
     [
         ({"a": [[1.0, 2.0], [1.0]]}, "'a': the rows differ"),
-        (gvar.gvar([1, 2], [1, 1]), "found GVar"),
+        ([["1.0", "0.5"]], "found str"),
         (np.ma.masked_greater([[1.0, 9.0]], 5), "masked"),
         ({}, "no correlator"),
         ({1: [[1.0]], "1": [[1.0]]}, "its own name"),
@@ -105,3 +105,16 @@ def test_a_failed_channel_raises_with_the_others(stored, tmp_path, monkeypatch):
     with pytest.raises(evofit.FitError, match="^1 channel failed\n.*: the cause$") as raised:
         evofit.fit("any")
     assert raised.value.result["staggered"].status == "ok"
+
+
+def test_oscillating_takes_booleans(pion):
+    for value, mode in (True, "on"), (np.False_, "off"):
+        result = evofit.fit(pion, oscillating=value, bootstrap=20)
+        assert result.document["provenance"]["channels"][0]["settings"]["oscillating"] == mode
+
+
+def test_jackknife_samples_give_the_fit_of_their_configurations(pion):
+    samples = (pion.sum(axis=0) - pion) / (len(pion) - 1)
+    got = evofit.fit(samples, resampled="jackknife", bootstrap=100, errors="best").channel
+    expected = evofit.fit(pion, bootstrap=100, errors="best").channel
+    np.testing.assert_allclose([got.energies[0], got.errors[0]], [expected.energies[0], expected.errors[0]], rtol=1e-3)
