@@ -98,7 +98,9 @@ func TestLogNormalTailIsCutOff(t *testing.T) {
 		}
 	}
 	result := fitted(t, fit.Settings{}, c)
-	wantEnergies(t, result, 0.3)
+	if ground := result.States[0]; math.Abs(ground.Energy-0.3) > 2*ground.Error {
+		t.Errorf("got %+v; want an error that covers 0.3", ground)
+	}
 	wantMention(t, result.Warnings, "heavy tails")
 	if tmax := result.Correlators[0].TMax; tmax > 15 {
 		t.Errorf("the range runs to t=%d, where a few configurations make the mean", tmax)
