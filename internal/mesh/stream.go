@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"sync"
@@ -33,19 +34,18 @@ func SendChunks(data []byte, send func(chunk []byte, more bool) error) error {
 
 // ReceiveChunks undoes SendChunks.
 func ReceiveChunks[C Chunk](receive func() (C, error)) ([]byte, error) {
-	var data []byte
-	for {
+	var pieces [][]byte
+	for size := 0; size <= maxMessage; {
 		chunk, err := receive()
 		if err != nil {
 			return nil, err
 		}
-		if len(data)+len(chunk.GetChunk()) > maxMessage {
-			return nil, errors.New("a message is larger than 2 GiB")
-		}
-		if data = append(data, chunk.GetChunk()...); !chunk.GetMore() {
-			return data, nil
+		pieces, size = append(pieces, chunk.GetChunk()), size+len(chunk.GetChunk())
+		if !chunk.GetMore() {
+			return bytes.Join(pieces, nil), nil
 		}
 	}
+	return nil, errors.New("a message is larger than 2 GiB")
 }
 
 // Receive reads the next message of a stream of chunks.
