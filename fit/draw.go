@@ -47,7 +47,7 @@ func (p *Problem) resamples() int {
 // errorScale is the factor on a block's scatter that makes resampling errors honest.
 func (p *Problem) errorScale(b *block) float64 {
 	if b.noise.Exact {
-		return 1
+		return b.errorScale()
 	}
 	return b.errorScale() * math.Sqrt(p.setup.Binning.Missed)
 }

@@ -59,14 +59,14 @@ func (s *surveyor) explainCovariance(p *Problem) {
 	bins, points := b.noise.Bins, len(b.times)
 	switch b.whitening.Method {
 	case whiten.Shrunk:
+		if b.noise.Exact {
+			s.warn("the given covariance is singular, so correlations beyond near neighbours are shrunk; the samples themselves would serve better")
+			break
+		}
 		s.note("%d bins cannot give the full covariance of %d points, so correlations beyond near neighbours are shrunk (by %.0f%%), and errors grow by %.0f%%",
 			bins, points, 100*b.whitening.Shrinkage, 100*(b.errorScale()-1))
 	case whiten.SVDCut:
-		report := s.note
-		if s.settings.SVDCut == 0 {
-			report = func(format string, args ...any) { s.warn("the given covariance is singular, so "+format, args...) }
-		}
-		report("an SVD cut raised %.0f of %d eigenvalues of the correlation matrix", b.whitening.Shrinkage*float64(points), points)
+		s.note("an SVD cut raised %.0f of %d eigenvalues of the correlation matrix", b.whitening.Shrinkage*float64(points), points)
 	case whiten.Uncorrelated:
 		if !s.settings.Uncorrelated {
 			s.warn("%d bins can measure no correlation, so the fit is uncorrelated", bins)

@@ -87,7 +87,7 @@ func (p *Problem) measureGoodness(o *genome.Organism) goodness {
 		return nominal
 	}
 	g := goodness{Expected: 1, Dispersion: max(1, absorbed/max(directions, 1)), Breadth: nominal.Breadth}
-	if p.settings.Uncorrelated || p.settings.SVDCut > 0 || p.blocks[0].whitening.Method == whiten.SVDCut {
+	if p.settings.Uncorrelated || p.settings.SVDCut > 0 {
 		g.Expected = left / dof
 	}
 	g.Breadth = max(g.Breadth, crosstalk*dof/(left*left))

@@ -66,8 +66,6 @@ const (
 	typicalParameters = 4
 	// smallestPivot is the least share of a point's variance that the others may leave unexplained.
 	smallestPivot = 1e-12
-	// rescueCut is the eigenvalue cut for a given covariance that is singular.
-	rescueCut = 1e-4
 )
 
 // Auto uses the sample covariance where the bins allow, and otherwise shrinks it.
@@ -79,9 +77,18 @@ func Auto(noise Noise) Whitening {
 		}
 	}
 	if noise.Exact {
-		return Cut(noise, rescueCut)
+		// A singular covariance most likely came from as few samples as its rank betrays.
+		noise.Bins = rank(correlation) + 1
 	}
 	return shrink(noise, correlation)
+}
+
+func rank(correlation *mat.SymDense) int {
+	var svd mat.SVD
+	if !svd.Factorize(correlation, mat.SVDNone) {
+		return 1
+	}
+	return svd.Rank(100 * smallestPivot)
 }
 
 // full applies the corrections that are exact for Gaussian data, where χ² follows Hotelling's

@@ -54,10 +54,11 @@ func TestChi2OfTheTruthAveragesOneForEachPoint(t *testing.T) {
 	}
 }
 
-func TestSingularGivenCovarianceIsCut(t *testing.T) {
+func TestSingularGivenCovarianceBetraysItsSamples(t *testing.T) {
 	noise, _ := draw(rand.New(rand.NewPCG(1, 1)), 24, 10)
+	want := Auto(noise)
 	noise.Exact = true
-	if w := Auto(noise); w.Method != SVDCut || w.Shrinkage < 15.0/24 {
-		t.Errorf("got %s with %g of the modes raised; the covariance has rank 9", w.Method, w.Shrinkage)
+	if got := Auto(noise); got.Method != Shrunk || got.Optimism != want.Optimism {
+		t.Errorf("got %s with optimism %g; the samples give %g", got.Method, got.Optimism, want.Optimism)
 	}
 }
