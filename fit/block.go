@@ -16,7 +16,7 @@ type block struct {
 	weights []*simd.Packed
 	times   []int
 	// data is the whitened mean, padded.
-	data []float64
+	data      []float64
 	noise     whiten.Noise
 	whitening whiten.Whitening
 	// window is the number of bins that are resampled together, and memory the factor by which the
