@@ -2,6 +2,7 @@ package fit
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/stat"
@@ -72,7 +73,8 @@ func islandPriors(best *form, islands []form) []Prior {
 				energies = append(energies, island.States[match].Energy)
 			}
 		}
-		mean, spread := stat.PopMeanStdDev(energies, nil)
+		// With weights gonum sums in Go. Its assembly's rounding depends on a short slice's address.
+		mean, spread := stat.PopMeanStdDev(energies, slices.Repeat([]float64{1}, len(energies)))
 		priors = append(priors, Prior{
 			Level: levelOf(best.States, m), Oscillating: state.Oscillating,
 			Mean: mean, Width: math.Hypot(spread, min(leastWidth*best.Errors[m], state.Energy/2)),

@@ -68,6 +68,9 @@ func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, jo
 	if len(f.plots) > 0 && dir == "" {
 		return nil, errors.New("--plots needs a folder for its files; add --out DIR")
 	}
+	if dir != "" {
+		report.RemoveDrafts(dir)
+	}
 	provenance := report.Provenance{Version: currentVersion(), DataHash: job.DataHash}
 	for i, name := range job.Names {
 		source := report.Source{Name: name}

@@ -80,8 +80,19 @@ func (j job) command(dir string, flags ...string) []string {
 func (j job) same(t *testing.T, dir string) coordinator.Summary {
 	t.Helper()
 	got, summary := readResult(dir)
-	if j.want["channels"] == "" || !maps.Equal(got, j.want) {
-		t.Errorf("the result differs from that of one process:\n got %.600s\nwant %.600s", got["channels"], j.want["channels"])
+	if j.want["channels"] == "" || len(got) != len(j.want) {
+		t.Errorf("the result has %v; that of one process has %v", slices.Sorted(maps.Keys(got)), slices.Sorted(maps.Keys(j.want)))
+	}
+	for part, want := range j.want {
+		if got[part] == want {
+			continue
+		}
+		at := 0
+		for at < min(len(got[part]), len(want)) && got[part][at] == want[at] {
+			at++
+		}
+		from := max(0, at-300)
+		t.Errorf("%s differs from that of one process at byte %d:\n got %.600q\nwant %.600q", part, at, got[part][from:], want[from:])
 	}
 	return summary
 }

@@ -1,0 +1,30 @@
+package report
+
+import (
+	"os"
+	"path/filepath"
+	"regexp"
+)
+
+// draftName matches the name that a file has until it is complete.
+var draftName = regexp.MustCompile(`^\..+\.(json|html|csv|tex|npz|svg|pdf)\d{6,}$`)
+
+// RemoveDrafts removes the half-written files that a killed run left in dir. The caller must hold
+// the folder's lock.
+func RemoveDrafts(dir string) {
+	folders := []string{dir, filepath.Join(dir, samplesDir), filepath.Join(dir, plotsDir)}
+	channels, _ := os.ReadDir(filepath.Join(dir, plotsDir))
+	for _, channel := range channels {
+		if channel.IsDir() {
+			folders = append(folders, filepath.Join(dir, plotsDir, channel.Name()))
+		}
+	}
+	for _, folder := range folders {
+		entries, _ := os.ReadDir(folder)
+		for _, entry := range entries {
+			if entry.Type().IsRegular() && draftName.MatchString(entry.Name()) {
+				_ = os.Remove(filepath.Join(folder, entry.Name())) // One that stays does no harm.
+			}
+		}
+	}
+}
