@@ -1,10 +1,8 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"maps"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -45,7 +43,7 @@ override it. 'evofit inspect --job' writes one.`,
 				return badInput(err)
 			}
 			return run.run(cmd, func() (coordinator.Job, error) {
-				return j.Prepare(cmp.Or(run.threads, runtime.GOMAXPROCS(0)), warner(cmd))
+				return j.Prepare(run.readingThreads(), warner(cmd))
 			})
 		},
 	}

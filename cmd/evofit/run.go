@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"log/slog"
 	"os"
+	"runtime"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -110,6 +111,11 @@ func (f *runFlags) options(rank launch.Rank, console *console) coordinator.Optio
 		spareThread(options.Threads)
 	}
 	return options
+}
+
+// readingThreads includes those of the local nodes, which are idle until the data are read.
+func (f *runFlags) readingThreads() int {
+	return min(cmp.Or(f.threads*max(f.local, 1), runtime.GOMAXPROCS(0)), runtime.GOMAXPROCS(0))
 }
 
 // lead reads the job, runs it, and writes its results.

@@ -4,7 +4,10 @@
 // No function changes the values that it is given.
 package sample
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Correlator is a table of measurements, configurations × time slices.
 type Correlator struct {
@@ -46,21 +49,30 @@ func (c Correlator) Row(config int) []float64 {
 func (c Correlator) MeanAndError() (mean, stdErr []float64) {
 	n := c.Configs()
 	mean, stdErr = make([]float64, c.Times), make([]float64, c.Times)
-	for t := range c.Times {
-		// Working in units of the largest value keeps squares of 1e-200 from underflowing.
-		unit, sum, squares := math.SmallestNonzeroFloat64, 0.0, 0.0
-		for i := range n {
-			unit = max(unit, math.Abs(c.Values[i*c.Times+t]))
-			sum += c.Values[i*c.Times+t]
+	// Working in units of the largest value keeps squares of 1e-200 from underflowing.
+	units := slices.Repeat([]float64{math.SmallestNonzeroFloat64}, c.Times)
+	for config := range n {
+		for t, value := range c.Row(config) {
+			mean[t] += value
+			if size := math.Abs(value); size > units[t] {
+				units[t] = size
+			}
 		}
-		mean[t] = sum / float64(n)
-		for i := range n {
-			deviation := (c.Values[i*c.Times+t] - mean[t]) / unit
-			squares += deviation * deviation
+	}
+	for t := range mean {
+		mean[t] /= float64(n)
+	}
+	if n < 2 {
+		return mean, stdErr
+	}
+	for config := range n {
+		for t, value := range c.Row(config) {
+			deviation := (value - mean[t]) / units[t]
+			stdErr[t] += deviation * deviation
 		}
-		if n > 1 {
-			stdErr[t] = unit * math.Sqrt(squares/float64(n*(n-1)))
-		}
+	}
+	for t, squares := range stdErr {
+		stdErr[t] = units[t] * math.Sqrt(squares/float64(n*(n-1)))
 	}
 	return mean, stdErr
 }

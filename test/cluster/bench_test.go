@@ -27,7 +27,12 @@ func measure(arguments ...string) cost {
 
 // BenchmarkTwoNodes needs two idle cores. It takes the best of three interleaved rounds.
 func BenchmarkTwoNodes(b *testing.B) {
-	files := campaign("speed", "--channels=32", "--correlators=4")
+	b.Run("campaign", func(b *testing.B) { compareNodes(b, campaign("speed", "--channels=32")) })
+	b.Run("small-channels", func(b *testing.B) { compareNodes(b, campaign("small", "--channels=32", "--correlators=4")) })
+}
+
+func compareNodes(b *testing.B, files []string) {
+	b.Helper()
 	ways := [][]string{{"--threads=1"}, {"--threads=2"}, {"--threads=1", "--local=2"}}
 	best := slices.Repeat([]cost{{wall: math.Inf(1)}}, len(ways))
 	for range 3 * b.N {
