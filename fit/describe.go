@@ -118,15 +118,10 @@ func (p *Problem) starts() []int {
 	}
 	slices.Sort(times)
 	times = slices.Compact(times)
-	times = times[len(times)-countFrom(reversed(times), p.setup.Start):]
+	first, _ := slices.BinarySearch(times, p.setup.Start)
+	times = times[first:]
 	end, _ := slices.BinarySearch(times, latest+1)
 	return times[:max(end, 1)]
-}
-
-func reversed(values []int) []int {
-	values = slices.Clone(values)
-	slices.Reverse(values)
-	return values
 }
 
 // scan fits one class from successive starts, as far as it is asked to.

@@ -15,7 +15,6 @@ func (s *Solver) withAllTerms(o *genome.Organism, limit float64) (form, bool) {
 		return form{}, false
 	}
 	s.variant.Signed = true
-	defer func() { s.variant.Signed = false }()
 	dense.Chi2, _ = s.minimize(&dense.Genotype, ladderSteps)
 	f := s.newForm(dense)
 	s.variant.Signed = false

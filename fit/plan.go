@@ -70,10 +70,9 @@ func (p *Problem) Plan(search Search) Plan {
 	islands := make([]form, len(search.Islands))
 	for k := range islands {
 		islands[k] = form{Organism: found[k], Start: s.start}
-		islands[k].Match = s.match(&best, &islands[k])
 	}
+	s.rematch(&best, islands)
 	plan := Plan{Resamples: p.resamples(), planned: planned{Priors: p.settings.Priors}}
-	plan.Summary, plan.IslandShares = s.summarizeSearch(search, &best, islands, pool[1:])
 	if p.settings.IslandPriors {
 		for _, prior := range islandPriors(&best, islands) {
 			if !slices.ContainsFunc(p.settings.Priors, func(own Prior) bool { return own.Level == prior.Level && own.Oscillating == prior.Oscillating }) {
@@ -85,8 +84,9 @@ func (p *Problem) Plan(search Search) Plan {
 			s.Refine(&pool[k], fullSteps)
 		}
 		best = s.newForm(pool[0])
-		plan.Summary, plan.IslandShares = s.summarizeSearch(search, &best, s.rematch(&best, islands), pool[1:])
+		s.rematch(&best, islands)
 	}
+	plan.Summary, plan.IslandShares = s.summarizeSearch(search, &best, islands, pool[1:])
 	best.Weight = 1
 	plan.Forms = []form{best}
 	if cmp.Or(p.settings.Errors, errorsAverage) == errorsAverage {
@@ -101,11 +101,10 @@ func (s *Solver) newForm(o genome.Organism) form {
 	return form{Organism: o, Start: s.start, Variant: s.variant, Dof: s.dof(&o.Genotype), Errors: s.curvatureErrors(&o.Genotype)}
 }
 
-func (s *Solver) rematch(best *form, forms []form) []form {
+func (s *Solver) rematch(best *form, forms []form) {
 	for k := range forms {
 		forms[k].Match = s.match(best, &forms[k])
 	}
-	return forms
 }
 
 func (s *Solver) summarizeSearch(search Search, best *form, islands []form, others []genome.Organism) (SearchSummary, []float64) {

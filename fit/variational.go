@@ -35,11 +35,7 @@ func (a assembly) diagonalize(settings Settings) (assembly, error) {
 		c := first.Correlator
 		c.Name, c.Values = fmt.Sprintf("gevp.%d", level), make([]float64, len(c.Values))
 		for _, e := range a.elements {
-			weight := vectors.At(e.row, level) * vectors.At(e.col, level)
-			if e.row != e.col {
-				weight *= 2
-			}
-			floats.AddScaled(c.Values, weight, e.Values)
+			floats.AddScaled(c.Values, e.weightAlong(vectors.ColView(level)), e.Values)
 		}
 		diagonal.elements = append(diagonal.elements, element{Correlator: c, shape: settings.shapeOf(c.Name)})
 	}
@@ -47,7 +43,7 @@ func (a assembly) diagonalize(settings Settings) (assembly, error) {
 }
 
 // eigenvectors solves the GEVP as late as the heaviest direction stays clear of the noise, within
-// the first third of the slices: later times leave less of the heavier states in the vectors.
+// the first sixth of the slices: later times leave less of the heavier states in the vectors.
 func (a assembly) eigenvectors() (early, late int, vectors *mat.Dense, err error) {
 	const clear = 10 // signal over noise
 	n, first := len(a.operators), a.elements[0]
@@ -81,14 +77,20 @@ func (a assembly) eigenvectors() (early, late int, vectors *mat.Dense, err error
 	return early, late, vectors, nil
 }
 
+// weightAlong is the element's factor in vᵀ·C·v, where it also stands for its transpose.
+func (e element) weightAlong(v mat.Vector) float64 {
+	weight := v.AtVec(e.row) * v.AtVec(e.col)
+	if e.row != e.col {
+		weight *= 2
+	}
+	return weight
+}
+
 // noiseAlong is the standard error of vᵀ·C(t)·v.
 func (a assembly) noiseAlong(v mat.Vector, t int) float64 {
 	projected := sample.Correlator{Times: 1, Values: make([]float64, a.elements[0].Configs())}
 	for _, e := range a.elements {
-		weight := v.AtVec(e.row) * v.AtVec(e.col)
-		if e.row != e.col {
-			weight *= 2
-		}
+		weight := e.weightAlong(v)
 		for config := range projected.Values {
 			projected.Values[config] += weight * e.Row(config)[t-e.FirstT]
 		}
