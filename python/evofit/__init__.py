@@ -9,9 +9,10 @@ This package runs the evofit program and reads its results. It has no numerics o
 """
 
 from ._channel import Channel, Samples
-from ._errors import EvofitError, EvofitWarning, FitError, InputError
+from ._errors import EvofitError, EvofitWarning, InputError
 from ._gvar_data import without_gvars as _without_gvars
 from ._result import Result, load
+from ._run import FitError
 from ._run import run as _run
 from ._spectrum import Spectrum
 from ._spectrum_data import staged as _staged

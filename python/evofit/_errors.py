@@ -1,9 +1,4 @@
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
-
-if TYPE_CHECKING:
-    from ._result import Result
+"""The exceptions and the warning that need no result."""
 
 
 class EvofitError(Exception):
@@ -12,14 +7,6 @@ class EvofitError(Exception):
 
 class InputError(EvofitError, ValueError):
     """The data or an option cannot be used. The message is the program's own."""
-
-
-class FitError(EvofitError):
-    """A channel or the run failed. If the run came to its end, `result` holds all its channels."""
-
-    def __init__(self, message: str, result: Result[Any] | None = None) -> None:
-        super().__init__(message)
-        self.result = result
 
 
 class EvofitWarning(UserWarning):

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ._data import as_paths
-from ._errors import EvofitError, EvofitWarning, FitError, InputError
+from ._errors import EvofitError, EvofitWarning, InputError
 from ._result import Result
 
 _EXIT_BAD_INPUT = 2
@@ -26,6 +26,14 @@ _WARNING = re.compile(r"^(?:evofit: )?warning: (.*)", re.MULTILINE)
 # No other node can find a temporary folder. So each rank of an MPI program fits its own data, and
 # nothing listens beyond this host.
 _ALONE = {"EVOFIT_LAUNCHER": "none", "EVOFIT_INTERFACE": "127.0.0.1"}
+
+
+class FitError(EvofitError):
+    """A channel or the run failed. If the run came to its end, `result` holds all its channels."""
+
+    def __init__(self, message: str, result: Result[Any] | None = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 def run(command: str, data: object, options: Mapping[str, object]) -> Result[Any]:
