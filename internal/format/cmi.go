@@ -23,7 +23,7 @@ func (t *text) isCMI() bool {
 	if kinds := t.head[0].kinds; kinds != "nnnnn" && kinds != "nnnnnn" {
 		return false
 	}
-	s := t.survey([]int{cmiType, cmiSmearing})
+	s := t.preview([]int{cmiType, cmiSmearing})
 	if len(s[0]) < 3 || !s.whole(cmiType) || !s.whole(cmiSmearing) || !slices.Equal(s[cmiTime][:3], []float64{0, 1, 2}) {
 		return false
 	}

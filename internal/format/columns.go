@@ -71,7 +71,7 @@ func (t *text) measurement(r row, column int) (float64, error) {
 }
 
 // readColumns reads `t value` rows, with or without columns for the tag and the configuration.
-func (r *reader) readColumns(t *text, p plan) error {
+func (r *reader) readColumns(t *text, p reading) error {
 	g, names, timeOf, configOf := r.grid(), r.namer(p.tags), t.timer(p.time), t.labeller(p.configs)
 	headings := make([]string, len(p.values))
 	for i, column := range p.values {
@@ -110,7 +110,7 @@ func (g *grid) putCell(t *text, row row, column int, name string, config []byte,
 }
 
 // readWide reads a matrix whose headings give the times, or whose rows are labelled.
-func (r *reader) readWide(t *text, p plan) error {
+func (r *reader) readWide(t *text, p reading) error {
 	g, names, configOf := r.grid(), r.namer(p.tags), t.labeller(p.configs)
 	return g.eachRow(t, func(row row) error {
 		tag, err := names.of(row, "")
@@ -131,7 +131,7 @@ func (r *reader) readWide(t *text, p plan) error {
 }
 
 // readTransposed reads a matrix with a row for each time and a column for each configuration.
-func (r *reader) readTransposed(t *text, p plan) error {
+func (r *reader) readTransposed(t *text, p reading) error {
 	g, names, timeOf := r.grid(), r.namer(p.tags), t.timer(p.time)
 	return g.eachRow(t, func(row row) error {
 		time, err := timeOf(row)

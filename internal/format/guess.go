@@ -17,10 +17,10 @@ const mostExtras = 8
 var errMeansOrConfigs = errors.New("the last column could be errors or a second measurement; " +
 	"give --layout columns if each file is a configuration, or --layout means")
 
-// planByNumbers reads a table whose headings, if any, do not say where the time is. Its columns
+// interpretByNumbers reads a table whose headings, if any, do not say where the time is. Its columns
 // are tags, then whole numbers that label rows, then values.
-func (r *reader) planByNumbers(t *text) (plan, error) {
-	p := plan{roles: noRoles()}
+func (r *reader) interpretByNumbers(t *text) (reading, error) {
+	p := reading{roles: noRoles()}
 	width, column := len(t.head[0].kinds), 0
 	for ; column < width-1 && t.usualKind(column) != kindNumber && (column == 0 || !t.startsValues(column)); column++ {
 		if t.usualKind(column) == kindWord {
@@ -30,7 +30,7 @@ func (r *reader) planByNumbers(t *text) (plan, error) {
 	if named := assignRoles(t.headings); named.configs != nil || (r.insists(layoutMatrix) && r.opts.Layout != "" && !t.tagsRecur(p.tags)) {
 		p.tags = slices.DeleteFunc(p.tags, func(c int) bool { return named.configs == nil || slices.Contains(named.configs, c) })
 	}
-	s := t.survey(p.tags)
+	s := t.preview(p.tags)
 	labels, firstValue := s.labels(column, width)
 	for ; column < width; column++ {
 		if column >= firstValue {
@@ -40,7 +40,7 @@ func (r *reader) planByNumbers(t *text) (plan, error) {
 		}
 	}
 	if len(labels) == 0 {
-		return r.planUnlabelled(t, s, p)
+		return r.interpretUnlabelled(t, s, p)
 	}
 	if r.insists(layoutMatrix) || (r.layout == layoutAuto && s.isWide(p.values)) {
 		if assignRoles(t.headings).configs == nil && !slices.Contains(t.headings, "") {
@@ -52,7 +52,7 @@ func (r *reader) planByNumbers(t *text) (plan, error) {
 		}
 		return p, nil
 	}
-	return r.planLabelled(t, s, p, labels)
+	return r.interpretLabelled(t, s, p, labels)
 }
 
 // startsValues keeps a slice that is empty throughout from passing for padding after a tag.
@@ -60,10 +60,10 @@ func (t *text) startsValues(column int) bool {
 	return t.usualKind(column) == kindEmpty && t.separator != '\t' && t.usualKind(column-1) == kindWord
 }
 
-func (t *text) tagsRecur(tags []int) bool { return len(t.survey(tags)[0]) > 1 }
+func (t *text) tagsRecur(tags []int) bool { return len(t.preview(tags)[0]) > 1 }
 
 // labels finds the times and indices that stand before the first column of measurements.
-func (s survey) labels(from, width int) (labels []int, firstValue int) {
+func (s preview) labels(from, width int) (labels []int, firstValue int) {
 	const enoughRows = 5
 	end := from
 	for end < width && s.whole(end) {
@@ -88,12 +88,12 @@ func (s survey) labels(from, width int) (labels []int, firstValue int) {
 }
 
 // isWide says whether each row of the values is a configuration.
-func (s survey) isWide(values []int) bool {
+func (s preview) isWide(values []int) bool {
 	return len(values) >= leastWide && !s.holdsMeans(values) && s.pick(values).direction() == across && !s.decays(values[0])
 }
 
 // looksLikeTags knows tags such as the masses 0.05 and 0.1: a few numbers, beside a column of many.
-func (s survey) looksLikeTags(column int) bool {
+func (s preview) looksLikeTags(column int) bool {
 	const leastRows = 8
 	rows := len(s[column])
 	if rows < leastRows || column+1 == len(s) || s.whole(column) {
@@ -102,11 +102,11 @@ func (s survey) looksLikeTags(column int) bool {
 	return s.distinct(column) <= rows/leastRows && s.distinct(column+1) > rows/3
 }
 
-// planUnlabelled reads a block of measurements alone.
-func (r *reader) planUnlabelled(t *text, s survey, p plan) (plan, error) {
+// interpretUnlabelled reads a block of measurements alone.
+func (r *reader) interpretUnlabelled(t *text, s preview, p reading) (reading, error) {
 	first, block := t.head[0], s.pick(p.values)
 	if r.layout == layoutAuto && s.evenSteps(p.values[0]) && !s.whole(p.values[0]) {
-		return plan{}, first.errorf("column %d looks like times that are not whole numbers; give t in lattice units, or use evofit spectrum", p.values[0]+1)
+		return reading{}, first.errorf("column %d looks like times that are not whole numbers; give t in lattice units, or use evofit spectrum", p.values[0]+1)
 	}
 	_, _, inBrackets := parseWithError(first.cell(p.values[0]))
 	narrow := len(p.values) <= 2 && len(s[0]) > leastWide && (s.decays(p.values[0]) || spreadOfMagnitudes(s[p.values[0]]) > 1)
@@ -119,10 +119,10 @@ func (r *reader) planUnlabelled(t *text, s survey, p plan) (plan, error) {
 		p.layout = layoutMatrix
 	}
 	if p.layout == "" {
-		return r.planDownward(t, s, p)
+		return r.interpretDownward(t, s, p)
 	}
 	if r.layout == layoutAuto && p.tags == nil && s.looksLikeTags(p.values[0]) {
-		return plan{}, first.errorf("column %d repeats a few numbers; give --layout gvar if they are tags, or --layout matrix if they are values", p.values[0]+1)
+		return reading{}, first.errorf("column %d repeats a few numbers; give --layout gvar if they are tags, or --layout matrix if they are values", p.values[0]+1)
 	}
 	r.watchFirstSlice(t, s, p)
 	return p, nil
@@ -130,7 +130,7 @@ func (r *reader) planUnlabelled(t *text, s survey, p plan) (plan, error) {
 
 // watchFirstSlice minds a first column that is one whole number throughout the head. It is taken
 // for a normalised slice, but could be a tag or the number of a file's one configuration.
-func (r *reader) watchFirstSlice(t *text, s survey, p plan) {
+func (r *reader) watchFirstSlice(t *text, s preview, p reading) {
 	column := p.values[0]
 	if len(p.values) < 2 || !s.whole(column) || !s.constant(column) || s.whole(column+1) {
 		return
@@ -152,15 +152,15 @@ func spreadOfMagnitudes(values []float64) float64 {
 	return spread(logs)
 }
 
-// planLabelled takes for the time the label on which the values depend most.
-func (r *reader) planLabelled(t *text, s survey, p plan, labels []int) (plan, error) {
+// interpretLabelled takes for the time the label on which the values depend most.
+func (r *reader) interpretLabelled(t *text, s preview, p reading, labels []int) (reading, error) {
 	p.values = slices.DeleteFunc(p.values, func(c int) bool { return c != p.values[0] && t.usualKind(c) == kindWord }) // such as ±
 	// A column that only numbers the rows says nothing.
 	if len(labels) > 1 && s.rising(labels[0]) {
 		labels = labels[1:]
 	}
 	if len(labels) > 2 {
-		return plan{}, t.head[0].errorf("%d columns of whole numbers stand before the values; add a first line of headings, such as: tag cfg t value", len(labels))
+		return reading{}, t.head[0].errorf("%d columns of whole numbers stand before the values; add a first line of headings, such as: tag cfg t value", len(labels))
 	}
 	p.time = slices.MaxFunc(labels, func(a, b int) int { return cmp.Compare(s.explains(a, p.values[0]), s.explains(b, p.values[0])) })
 	if len(labels) == 2 {
@@ -168,26 +168,26 @@ func (r *reader) planLabelled(t *text, s survey, p plan, labels []int) (plan, er
 		r.warnf(t.head[0].place, "column %d was read as the configuration and column %d as t; if that is wrong, add a first line of headings, such as: tag t value",
 			p.configs[0]+1, p.time+1)
 	}
-	return r.planDownward(t, s, p)
+	return r.interpretDownward(t, s, p)
 }
 
 // holdsMeans knows a mean, perhaps an error, and then a covariance matrix.
-func (s survey) holdsMeans(values []int) bool {
+func (s preview) holdsMeans(values []int) bool {
 	return len(values) > 2 && (s.symmetric(values[1]) || s.symmetric(values[2]))
 }
 
-// planDownward chooses among the layouts in which time runs down the rows.
-func (r *reader) planDownward(t *text, s survey, p plan) (plan, error) {
+// interpretDownward chooses among the layouts in which time runs down the rows.
+func (r *reader) interpretDownward(t *text, s preview, p reading) (reading, error) {
 	p.layout = r.layout
 	if p.layout == layoutAuto {
 		var err error
 		if p.layout, err = r.guessDownward(t, s, p); err != nil {
-			return plan{}, err
+			return reading{}, err
 		}
 	}
 	switch {
 	case p.layout == layoutMatrix:
-		return plan{}, t.head[0].errorf("a column holds the time, so a row is not a configuration as in --layout matrix")
+		return reading{}, t.head[0].errorf("a column holds the time, so a row is not a configuration as in --layout matrix")
 	case p.layout == layoutMeans && len(p.values) < len(s[0]) && !s.holdsMeans(p.values):
 		p.values = p.values[:min(2, len(p.values))]
 	case p.layout != layoutColumns:
@@ -202,7 +202,7 @@ func (r *reader) planDownward(t *text, s survey, p plan) (plan, error) {
 	return p, nil
 }
 
-func (r *reader) guessDownward(t *text, s survey, p plan) (string, error) {
+func (r *reader) guessDownward(t *text, s preview, p reading) (string, error) {
 	first := t.head[0]
 	_, _, inBrackets := parseWithError(first.cell(p.values[0]))
 	once := p.configs == nil && (p.time < 0 || s.rising(p.time))

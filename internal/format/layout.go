@@ -7,8 +7,8 @@ import (
 	"strings"
 )
 
-// plan is how a table is to be read.
-type plan struct {
+// reading is how a table is to be read.
+type reading struct {
 	roles
 	layout string
 	// values are the columns that hold measurements. In a matrix, times gives each one's time;
@@ -23,7 +23,7 @@ func (r *reader) readText(file place, stream io.Reader) error {
 	if err != nil {
 		return err
 	}
-	p, err := r.plan(t)
+	p, err := r.interpret(t)
 	if err != nil {
 		return err
 	}
@@ -50,23 +50,23 @@ func (r *reader) readText(file place, stream io.Reader) error {
 func (r *reader) allows(layout string) bool  { return r.layout == layoutAuto || r.layout == layout }
 func (r *reader) insists(layout string) bool { return r.layout == layout }
 
-func (r *reader) plan(t *text) (plan, error) {
+func (r *reader) interpret(t *text) (reading, error) {
 	switch {
 	case r.insists(layoutXMBF), r.allows(layoutXMBF) && t.isXMBF(t.head):
-		return plan{layout: layoutXMBF}, nil
+		return reading{layout: layoutXMBF}, nil
 	case r.insists(layoutCMI), r.allows(layoutCMI) && t.isCMI():
-		return plan{layout: layoutCMI}, nil
+		return reading{layout: layoutCMI}, nil
 	case r.insists(layoutGvar):
-		return plan{layout: layoutGvar, roles: roles{tags: []int{0}}, values: []int{1}}, nil
+		return reading{layout: layoutGvar, roles: roles{tags: []int{0}}, values: []int{1}}, nil
 	}
 	if roles := assignRoles(t.headings); roles.time >= 0 {
-		return r.planByHeadings(t, roles)
+		return r.interpretByHeadings(t, roles)
 	} else if columns, _, _ := numberedRun(t.headings); len(columns) >= 3 && (roles.known() > 0 || !r.insists(layoutTransposed)) {
-		if p, ok := r.planWide(t, roles); ok {
+		if p, ok := r.interpretWide(t, roles); ok {
 			return p, nil
 		}
 	}
-	return r.planByNumbers(t)
+	return r.interpretByNumbers(t)
 }
 
 // usualKind is the kind of most cells in a column of the head.
@@ -85,7 +85,7 @@ func (t *text) usualKind(column int) (usual byte) {
 }
 
 // findTags takes columns of words for tags where no heading names one, unless every word differs.
-func (t *text) findTags(p *plan) {
+func (t *text) findTags(p *reading) {
 	if p.value >= 0 && t.usualKind(p.value) == kindWord {
 		p.tags, p.value = append(p.tags, p.value), -1 // "correlator" heads names as well as numbers.
 		if i := slices.IndexFunc(p.others, func(c int) bool { return valueHeading.MatchString(simplify(t.headings[c])) }); i >= 0 {
@@ -110,11 +110,11 @@ func (t *text) findTags(p *plan) {
 
 // findIndices takes further columns for tags, such as source and sink, if rows of one
 // configuration and time differ in them.
-func (t *text) findIndices(p *plan) {
+func (t *text) findIndices(p *reading) {
 	if p.configs == nil {
 		return
 	}
-	known, s := slices.Concat(p.tags, p.configs, []int{p.time}), t.survey(nil)
+	known, s := slices.Concat(p.tags, p.configs, []int{p.time}), t.preview(nil)
 	for column, heading := range t.headings {
 		isIndex := heading != "" && (t.usualKind(column) == kindWord || (s.small(column) && slices.Contains(p.others, column)))
 		if longer := append(slices.Clone(known), column); isIndex && t.combinations(longer) > t.combinations(known)*5/4 {
@@ -136,18 +136,18 @@ func (t *text) combinations(columns []int) int {
 	return len(seen)
 }
 
-// planWide reads headings such as `cfg t0 t1 t2`: a row is a configuration.
-func (r *reader) planWide(t *text, roles roles) (plan, bool) {
-	p := plan{layout: layoutMatrix, roles: roles}
+// interpretWide reads headings such as `cfg t0 t1 t2`: a row is a configuration.
+func (r *reader) interpretWide(t *text, roles roles) (reading, bool) {
+	p := reading{layout: layoutMatrix, roles: roles}
 	var prefix string
 	p.values, p.times, prefix = numberedRun(t.headings)
 	p.others = slices.DeleteFunc(p.others, func(c int) bool { _, found := slices.BinarySearch(p.values, c); return found })
 	t.findTags(&p)
-	s := t.survey(p.tags)
+	s := t.preview(p.tags)
 	// Headings such as V1, or pandas' 0 1 2, number whatever the columns hold.
 	generic := prefix == "" || !timePrefix.MatchString(prefix)
 	if !r.allows(layoutMatrix) || (generic && r.layout == layoutAuto && roles.known() == 0 && (s.counts(p.values[0]) || s.pick(p.values).direction() == down)) {
-		return plan{}, false
+		return reading{}, false
 	}
 	r.watchUnused(t, s, p)
 	if first := slices.Min(p.times); !timePrefix.MatchString(prefix) {
@@ -160,12 +160,12 @@ func (r *reader) planWide(t *text, roles roles) (plan, bool) {
 	return p, true
 }
 
-// planByHeadings reads a table that has a column headed t.
-func (r *reader) planByHeadings(t *text, roles roles) (plan, error) {
-	p := plan{roles: roles}
+// interpretByHeadings reads a table that has a column headed t.
+func (r *reader) interpretByHeadings(t *text, roles roles) (reading, error) {
+	p := reading{roles: roles}
 	t.findTags(&p)
 	t.findIndices(&p)
-	s := t.survey(p.tags)
+	s := t.preview(p.tags)
 	// pandas and R number the rows, in a column without a heading.
 	p.others = slices.DeleteFunc(p.others, func(c int) bool { return t.headings[c] == "" })
 	measured := slices.DeleteFunc(slices.Clone(p.others), s.labelLike)
@@ -177,15 +177,15 @@ func (r *reader) planByHeadings(t *text, roles roles) (plan, error) {
 	case len(p.others) > 0:
 		p.values, p.named = p.others, true
 	default:
-		return plan{}, t.head[0].errorf("no column beside %q holds values", t.headings[p.time])
+		return reading{}, t.head[0].errorf("no column beside %q holds values", t.headings[p.time])
 	}
 	r.watchUnused(t, s, p)
-	return r.planDownward(t, s, p)
+	return r.interpretDownward(t, s, p)
 }
 
 // watchUnused minds indices under unknown headings. They may tell correlators apart, whose rows
 // would pass for further configurations unless those are numbered.
-func (r *reader) watchUnused(t *text, s survey, p plan) {
+func (r *reader) watchUnused(t *text, s preview, p reading) {
 	for _, column := range p.others {
 		switch {
 		case p.configs != nil, !s.labelLike(column), slices.Contains(p.values, column):
@@ -199,7 +199,7 @@ func (r *reader) watchUnused(t *text, s survey, p plan) {
 }
 
 // chooseColumn applies --column.
-func (r *reader) chooseColumn(t *text, p *plan) error {
+func (r *reader) chooseColumn(t *text, p *reading) error {
 	column := slices.IndexFunc(t.headings, func(h string) bool { return strings.EqualFold(h, r.opts.Column) })
 	if number, err := strconv.Atoi(r.opts.Column); err == nil {
 		column = number - 1

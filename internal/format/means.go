@@ -14,7 +14,7 @@ func (t *text) covarianceFollows() bool {
 
 // readMeans reads `t mean error`, `t mean(error)`, and `t mean [error]` with a covariance matrix
 // beside or below.
-func (r *reader) readMeans(t *text, p plan) error {
+func (r *reader) readMeans(t *text, p reading) error {
 	names, timeOf := r.namer(p.tags), t.timer(p.time)
 	if r.several {
 		names.fallback = stem(t.file.file)
@@ -67,7 +67,7 @@ func (m *means) addMatrixRow(t *text, row row, from int) error {
 	return err
 }
 
-func (m *means) addRow(t *text, p plan, row row, timeOf func(row) (int, error)) error {
+func (m *means) addRow(t *text, p reading, row row, timeOf func(row) (int, error)) error {
 	if err := t.checkWidth(row); err != nil {
 		return err
 	}

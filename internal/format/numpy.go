@@ -76,10 +76,10 @@ func (r *reader) addNumPy(at place, a array, firstT int) error {
 	return r.adopt(at, sample.Correlator{Name: a.name, FirstT: firstT, Times: a.shape[1], Values: a.values})
 }
 
-// corner surveys the first rows and columns of a two-dimensional array.
-func (a array) corner() survey {
+// corner previews the first rows and columns of a two-dimensional array.
+func (a array) corner() preview {
 	const most = 256
-	s := make(survey, min(a.shape[1], most))
+	s := make(preview, min(a.shape[1], most))
 	for column := range s {
 		for i := range min(a.shape[0], most) {
 			s[column] = append(s[column], a.values[i*a.shape[1]+column])

@@ -8,13 +8,13 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// survey holds the numbers in a file's head that belong to its first correlator, column by
+// preview holds the numbers in a file's head that belong to its first correlator, column by
 // column. Cells that are not numbers are NaN.
-type survey [][]float64
+type preview [][]float64
 
-func (t *text) survey(tags []int) survey {
+func (t *text) preview(tags []int) preview {
 	first := t.head[0]
-	s := make(survey, max(len(first.kinds), len(t.headings)))
+	s := make(preview, max(len(first.kinds), len(t.headings)))
 	for _, r := range t.head {
 		if t.checkWidth(r) != nil || slices.ContainsFunc(tags, func(c int) bool { return !bytes.Equal(r.cell(c), first.cell(c)) }) {
 			continue
@@ -52,19 +52,19 @@ func mostly(values []float64, test func(float64) bool) bool {
 	return 2*count > len(values)
 }
 
-func (s survey) numeric(column int) bool {
+func (s preview) numeric(column int) bool {
 	return mostly(s[column], func(v float64) bool { return !math.IsNaN(v) })
 }
 
-func (s survey) whole(column int) bool {
+func (s preview) whole(column int) bool {
 	return s.numeric(column) && !slices.ContainsFunc(s[column], func(v float64) bool { return !isWhole(v) && !math.IsNaN(v) })
 }
 
-func (s survey) constant(column int) bool {
+func (s preview) constant(column int) bool {
 	return !slices.ContainsFunc(s[column], func(v float64) bool { return v != s[column][0] && !math.IsNaN(v) })
 }
 
-func (s survey) rising(column int) bool {
+func (s preview) rising(column int) bool {
 	for i := 1; i < len(s[column]); i++ {
 		if s[column][i] <= s[column][i-1] {
 			return false
@@ -74,12 +74,12 @@ func (s survey) rising(column int) bool {
 }
 
 // couldBeErrors says whether a column is never negative, unlike the noise in an imaginary part.
-func (s survey) couldBeErrors(column int) bool {
+func (s preview) couldBeErrors(column int) bool {
 	return mostly(s[column], func(v float64) bool { return v > 0 }) && !slices.ContainsFunc(s[column], func(v float64) bool { return v < 0 })
 }
 
 // evenSteps says whether a column starts as a grid of times does.
-func (s survey) evenSteps(column int) bool {
+func (s preview) evenSteps(column int) bool {
 	const checked = 5
 	values := s[column]
 	if len(values) < checked {
@@ -95,7 +95,7 @@ func (s survey) evenSteps(column int) bool {
 }
 
 // symmetric says whether the columns from one onward start a symmetric matrix.
-func (s survey) symmetric(from int) bool {
+func (s preview) symmetric(from int) bool {
 	size := min(len(s)-from, len(s[0]))
 	for i := range size {
 		for j := range i {
@@ -118,7 +118,7 @@ const (
 
 // direction uses that a correlator changes by orders of magnitude with time, and only by its
 // noise from one configuration to the next.
-func (s survey) direction() direction {
+func (s preview) direction() direction {
 	if len(s) < 2 || len(s[0]) < 2 {
 		return unclear
 	}
@@ -155,7 +155,7 @@ func spread(values []float64) float64 {
 }
 
 // explains measures how much of the change in the values' magnitude goes with a column of labels.
-func (s survey) explains(labels, values int) float64 {
+func (s preview) explains(labels, values int) float64 {
 	groups := map[float64][]float64{}
 	var order []float64
 	for i, label := range s[labels] {
@@ -175,7 +175,7 @@ func (s survey) explains(labels, values int) float64 {
 
 // counts says whether a column holds times or indices. Being whole is not enough, for so are
 // large measurements such as 1.23457e+06; labels also move in regular steps.
-func (s survey) counts(column int) bool {
+func (s preview) counts(column int) bool {
 	if !s.whole(column) || s.constant(column) {
 		return false
 	}
@@ -193,7 +193,7 @@ func (s survey) counts(column int) bool {
 }
 
 // restless says whether a column mostly rises from one row to the next.
-func (s survey) restless(column int) bool {
+func (s preview) restless(column int) bool {
 	rises := 0
 	for i := 1; i < len(s[column]); i++ {
 		if s[column][i] > s[column][i-1] {
@@ -203,12 +203,12 @@ func (s survey) restless(column int) bool {
 	return 4*rises >= 3*(len(s[column])-1)
 }
 
-func (s survey) distinct(column int) int {
+func (s preview) distinct(column int) int {
 	return len(slices.Compact(slices.Sorted(slices.Values(s[column]))))
 }
 
 // decays says whether a column starts by falling further and more steadily than noise does.
-func (s survey) decays(column int) bool {
+func (s preview) decays(column int) bool {
 	const checked = 7
 	values := s[column]
 	for i := 1; i < checked; i++ {
@@ -220,18 +220,18 @@ func (s survey) decays(column int) bool {
 }
 
 // small says whether a column holds whole numbers too small to be rounded measurements.
-func (s survey) small(column int) bool {
+func (s preview) small(column int) bool {
 	return s.whole(column) && mostly(s[column], func(v float64) bool { return math.Abs(v) < 1000 })
 }
 
-func (s survey) pick(columns []int) survey {
-	picked := make(survey, len(columns))
+func (s preview) pick(columns []int) preview {
+	picked := make(preview, len(columns))
 	for i, column := range columns {
 		picked[i] = s[column]
 	}
 	return picked
 }
 
-func (s survey) labelLike(column int) bool {
+func (s preview) labelLike(column int) bool {
 	return s.small(column) || s.counts(column) || (s.whole(column) && s.constant(column))
 }

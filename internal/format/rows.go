@@ -54,7 +54,7 @@ func (n *namer) of(row row, heading string) (tagged, error) {
 }
 
 // readRows reads gvar text and bare matrices: each row is a configuration, as long as it likes.
-func (r *reader) readRows(t *text, p plan) error {
+func (r *reader) readRows(t *text, p reading) error {
 	names := r.namer(p.tags)
 	var values []float64
 	for row, err := range t.rows() {
