@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/evofit/evofit/internal/job"
+	"github.com/evofit/evofit/internal/job/inspect"
 )
 
 func newInspectCommand() *cobra.Command {
@@ -54,7 +55,7 @@ zero, and their integrated autocorrelation time τ_int, which is 0.5 for indepen
 	return cmd
 }
 
-func writeStarterFile(w io.Writer, request job.Request, inspection job.Inspection) error {
+func writeStarterFile(w io.Writer, request job.Request, inspection inspect.Inspection) error {
 	file, err := job.StarterFile(request, inspection)
 	if err != nil {
 		return badInput(err)

@@ -10,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/evofit/evofit/internal/job"
+	"github.com/evofit/evofit/internal/job/suggest"
 )
 
 const (
@@ -95,7 +95,7 @@ func explainFlagError(cmd *cobra.Command, err error) error {
 	if unknown, ok := errors.AsType[*pflag.NotExistError](err); ok && unknown.GetSpecifiedShortnames() == "" {
 		var names []string
 		cmd.Flags().VisitAll(func(flag *pflag.Flag) { names = append(names, flag.Name) })
-		if name, found := job.Nearest(unknown.GetSpecifiedName(), names); found {
+		if name, found := suggest.Nearest(unknown.GetSpecifiedName(), names); found {
 			return fmt.Errorf("%w; did you mean --%s?", err, name)
 		}
 	}

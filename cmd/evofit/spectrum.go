@@ -14,7 +14,7 @@ import (
 	"github.com/evofit/evofit/coordinator"
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format"
-	"github.com/evofit/evofit/internal/job"
+	"github.com/evofit/evofit/internal/job/spectrum"
 )
 
 const spectrumHelp = `Spectrum continues imaginary-time or Matsubara data to a spectrum S(ω), with a band and its peaks.
@@ -31,7 +31,7 @@ The data are ± the integral over ω of S(ω) times the kernel:
 
 func newSpectrumCommand() *cobra.Command {
 	var (
-		request job.SpectrumRequest
+		request spectrum.Request
 		run     runFlags
 	)
 	cmd := &cobra.Command{
@@ -57,7 +57,7 @@ func newSpectrumCommand() *cobra.Command {
 	return cmd
 }
 
-func addSpectrumDataFlags(cmd *cobra.Command, r *job.SpectrumRequest) {
+func addSpectrumDataFlags(cmd *cobra.Command, r *spectrum.Request) {
 	s, in := &r.Settings, &r.Input
 	flagGroup(cmd, "Problem", func(flags *pflag.FlagSet) {
 		flags.StringVar(&s.Kernel, "kernel", spectral.Kernels()[0], "the `NAME` of a kernel above")
@@ -109,7 +109,7 @@ func addSpectrumMethodFlags(cmd *cobra.Command, s *spectral.Settings) {
 }
 
 // completeSpectrumRequest tells flags that were left out from those set to 0, and validates them.
-func completeSpectrumRequest(flags *pflag.FlagSet, r *job.SpectrumRequest) error {
+func completeSpectrumRequest(flags *pflag.FlagSet, r *spectrum.Request) error {
 	s, in := &r.Settings, &r.Input
 	s.OmegaMin, s.OmegaMax = ifGiven(flags, "omega-min", s.OmegaMin), ifGiven(flags, "omega-max", s.OmegaMax)
 	in.TauMin, in.TauMax, in.FirstT = ifGiven(flags, "tau-min", in.TauMin), ifGiven(flags, "tau-max", in.TauMax), ifGiven(flags, "first-t", in.FirstT)
@@ -139,7 +139,7 @@ func ifGiven[T any](flags *pflag.FlagSet, name string, value *T) *T {
 }
 
 // refuseIdleFlags keeps a user from believing that a setting of another method was in force.
-func refuseIdleFlags(flags *pflag.FlagSet, r *job.SpectrumRequest) error {
+func refuseIdleFlags(flags *pflag.FlagSet, r *spectrum.Request) error {
 	for _, use := range []struct{ flags, methods []string }{
 		{[]string{"alpha"}, []string{"maxent"}},
 		{[]string{"reconstructions", "tolerance", "smooth"}, []string{"deac", "fesom"}},

@@ -7,13 +7,14 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/job/pattern"
 )
 
 // average replaces equivalent correlators by their mean, configuration by configuration.
 type average struct {
 	// name may hold placeholders that the patterns capture.
 	name     string
-	patterns []pattern
+	patterns []pattern.Pattern
 	// signs holds -1 for a pattern that was given with a leading minus, and otherwise 1.
 	signs []float64
 }
@@ -28,13 +29,13 @@ func newAverage(name string, texts []string) (average, error) {
 		if rest, negated := strings.CutPrefix(text, "-"); negated {
 			sign, text = -1, rest
 		}
-		p, err := compilePattern(text)
+		p, err := pattern.Compile(text)
 		if err != nil {
 			return average{}, err
 		}
 		a.patterns, a.signs = append(a.patterns, p), append(a.signs, sign)
 	}
-	return a, checkTemplate(name, a.patterns)
+	return a, pattern.CheckTemplate(name, a.patterns)
 }
 
 // mean averages the parts of a member, which must have one shape. It leaves their values alone.

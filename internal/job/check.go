@@ -8,6 +8,9 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/parallel"
+	"github.com/evofit/evofit/internal/job/pattern"
 )
 
 // ensemble identifies the configurations that correlators share.
@@ -28,7 +31,7 @@ func examine(loaded fit.Channel, company bool) (findings, error) {
 	if err := fit.Check(loaded); err != nil {
 		return findings{}, err
 	}
-	found := findings{digest: digest(loaded.Correlators), ensembles: map[ensemble]bool{}}
+	found := findings{digest: cache.Digest(loaded.Correlators), ensembles: map[ensemble]bool{}}
 	if company && loaded.Settings.Bin == 0 {
 		found.bin = fit.SharedBin(loaded)
 	}
@@ -41,17 +44,16 @@ func examine(loaded fit.Channel, company bool) (findings, error) {
 // examineEarly saves reading a source again just to check it. It examines the channels that the
 // source would make if it were alone, which are usually those it does make. Faults are left for
 // check to find and report in order.
-func (j *Job) examineEarly(from *source, correlators []sample.Correlator, byRule [][]*source) {
-	from.examined = map[string]findings{}
+func (j *Job) examineEarly(from *cache.Source, correlators []sample.Correlator, byRule [][]*cache.Source, examined map[string]findings) {
 	for i := range j.rules {
 		if !slices.Contains(byRule[i], from) {
 			continue
 		}
-		for _, c := range j.apply(&j.rules[i], []*source{from}, map[pattern]bool{}) {
-			j.configureChannel(c, map[pattern]bool{})
-			if loaded, err := c.fill(map[*source][]sample.Correlator{from: correlators}); err == nil {
+		for _, c := range j.apply(&j.rules[i], []*cache.Source{from}, map[pattern.Pattern]bool{}) {
+			j.configureChannel(c, map[pattern.Pattern]bool{})
+			if loaded, err := c.fill(map[*cache.Source][]sample.Correlator{from: correlators}); err == nil {
 				if found, err := examine(loaded, true); err == nil {
-					from.examined[c.recipe()] = found
+					examined[c.recipe()] = found
 				}
 			}
 		}
@@ -70,21 +72,21 @@ func (c *channel) recipe() string {
 	return string(recipe)
 }
 
-func (p *plan) check(threads int) ([]findings, error) {
-	all := make([]findings, len(p.channels))
+func (cat *catalog) check(threads int) ([]findings, error) {
+	all := make([]findings, len(cat.channels))
 	var pending []int
-	for i, c := range p.channels {
+	for i, c := range cat.channels {
 		var known bool
-		if all[i], known = c.sources[0].examined[c.recipe()]; !known || len(c.sources) > 1 || len(all) == 1 {
+		if all[i], known = cat.examined[c.sources[0]][c.recipe()]; !known || len(c.sources) > 1 || len(all) == 1 {
 			pending = append(pending, i)
 		}
 	}
-	return all, inParallel(len(pending), threads, func(k int) (func() error, error) {
+	return all, parallel.Run(len(pending), threads, func(k int) (func() error, error) {
 		i := pending[k]
-		loaded, err := p.load(i)
+		loaded, err := cat.load(i)
 		return func() (err error) {
 			if all[i], err = examine(loaded, len(all) > 1); err != nil {
-				return fmt.Errorf("%s: %w", p.channels[i].place(), err)
+				return fmt.Errorf("%s: %w", cat.channels[i].place(), err)
 			}
 			return nil
 		}, err

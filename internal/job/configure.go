@@ -6,12 +6,14 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/job/suggest"
 )
 
 // configure settles the options of every channel and correlator. The more specific place wins,
 // the later of two equals, and flags over all.
 func (j *Job) configure(channels []*channel) error {
-	used := map[pattern]bool{}
+	used := map[pattern.Pattern]bool{}
 	for _, c := range channels {
 		j.configureChannel(c, used)
 		if err := c.options.validate(); err != nil {
@@ -25,28 +27,28 @@ func (j *Job) configure(channels []*channel) error {
 }
 
 // configureChannel notes in used the patterns of the tables that applied.
-func (j *Job) configureChannel(c *channel, used map[pattern]bool) {
+func (j *Job) configureChannel(c *channel, used map[pattern.Pattern]bool) {
 	entries := []entry{j.top, *c.rule}
 	for _, adjustment := range j.adjustments {
-		if adjustment.patterns[0].matches(c.name) {
+		if adjustment.patterns[0].Matches(c.name) {
 			entries, used[adjustment.patterns[0]] = append(entries, adjustment), true
 		}
 	}
 	c.configure(entries, j.flags, used)
 }
 
-func (c *channel) configure(entries []entry, flags Layer, used map[pattern]bool) {
+func (c *channel) configure(entries []entry, flags Layer, used map[pattern.Pattern]bool) {
 	var layers []Layer
 	var overrides []correlatorEntry
 	for _, e := range entries {
 		layers, overrides = append(layers, e.settings), append(overrides, e.correlators...)
 	}
 	c.options = resolve(append(slices.Clip(layers), flags)...)
-	c.options.fit.Matrix = c.captures.expand(c.options.fit.Matrix)
+	c.options.fit.Matrix = c.captures.Expand(c.options.fit.Matrix)
 	for _, m := range c.members {
 		own := slices.Clip(layers)
 		for _, override := range overrides {
-			if _, ok := override.name.matchIn(m.parts[0].source.Name, m.name); ok {
+			if _, ok := override.name.MatchIn(m.parts[0].source.Name, m.name); ok {
 				own, used[override.name] = append(own, override.settings), true
 			}
 		}
@@ -61,7 +63,7 @@ func (c *channel) configure(entries []entry, flags Layer, used map[pattern]bool)
 }
 
 // checkUsed refuses a table of settings that applies to nothing.
-func (j *Job) checkUsed(channels []*channel, used map[pattern]bool) error {
+func (j *Job) checkUsed(channels []*channel, used map[pattern.Pattern]bool) error {
 	var channelNames, correlatorNames []string
 	for _, c := range channels {
 		channelNames = append(channelNames, c.name)
@@ -72,14 +74,14 @@ func (j *Job) checkUsed(channels []*channel, used map[pattern]bool) error {
 	for _, e := range j.adjustments {
 		if !used[e.patterns[0]] {
 			return fmt.Errorf("%sthis table has no data or select, so it adjusts other channels, but none matches %q; %s",
-				e.place, e.name, suggestion(e.name, channelNames))
+				e.place, e.name, suggest.Among(e.name, channelNames))
 		}
 	}
 	for _, e := range slices.Concat([]entry{j.top}, j.rules, j.adjustments) {
 		for _, override := range e.correlators {
 			if !used[override.name] {
 				return fmt.Errorf("%sno correlator that this table could apply to matches %q; %s",
-					override.place, override.name.text, suggestion(override.name.text, correlatorNames))
+					override.place, override.name.String(), suggest.Among(override.name.String(), correlatorNames))
 			}
 		}
 	}

@@ -3,11 +3,14 @@ package job
 import (
 	"errors"
 	"fmt"
-	"maps"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/job/suggest"
+	"github.com/evofit/evofit/internal/job/tomlfile"
 )
 
 // fileFormat is the newest version of job files. Every older one stays readable.
@@ -15,14 +18,14 @@ const fileFormat = 1
 
 // The keys of each kind of table, beside the settings.
 var (
-	runKeys     = []string{"out", "json", "spacing", "plots", "seed", "threads", "local", "interface"}
+	runKeys     = []string{"out", "update", "json", "spacing", "plots", "seed", "threads", "local", "interface"}
 	sharedKeys  = []string{"data", "select", "each", "average", "correlator"}
 	topKeys     = slices.Concat([]string{"format", "channel"}, sharedKeys, runKeys)
 	channelKeys = slices.Concat([]string{"name"}, sharedKeys)
 )
 
 func readFile(path string) (*Job, error) {
-	content, err := readLimited(path)
+	content, err := tomlfile.ReadFile(path)
 	if err != nil {
 		return nil, err
 	}
@@ -30,115 +33,125 @@ func readFile(path string) (*Job, error) {
 }
 
 func parseFile(path string, content []byte) (*Job, error) {
-	top, err := parseTOML(path, content)
+	top, err := tomlfile.Parse(path, content)
 	if err != nil {
 		return nil, err
 	}
-	if version := top.text("format"); version != "" && version != strconv.Itoa(fileFormat) {
-		return nil, fmt.Errorf("%sthis evofit reads job files of format %d, not %s; install a newer one", top.place("format"), fileFormat, version)
+	if version := top.Text("format"); version != "" && version != strconv.Itoa(fileFormat) {
+		return nil, fmt.Errorf("%sthis evofit reads job files of format %d, not %s; install a newer one", top.Place("format"), fileFormat, version)
 	}
 	j := &Job{Run: map[string]string{}, top: parseEntry(top, topKeys)}
 	for _, key := range runKeys {
 		switch {
-		case !top.has(key):
+		case !top.Has(key):
 		case key == "plots":
-			j.Run[key] = strings.Join(top.texts(key), ",")
+			j.Run[key] = strings.Join(top.Texts(key), ",")
 		default:
-			j.Run[key] = top.text(key)
+			j.Run[key] = top.Text(key)
 		}
 	}
 	if out := j.Run["out"]; out != "" {
-		j.Run["out"], _ = dataPath{filepath.Dir(path), out}.join()
+		j.Run["out"], _ = cache.Path{Folder: top.Folder(), Glob: out}.Join()
 	}
-	for _, t := range top.tables("channel") {
+	for _, t := range top.Tables("channel") {
 		j.addChannelTable(t)
 	}
-	return j, errors.Join(top.file.problems...)
+	return j, top.Err()
 }
 
-func (j *Job) addChannelTable(t table) {
+func (j *Job) addChannelTable(t tomlfile.Table) {
 	e := parseEntry(t, channelKeys)
-	e.name = t.text("name")
-	if e.name == "" && !t.has("each") {
+	e.name = t.Text("name")
+	if e.name == "" && !t.Has("each") {
 		e.each = j.top.each
 	}
-	if e.name != "" && !t.has("data") && !t.has("select") && !t.has("each") {
+	if e.name != "" && !t.Has("data") && !t.Has("select") && !t.Has("each") {
 		for _, key := range []string{"average", "layout", "column"} {
-			if t.has(key) {
-				t.fail(key, fmt.Errorf("%s belongs in a table that makes channels: one with data or select", key))
+			if t.Has(key) {
+				t.Fail(key, fmt.Errorf("%s belongs in a table that makes channels: one with data or select", key))
 			}
 		}
-		e.patterns = t.patterns("name")
+		e.patterns = parsePatterns(t, "name")
 		j.adjustments = append(j.adjustments, e)
 		return
 	}
 	if e.name != "" && e.each {
-		t.fail("name", errors.New("each = true names channels after their correlators; leave out the name"))
+		t.Fail("name", errors.New("each = true names channels after their correlators; leave out the name"))
 	}
-	t.fail("name", checkTemplate(e.name, e.patterns))
+	t.Fail("name", pattern.CheckTemplate(e.name, e.patterns))
 	j.rules = append(j.rules, e)
 }
 
-func parseEntry(t table, keys []string) entry {
-	e := entry{place: t.place(""), patterns: t.patterns("select"), settings: parseSettings(t, keys, allSettings())}
-	if t.has("data") {
-		e.data = dataPaths(filepath.Dir(t.file.path), t.texts("data"))
+func parseEntry(t tomlfile.Table, keys []string) entry {
+	e := entry{place: t.Place(""), patterns: parsePatterns(t, "select"), settings: parseSettings(t, keys, allSettings())}
+	if t.Has("data") {
+		e.data = cache.Paths(t.Folder(), t.Texts("data"))
 	}
-	if t.has("each") {
+	if t.Has("each") {
 		var err error
-		if e.each, err = boolean(t.text("each")); err != nil {
-			t.fail("each", fmt.Errorf("each: %w", err))
+		if e.each, err = boolean(t.Text("each")); err != nil {
+			t.Fail("each", fmt.Errorf("each: %w", err))
 		}
 	}
-	averages := t.table("average")
-	for _, name := range slices.Sorted(maps.Keys(averages.values)) {
-		a, err := newAverage(name, averages.texts(name))
-		averages.fail(name, err)
+	averages := t.Table("average")
+	for _, name := range averages.Keys() {
+		a, err := newAverage(name, averages.Texts(name))
+		averages.Fail(name, err)
 		e.averages = append(e.averages, a)
 	}
-	for _, child := range t.tables("correlator") {
+	for _, child := range t.Tables("correlator") {
 		e.correlators = append(e.correlators, parseCorrelatorEntry(child))
 	}
 	return e
 }
 
-func parseCorrelatorEntry(t table) correlatorEntry {
+func parsePatterns(t tomlfile.Table, key string) []pattern.Pattern {
+	texts := t.Texts(key)
+	if t.Has(key) && len(texts) == 0 {
+		t.Fail(key, fmt.Errorf("%s needs at least one pattern", key))
+	}
+	patterns, err := pattern.CompileAll(texts)
+	t.Fail(key, err)
+	return patterns
+}
+
+func parseCorrelatorEntry(t tomlfile.Table) correlatorEntry {
 	allowed := slices.DeleteFunc(allSettings(), func(s Setting) bool { return !s.perCorrelator })
-	e := correlatorEntry{place: t.place(""), settings: parseSettings(t, []string{"name"}, allowed)}
+	e := correlatorEntry{place: t.Place(""), settings: parseSettings(t, []string{"name"}, allowed)}
 	var err error
-	if e.name, err = compilePattern(t.text("name")); err != nil {
-		t.fail("name", fmt.Errorf(`a correlator table needs name = "PATTERN": %w`, err))
+	if e.name, err = pattern.Compile(t.Text("name")); err != nil {
+		t.Fail("name", fmt.Errorf(`a correlator table needs name = "PATTERN": %w`, err))
 	}
 	for _, key := range []string{"period", "tmin", "tmax"} {
 		if slices.Contains(e.settings[key], auto) {
-			t.fail(key, fmt.Errorf("a correlator's %s must be a number; set it on the other correlators instead", key))
+			t.Fail(key, fmt.Errorf("a correlator's %s must be a number; set it on the other correlators instead", key))
 		}
 	}
 	return e
 }
 
 // parseSettings reads a table's settings, and refuses any other key that is not among keys.
-func parseSettings(t table, keys []string, allowed []Setting) Layer {
+func parseSettings(t tomlfile.Table, keys []string, allowed []Setting) Layer {
 	layer := Layer{}
 	known := slices.Clone(keys)
 	for _, s := range allowed {
 		known = append(known, s.Key)
-		if !t.has(s.Key) {
+		if !t.Has(s.Key) {
 			continue
 		}
 		var values []string
 		if s.List {
-			values = t.texts(s.Key)
+			values = t.Texts(s.Key)
 		} else {
-			values = []string{t.text(s.Key)}
+			values = []string{t.Text(s.Key)}
 		}
 		if err := layer.Add(s, values...); err != nil {
-			t.fail(s.Key, fmt.Errorf("%s is %q: %w", s.Key, listed(values), err))
+			t.Fail(s.Key, fmt.Errorf("%s is %q: %w", s.Key, suggest.List(values), err))
 		}
 	}
-	for _, key := range slices.Sorted(maps.Keys(t.values)) {
+	for _, key := range t.Keys() {
 		if !slices.Contains(known, key) {
-			t.fail(key, unknownKey(key, known))
+			t.Fail(key, unknownKey(key, known))
 		}
 	}
 	return layer
@@ -157,7 +170,7 @@ func unknownKey(key string, known []string) error {
 	case slices.ContainsFunc(allSettings(), func(s Setting) bool { return s.Key == key }):
 		return fmt.Errorf("%q holds for a whole channel, and cannot be set for one correlator", key)
 	}
-	if nearest, found := Nearest(key, known); found {
+	if nearest, found := suggest.Nearest(key, known); found {
 		return fmt.Errorf("unknown key %q; did you mean %q?", key, nearest)
 	}
 	return fmt.Errorf("unknown key %q; the keys are named like the flags in 'evofit fit --help'", key)

@@ -110,10 +110,10 @@ func TestMistakesNameTheirLineAndRemedy(t *testing.T) {
 		data + "[[channel]]\n[[channel]]":                         `:3: two channels are named "mesons"`,
 		`data = "runs\pion.txt"`:                                  `:1: .*write paths with /`,
 		"data = 'runs/*.txt'":                                     `runs/\*.txt: no such file`,
-		"a" + strings.Repeat(".a", maxNesting) + " = 1":           `nested 16 deep`,
-		"tmin = 2":                          `no data are named`,
-		"format = 2\nnovelty = 1":           `^job.toml:1: this evofit reads job files of format 1, not 2; install a newer one$`,
-		strings.Repeat(" ", maxFileBytes+1): `at most`,
+		"a" + strings.Repeat(".a", 16) + " = 1":                   `nested 16 deep`,
+		"tmin = 2":                                                `no data are named`,
+		"format = 2\nnovelty = 1":                                 `^job.toml:1: this evofit reads job files of format 1, not 2; install a newer one$`,
+		strings.Repeat(" ", 1<<20+1):                              `at most`,
 	} {
 		if err := os.WriteFile("job.toml", []byte(content), 0o644); err != nil {
 			t.Fatal(err)

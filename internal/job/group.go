@@ -3,15 +3,19 @@ package job
 import (
 	"fmt"
 	"slices"
+
+	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/job/suggest"
 )
 
 // channel is a channel without its numbers.
 type channel struct {
 	name     string
 	rule     *entry
-	captures captures
+	captures pattern.Captures
 	members  []*member
-	sources  []*source
+	sources  []*cache.Source
 	options  options
 }
 
@@ -25,12 +29,12 @@ type member struct {
 
 // part is a correlator of a file.
 type part struct {
-	source *source
+	source *cache.Source
 	index  int
 	sign   float64
 }
 
-func (p part) String() string { return fmt.Sprintf("%q of %s", p.source.names[p.index], p.source) }
+func (p part) String() string { return fmt.Sprintf("%q of %s", p.source.Names[p.index], p.source) }
 
 // place starts a message about the channel.
 func (c *channel) place() string {
@@ -38,13 +42,13 @@ func (c *channel) place() string {
 	for i, from := range c.sources {
 		files[i] = from.String()
 	}
-	return listed(files)
+	return suggest.List(files)
 }
 
 // group sorts the correlators of each rule's sources into channels.
-func (j *Job) group(byRule [][]*source) ([]*channel, error) {
+func (j *Job) group(byRule [][]*cache.Source) ([]*channel, error) {
 	var channels []*channel
-	matched := map[pattern]bool{}
+	matched := map[pattern.Pattern]bool{}
 	for i := range j.rules {
 		channels = append(channels, j.apply(&j.rules[i], byRule[i], matched)...)
 	}
@@ -66,18 +70,18 @@ func (j *Job) group(byRule [][]*source) ([]*channel, error) {
 }
 
 // apply returns the channels of one rule, and notes the patterns that matched.
-func (j *Job) apply(rule *entry, sources []*source, matched map[pattern]bool) []*channel {
+func (j *Job) apply(rule *entry, sources []*cache.Source, matched map[pattern.Pattern]bool) []*channel {
 	type key struct {
 		name string
 		// from is nil where the rule gives the name: only such a channel spans data sets.
-		from *source
+		from *cache.Source
 	}
 	var channels []*channel
 	byKey := map[key]*channel{}
 	for _, from := range sources {
-		for index, name := range from.names {
+		for index, name := range from.Names {
 			for _, r := range j.routes(rule, from.Name, name) {
-				k := key{name: r.captures.expand(rule.name)}
+				k := key{name: r.captures.Expand(rule.name)}
 				if rule.each {
 					k = key{r.name, from}
 				} else if rule.name == "" {
@@ -95,7 +99,7 @@ func (j *Job) apply(rule *entry, sources []*source, matched map[pattern]bool) []
 		}
 	}
 	if rule.each {
-		qualifyRepeats(channels, func(c *channel) (*string, *source) { return &c.name, c.sources[0] })
+		qualifyRepeats(channels, func(c *channel) (*string, *cache.Source) { return &c.name, c.sources[0] })
 	}
 	return channels
 }
@@ -114,7 +118,7 @@ func (c *channel) add(r route, p part) {
 }
 
 func (c *channel) distinguishMembers() error {
-	qualifyRepeats(c.members, func(m *member) (*string, *source) { return &m.name, m.parts[0].source })
+	qualifyRepeats(c.members, func(m *member) (*string, *cache.Source) { return &m.name, m.parts[0].source })
 	seen := map[string]bool{}
 	for _, m := range c.members {
 		if seen[m.name] {
@@ -126,7 +130,7 @@ func (c *channel) distinguishMembers() error {
 }
 
 // qualifyRepeats puts the data set's name before each name that occurs more than once.
-func qualifyRepeats[T any](items []T, describe func(T) (name *string, from *source)) {
+func qualifyRepeats[T any](items []T, describe func(T) (name *string, from *cache.Source)) {
 	count := map[string]int{}
 	for _, item := range items {
 		name, _ := describe(item)
@@ -134,7 +138,7 @@ func qualifyRepeats[T any](items []T, describe func(T) (name *string, from *sour
 	}
 	for _, item := range items {
 		if name, from := describe(item); count[*name] > 1 {
-			*name = qualified(from.Name, *name)
+			*name = pattern.Qualified(from.Name, *name)
 		}
 	}
 }

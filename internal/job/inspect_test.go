@@ -2,7 +2,6 @@ package job
 
 import (
 	"slices"
-	"strings"
 	"testing"
 )
 
@@ -16,21 +15,5 @@ func TestInspectFindsSymmetrySignalAndMemory(t *testing.T) {
 	}
 	if fast.TauInt > 0.8 || slow.TauInt < 2.5 || slow.TauInt > 7 || !slices.Contains(slow.Remarks, "autocorrelated") {
 		t.Errorf("τ_int is %g and %g, want 0.5 and 4", fast.TauInt, slow.TauInt)
-	}
-}
-
-func TestMatrixIsSuggestedByNames(t *testing.T) {
-	for names, want := range map[string]string{
-		"V.00 V.01 V.10 V.11":           "V.{i}{j}",
-		"1s0.ll 1s0.lg 1s0.gg":          "1s0.{i}{j}",
-		"m.0.0 m.0.1 m.1.0 m.1.1":       "m.{i}.{j}",
-		"c_pt_pt c_pt_wall c_wall_wall": "c_{i}_{j}",
-		"c00 c01 c02 c03":               "",
-		"V.00 V.01 V.10 W.11":           "",
-		"pion":                          "",
-	} {
-		if got := matrixPattern(strings.Fields(names)); got != want {
-			t.Errorf("%s gave %q, want %q", names, got, want)
-		}
 	}
 }

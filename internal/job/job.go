@@ -10,10 +10,11 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-)
 
-// filePlaceholder stands in a name for the data set that a correlator came from.
-const filePlaceholder = "file"
+	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/job/suggest"
+)
 
 // Request is what the command line asks for.
 type Request struct {
@@ -47,8 +48,8 @@ type entry struct {
 	// place starts a message about the entry. It is empty for the command line.
 	place       string
 	name        string
-	data        []dataPath
-	patterns    []pattern
+	data        []cache.Path
+	patterns    []pattern.Pattern
 	each        bool
 	averages    []average
 	settings    Layer
@@ -58,7 +59,7 @@ type entry struct {
 // correlatorEntry holds the settings of the correlators that match a pattern.
 type correlatorEntry struct {
 	place    string
-	name     pattern
+	name     pattern.Pattern
 	settings Layer
 }
 
@@ -73,7 +74,7 @@ func New(request Request) (*Job, error) {
 	case 1:
 		j, err = readFile(jobFiles[0])
 	default:
-		err = fmt.Errorf("%s are all job files; give one at a time", listed(jobFiles))
+		err = fmt.Errorf("%s are all job files; give one at a time", suggest.List(jobFiles))
 	}
 	if err != nil {
 		return nil, err
@@ -91,13 +92,13 @@ func (j *Job) override(request Request) (err error) {
 	j.narrowed = len(request.Paths) > 1 || len(request.Select) > 0 || len(request.Channels) > 0 || request.Each
 	if paths := slices.DeleteFunc(slices.Clone(request.Paths), isJobFile); len(paths) > 0 {
 		if len(j.rules) > 0 && !slices.ContainsFunc(j.rules, func(rule entry) bool { return rule.data == nil }) {
-			return fmt.Errorf("every channel of the job file names its own data, so %s would not be read", listed(paths))
+			return fmt.Errorf("every channel of the job file names its own data, so %s would not be read", suggest.List(paths))
 		}
-		j.top.data = dataPaths("", paths)
+		j.top.data = cache.Paths("", paths)
 	}
 	if len(request.Select) > 0 {
 		j.selectFlag = true
-		if j.top.patterns, err = compilePatterns(request.Select); err != nil {
+		if j.top.patterns, err = pattern.CompileAll(request.Select); err != nil {
 			return fmt.Errorf("--select: %w", err)
 		}
 	}
@@ -128,11 +129,11 @@ func (j *Job) regroup(request Request) (err error) {
 }
 
 func namedRule(name string, texts []string) (entry, error) {
-	patterns, err := compilePatterns(texts)
+	patterns, err := pattern.CompileAll(texts)
 	if err != nil {
 		return entry{}, err
 	}
-	return entry{name: name, patterns: patterns}, checkTemplate(name, patterns)
+	return entry{name: name, patterns: patterns}, pattern.CheckTemplate(name, patterns)
 }
 
 // namedPatterns are the patterns that flags gave for one name.

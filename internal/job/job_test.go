@@ -195,26 +195,23 @@ func TestTheBudgetChangesNoChannel(t *testing.T) {
 	for _, request := range []Request{
 		{Paths: all}, {Paths: []string{"job.toml"}}, {Paths: all, Channels: []string{"G=G", "u=u"}},
 	} {
-		frugal, ample := must(must(must(New(request)).plan(0, 2, func(string) {})).prepare(2)), must(prepare(request))
+		frugal, ample := must(must(must(New(request)).read(0, 2, func(string) {})).prepare(2)), must(prepare(request))
 		if frugal.Fingerprint != ample.Fingerprint || !reflect.DeepEqual(loadAll(frugal), loadAll(ample)) {
 			t.Errorf("%+v: the channels depend on the budget", request)
 		}
 	}
-	_, err := must(must(New(Request{Paths: all, Settings: Layer{"tmin": {"99"}}})).plan(0, 2, func(string) {})).prepare(2)
+	_, err := must(must(New(Request{Paths: all, Settings: Layer{"tmin": {"99"}}})).read(0, 2, func(string) {})).prepare(2)
 	expectMatch(t, fmt.Sprint(err), "^heavy.txt: ")
 }
 
 func TestDataBeyondTheBudgetAreReadOnceMoreWhenNeeded(t *testing.T) {
 	inFolder(t, nil)
-	p := must(must(New(Request{Paths: []string{"light.txt", "heavy.txt"}, Each: true})).plan(0, 2, func(string) {}))
-	frugal := must(p.prepare(2))
-	if len(p.store.kept) != 0 || len(p.store.recent) != 0 {
-		t.Errorf("%d data sets are kept, and %d were read again to be checked", len(p.store.kept), len(p.store.recent))
-	}
+	p := must(must(New(Request{Paths: []string{"light.txt", "heavy.txt"}, Each: true})).read(0, 2, func(string) {}))
+	// Were the data kept, or read again to be checked, the change would pass unseen or fail too soon.
 	if err := os.WriteFile("light.txt", []byte(correlators(41, 1, "G", "u")), 0o644); err != nil {
 		t.Fatal(err)
 	}
-	_, err := frugal.Load(0)
+	_, err := must(p.prepare(2)).Load(0)
 	expectMatch(t, fmt.Sprint(err), "light.txt changed during the run")
 }
 

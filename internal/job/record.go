@@ -9,8 +9,7 @@ import (
 type record struct {
 	fit.Settings
 	Search island.Config `json:"search"`
-	Layout string        `json:"layout,omitempty"`
-	Column string        `json:"column,omitempty"`
+	reading
 	// Inputs holds, by name, the correlators that were not taken just as their file has them.
 	Inputs map[string]input `json:"inputs,omitempty"`
 }
@@ -26,7 +25,7 @@ type input struct {
 func (c *channel) record() record {
 	r := record{
 		Settings: c.options.fit, Search: c.options.search.WithDefaults(),
-		Layout: c.options.layout, Column: c.options.column, Inputs: map[string]input{},
+		reading: c.options.reading, Inputs: map[string]input{},
 	}
 	for _, m := range c.members {
 		if o := m.options; m.averaged || o.firstT != nil || o.ensemble != "" || o.resampled != "" {
@@ -42,7 +41,7 @@ func (m *member) averagedNames() []string {
 	}
 	names := make([]string, len(m.parts))
 	for i, p := range m.parts {
-		names[i] = p.source.names[p.index]
+		names[i] = p.source.Names[p.index]
 		if p.sign < 0 {
 			names[i] = "-" + names[i]
 		}

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/job/spectrum"
 )
 
 func firstCorrelators(request Request) (found []sample.Correlator) {
@@ -67,7 +68,7 @@ func TestBootstrapSamplesKeepTheirMeanAndCovarianceAcrossFiles(t *testing.T) {
 
 func TestSpectraAreSelectedByThePatternsOfFits(t *testing.T) {
 	inFolder(t, nil)
-	request := SpectrumRequest{Paths: []string{"mesons.txt"}, Select: []string{"rho_{x,y}", "mesons/V.[!0]0"}}
+	request := spectrum.Request{Paths: []string{"mesons.txt"}, Select: []string{"rho_{x,y}", "mesons/V.[!0]0"}}
 	request.Settings.Beta = 16
 	expectMatch(t, fmt.Sprint(must(request.Prepare(func(string) {})).Names), `^\[rho_x rho_y V.10\]$`)
 }

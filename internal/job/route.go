@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/internal/format"
+	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/pattern"
 )
 
 // route is one way of a correlator from its file into a channel.
@@ -15,16 +17,16 @@ type route struct {
 	name     string
 	averaged bool
 	sign     float64
-	captures captures
+	captures pattern.Captures
 	// via lists the patterns that matched on the way.
-	via []pattern
+	via []pattern.Pattern
 }
 
 // routes applies a rule's averages, the job's filter and the rule's patterns to one correlator.
 func (j *Job) routes(rule *entry, set, name string) []route {
 	var kept []route
 	for _, r := range averageRoutes(rule.averages, set, name) {
-		r.captures = captures{filePlaceholder: set}
+		r.captures = pattern.Captures{pattern.File: set}
 		if r.pass(j.top.patterns, set) && r.pass(rule.patterns, set) {
 			kept = append(kept, r)
 		}
@@ -36,9 +38,9 @@ func averageRoutes(averages []average, set, name string) []route {
 	var routes []route
 	for _, a := range averages {
 		for i, p := range a.patterns {
-			if found, ok := p.matchIn(set, name); ok {
-				found[filePlaceholder] = set
-				routes = append(routes, route{name: found.expand(a.name), averaged: true, sign: a.signs[i], via: []pattern{p}})
+			if found, ok := p.MatchIn(set, name); ok {
+				found[pattern.File] = set
+				routes = append(routes, route{name: found.Expand(a.name), averaged: true, sign: a.signs[i], via: []pattern.Pattern{p}})
 				break
 			}
 		}
@@ -51,10 +53,10 @@ func averageRoutes(averages []average, set, name string) []route {
 
 // pass says whether the route matches any of the patterns, or there are none. The first match
 // fills the placeholders.
-func (r *route) pass(patterns []pattern, set string) bool {
+func (r *route) pass(patterns []pattern.Pattern, set string) bool {
 	passed := len(patterns) == 0
 	for _, p := range slices.Backward(patterns) {
-		if found, ok := p.matchIn(set, r.name); ok {
+		if found, ok := p.MatchIn(set, r.name); ok {
 			maps.Copy(r.captures, found)
 			r.via, passed = append(r.via, p), true
 		}
@@ -64,24 +66,24 @@ func (r *route) pass(patterns []pattern, set string) bool {
 
 // sources returns the data sets to read, and those of each rule. Rules that read the same files
 // in the same way share a source.
-func (j *Job) sources() (all []*source, byRule [][]*source, err error) {
-	byKey := map[string]*source{}
-	readers := map[*source][]*entry{}
+func (j *Job) sources() (all []*cache.Source, byRule [][]*cache.Source, err error) {
+	byKey := map[string]*cache.Source{}
+	readers := map[*cache.Source][]*entry{}
 	for i := range j.rules {
 		rule := &j.rules[i]
-		sets, err := dataSets(rule.data)
+		sets, err := cache.DataSets(rule.data)
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s%w", rule.place, err)
 		}
 		how := resolve(j.top.settings, rule.settings, j.flags)
-		options := format.Options{Layout: how.layout, Column: how.column, FirstT: how.firstT}
-		var own []*source
+		options := format.Options{Layout: how.reading.Layout, Column: how.reading.Column, FirstT: how.firstT}
+		var own []*cache.Source
 		for _, set := range sets {
-			key := fmt.Sprintf("%q %q %q %d", set, how.layout, how.column, *cmp.Or(how.firstT, new(-1)))
+			key := fmt.Sprintf("%q %q %d", set, how.reading, *cmp.Or(how.firstT, new(-1)))
 			from := byKey[key]
 			if from == nil {
-				from = &source{DataSet: set, options: options}
-				from.wanted = func(name string) bool {
+				from = &cache.Source{DataSet: set, Options: options}
+				from.Wanted = func(name string) bool {
 					return slices.ContainsFunc(readers[from], func(rule *entry) bool { return j.routes(rule, set.Name, name) != nil })
 				}
 				byKey[key], all = from, append(all, from)

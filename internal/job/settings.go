@@ -7,17 +7,24 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/format"
+	"github.com/evofit/evofit/internal/job/suggest"
 	"github.com/evofit/evofit/island"
 )
 
 // options are the settings in force for one channel or correlator.
 type options struct {
-	layout, column string
-	firstT         *int
-	ensemble       string
-	resampled      string
-	fit            fit.Settings
-	search         island.Config
+	reading   reading
+	firstT    *int
+	ensemble  string
+	resampled string
+	fit       fit.Settings
+	search    island.Config
+}
+
+// reading holds the settings that say what a file holds.
+type reading struct {
+	Layout string `json:"layout,omitempty"`
+	Column string `json:"column,omitempty"`
 }
 
 func (o options) validate() error { return errors.Join(o.fit.Validate(), o.search.Validate()) }
@@ -57,9 +64,9 @@ var readingSettings = []Setting{
 	{Key: "first-t", Usage: "the first column is at time `N` (default: the file's, or 0)", perCorrelator: true,
 		set: field(optional(integer(0)), func(o *options) **int { return &o.firstT })},
 	{Key: "layout", Usage: "read an ambiguous table as this `KIND`", Choices: format.Layouts(),
-		set: field(text, func(o *options) *string { return &o.layout })},
+		set: field(text, func(o *options) *string { return &o.reading.Layout })},
 	{Key: "column", Usage: "take the values from this `COLUMN`, by heading or number from 1; im is an imaginary part",
-		set: field(text, func(o *options) *string { return &o.column })},
+		set: field(text, func(o *options) *string { return &o.reading.Column })},
 	{Key: "resampled", Usage: "the rows are not configurations but samples of this `KIND`", perCorrelator: true,
 		Choices: []string{notResampled, jackknifeSamples, bootstrapSamples},
 		set:     field(resampling, func(o *options) *string { return &o.resampled })},
@@ -149,7 +156,7 @@ func (l Layer) Add(s Setting, values ...string) error {
 		values = []string{onOrOff(values[0])}
 	}
 	if !s.List && len(s.Choices) > 0 && !slices.Contains(s.Choices, values[0]) {
-		return fmt.Errorf("it must be one of %s", listed(s.Choices))
+		return fmt.Errorf("it must be one of %s", suggest.List(s.Choices))
 	}
 	if s.List {
 		values = slices.Concat(l[s.Key], values)

@@ -6,11 +6,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/evofit/evofit/internal/job/inspect"
 )
 
 // StarterFile returns a job file that does what the request does. Its comments hold the settings
 // that the inspection suggests.
-func StarterFile(request Request, in Inspection) (string, error) {
+func StarterFile(request Request, in inspect.Inspection) (string, error) {
 	if slices.ContainsFunc(request.Paths, isJobFile) || slices.Contains(request.Paths, "-") {
 		return "", errors.New("--job writes a job file for data files, not for standard input or another job file")
 	}
@@ -35,12 +37,12 @@ func StarterFile(request Request, in Inspection) (string, error) {
 	}
 	const mostExamples = 8
 	for _, c := range in.Channels[:min(len(in.Channels), mostExamples)] {
-		c.writeSuggestions(&file)
+		writeSuggestions(&file, c)
 	}
 	return file.String(), nil
 }
 
-func (c ChannelFacts) writeSuggestions(file *strings.Builder) {
+func writeSuggestions(file *strings.Builder, c inspect.ChannelFacts) {
 	first := c.Correlators[0]
 	fmt.Fprintf(file, "\n[[channel]]  # settings for this channel alone; the name may be a pattern\nname = %s\n", quoted(c.Name))
 	if c.Matrix != "" {

@@ -3,11 +3,14 @@ package job
 import (
 	"fmt"
 	"slices"
-	"strings"
+
+	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/job/suggest"
 )
 
 // checkMatched refuses a pattern that contributed nothing: it is most likely mistyped.
-func (j *Job) checkMatched(byRule [][]*source, matched map[pattern]bool, channels int) error {
+func (j *Job) checkMatched(byRule [][]*cache.Source, matched map[pattern.Pattern]bool, channels int) error {
 	everything := slices.Concat(byRule...)
 	for i, rule := range j.rules {
 		if err := checkAverages(rule, everything); err != nil {
@@ -30,7 +33,7 @@ func (j *Job) checkMatched(byRule [][]*source, matched map[pattern]bool, channel
 	return nil
 }
 
-func checkAverages(rule entry, sources []*source) error {
+func checkAverages(rule entry, sources []*cache.Source) error {
 	for _, a := range rule.averages {
 		for _, p := range a.patterns {
 			if !offers(sources, p) {
@@ -41,16 +44,16 @@ func checkAverages(rule entry, sources []*source) error {
 	return nil
 }
 
-func offers(sources []*source, p pattern) bool {
-	return slices.ContainsFunc(sources, func(from *source) bool {
-		return slices.ContainsFunc(from.offered, func(name string) bool { return matchesAny([]pattern{p}, from.Name, name) })
+func offers(sources []*cache.Source, p pattern.Pattern) bool {
+	return slices.ContainsFunc(sources, func(from *cache.Source) bool {
+		return slices.ContainsFunc(from.Offered, func(name string) bool { return pattern.MatchesAny([]pattern.Pattern{p}, from.Name, name) })
 	})
 }
 
-func unmatched(place string, p pattern, sources []*source) error {
+func unmatched(place string, p pattern.Pattern, sources []*cache.Source) error {
 	var names, files []string
 	for _, from := range sources {
-		names = append(names, from.offered...)
+		names = append(names, from.Offered...)
 		if !slices.Contains(files, from.String()) {
 			files = append(files, from.String())
 		}
@@ -58,15 +61,7 @@ func unmatched(place string, p pattern, sources []*source) error {
 	slices.Sort(names)
 	names = slices.Compact(names)
 	if offers(sources, p) {
-		return fmt.Errorf("%severy correlator that matches %q is left out by another pattern, or has become part of an average", place, p.text)
+		return fmt.Errorf("%severy correlator that matches %q is left out by another pattern, or has become part of an average", place, p.String())
 	}
-	return fmt.Errorf("%sno correlator of %s matches %q; %s", place, listed(files), p.text, suggestion(p.text, names))
-}
-
-// suggestion ends a message about a name that is not among names.
-func suggestion(name string, names []string) string {
-	if nearest, found := Nearest(name, names); found && nearest != name && !strings.ContainsAny(name, "*?{[") {
-		return fmt.Sprintf("did you mean %q?", nearest)
-	}
-	return "there are: " + listed(names)
+	return fmt.Errorf("%sno correlator of %s matches %q; %s", place, suggest.List(files), p.String(), suggest.Among(p.String(), names))
 }

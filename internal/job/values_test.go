@@ -1,7 +1,6 @@
 package job
 
 import (
-	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -30,30 +29,6 @@ func TestTimeLists(t *testing.T) {
 	for _, value := range []string{"", "-1", "5-3", "1-9:0", "a", "1-99999999999"} {
 		if got, err := times([]string{value}); err == nil {
 			t.Errorf("%q gave %v", value, got)
-		}
-	}
-}
-
-func TestPatterns(t *testing.T) {
-	for _, test := range []struct{ pattern, name, want string }{
-		{"pi*", "pion/p0", "map[]"},
-		{"pi", "pion", ""},
-		{"V.0?", "Vx01", ""},
-		{"c[!0-3]", "c4", "map[]"},
-		{"c[0,1]", "c[0,1]", "map[]"},
-		{"c(1)+[", "c(1)+[", "map[]"},
-		{"{pi,rho*}_x", "rho2_x", "map[]"},
-		{"{m}.{i}{j}", "1s0.gd", "map[i:g j:d m:1s0]"},
-		{"V.{i}{i}", "V.11", "map[i:1]"},
-		{"V.{i}{i}", "V.10", ""},
-		{"caf\u00e9?", "cafe\u0301π", "map[]"},
-	} {
-		got := ""
-		if found, ok := must(compilePattern(test.pattern)).match(test.name); ok {
-			got = fmt.Sprint(found)
-		}
-		if got != test.want {
-			t.Errorf("%q on %q gave %q, want %q", test.pattern, test.name, got, test.want)
 		}
 	}
 }

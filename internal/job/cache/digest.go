@@ -1,4 +1,4 @@
-package job
+package cache
 
 import (
 	"crypto/sha256"
@@ -10,8 +10,8 @@ import (
 	"github.com/evofit/evofit/fit/sample"
 )
 
-// digest hashes correlators as read, so it depends on neither the files' format nor their place.
-func digest(correlators []sample.Correlator) (sum [sha256.Size]byte) {
+// Digest hashes correlators as read, so it depends on neither the files' format nor their place.
+func Digest(correlators []sample.Correlator) (sum [sha256.Size]byte) {
 	const valuesAtOnce = 512
 	hash := sha256.New()
 	buffer := make([]byte, 0, 8*valuesAtOnce)

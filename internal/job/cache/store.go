@@ -1,35 +1,38 @@
-package job
+// Package cache finds the data sets of a job, reads them, and keeps as many as a budget allows.
+package cache
 
 import (
-	"cmp"
 	"sync"
-	"sync/atomic"
-
-	"golang.org/x/sync/errgroup"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/job/parallel"
 )
 
 const (
-	// storeBudget is how many bytes of data may wait in memory to save parsing them again.
-	storeBudget = 64 << 20
+	// Budget is how many bytes of data may wait in memory to save parsing them again.
+	Budget = 64 << 20
 	// maxReaders bounds the data sets in memory during the first reading, on a host with many cores.
 	maxReaders = 8
 )
 
-// store hands out the data of a job without holding all of them.
-type store struct {
+// Store hands out the data of a job without holding all of them.
+type Store struct {
 	filling sync.Mutex
 	budget  int
 	// kept holds the sources that fitted the budget, and those that cannot be read again.
-	kept map[*source][]sample.Correlator
+	kept map[*Source][]sample.Correlator
 	// recent holds the sources of the last channel, which the next often shares.
-	recent map[*source][]sample.Correlator
+	recent map[*Source][]sample.Correlator
 }
 
-// readAll reads every source for the first time. Warnings come in the order of the sources.
-func (s *store) readAll(sources []*source, threads int, warn func(string), beforeDropping func(*source, []sample.Correlator)) error {
-	err := inParallel(len(sources), min(threads, maxReaders), func(i int) (func() error, error) {
+// NewStore keeps at most budget bytes of the data that it can read again.
+func NewStore(budget int) *Store {
+	return &Store{budget: budget, kept: map[*Source][]sample.Correlator{}}
+}
+
+// ReadAll reads every source for the first time. Warnings come in the order of the sources.
+func (s *Store) ReadAll(sources []*Source, threads int, warn func(string), beforeDropping func(*Source, []sample.Correlator)) error {
+	err := parallel.Run(len(sources), min(threads, maxReaders), func(i int) (func() error, error) {
 		return func() error {
 			correlators, err := sources[i].readFirst()
 			if err == nil && !s.keep(sources[i], correlators, len(sources) == 1) {
@@ -39,14 +42,14 @@ func (s *store) readAll(sources []*source, threads int, warn func(string), befor
 		}, nil
 	})
 	for _, from := range sources {
-		for _, message := range from.warnings {
+		for _, message := range from.Warnings {
 			warn(message)
 		}
 	}
 	return err
 }
 
-func (s *store) keep(from *source, correlators []sample.Correlator, alone bool) bool {
+func (s *Store) keep(from *Source, correlators []sample.Correlator, alone bool) bool {
 	size := 0
 	for _, c := range correlators {
 		size += 8 * cap(c.Values)
@@ -61,9 +64,9 @@ func (s *store) keep(from *source, correlators []sample.Correlator, alone bool) 
 	return true
 }
 
-// fetch returns the correlators of the sources, which the caller must not change.
-func (s *store) fetch(sources []*source) (map[*source][]sample.Correlator, error) {
-	found := map[*source][]sample.Correlator{}
+// Fetch returns the correlators of the sources, which the caller must not change.
+func (s *Store) Fetch(sources []*Source) (map[*Source][]sample.Correlator, error) {
+	found := map[*Source][]sample.Correlator{}
 	for _, from := range sources {
 		if found[from] = s.kept[from]; found[from] == nil {
 			found[from] = s.recent[from]
@@ -79,28 +82,4 @@ func (s *store) fetch(sources []*source) (map[*source][]sample.Correlator, error
 		}
 	}
 	return found, nil
-}
-
-// inParallel calls start for 0..n-1 in order, and runs the tasks that it returns on threads
-// goroutines. It stops at a failure, and returns the one of lowest index whatever the timing.
-func inParallel(n, threads int, start func(i int) (task func() error, err error)) error {
-	var group errgroup.Group
-	var failed atomic.Bool
-	group.SetLimit(max(1, threads))
-	failures := make([]error, n+1)
-	for i := 0; i < n && !failed.Load(); i++ {
-		task, err := start(i)
-		if err != nil {
-			failures[i] = err
-			break
-		}
-		group.Go(func() error {
-			if failures[i] = task(); failures[i] != nil {
-				failed.Store(true)
-			}
-			return nil
-		})
-	}
-	_ = group.Wait() // the tasks report through failures
-	return cmp.Or(failures...)
 }

@@ -1,4 +1,4 @@
-package job
+package cache
 
 import (
 	"path/filepath"
@@ -6,9 +6,9 @@ import (
 	"strings"
 )
 
-// withoutFolders shortens the path that starts a warning about one of these files to the file's
+// WithoutFolders shortens the path that starts a warning about one of these files to the file's
 // name, because a result must not depend on where its data lay.
-func withoutFolders(warnings, paths []string) []string {
+func WithoutFolders(warnings, paths []string) []string {
 	short := slices.Clone(warnings)
 	for i, warning := range warnings {
 		for _, path := range paths {
@@ -19,20 +19,4 @@ func withoutFolders(warnings, paths []string) []string {
 		}
 	}
 	return short
-}
-
-// warnings returns what the readers said of the channel's files.
-func (c *channel) warnings() (all []string) {
-	for _, from := range c.sources {
-		all = append(all, withoutFolders(from.warnings, from.Paths)...)
-	}
-	return all
-}
-
-// noting returns a warn that also adds each message to a list.
-func noting(list *[]string, warn func(string)) func(string) {
-	return func(message string) {
-		*list = append(*list, message)
-		warn(message)
-	}
 }

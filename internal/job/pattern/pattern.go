@@ -1,4 +1,5 @@
-package job
+// Package pattern matches the names of correlators and channels, and fills in templates.
+package pattern
 
 import (
 	"fmt"
@@ -11,40 +12,45 @@ import (
 
 const maxPatternBytes = 1000
 
-// pattern matches names. It knows *, ?, [a-z] and {this,that} as a shell does, except that no
+// File is the placeholder for the data set that a correlator came from.
+const File = "file"
+
+// Pattern matches names. It knows *, ?, [a-z] and {this,that} as a shell does, except that no
 // character is special in a name. A placeholder such as {meson} matches the shortest run of one or
 // more characters that fits, and captures it. A pattern also matches its own text, so that any
 // name can be given as it is.
-type pattern struct {
+type Pattern struct {
 	text   string
 	regexp *regexp.Regexp
 }
 
-// captures maps placeholders to the text that they matched.
-type captures map[string]string
+// Captures maps placeholders to the text that they matched.
+type Captures map[string]string
 
 var (
 	placeholder  = regexp.MustCompile(`\{[A-Za-z]\w*\}`)
 	patternToken = regexp.MustCompile(`(?s)\{[^{}]*\}|\[[^\[\]]+\]|.`)
 )
 
-func compilePattern(text string) (pattern, error) {
+// Compile refuses a pattern that is empty, too long or malformed.
+func Compile(text string) (Pattern, error) {
 	if text == "" || len(text) > maxPatternBytes {
-		return pattern{}, fmt.Errorf("a pattern must have 1 to %d characters", maxPatternBytes)
+		return Pattern{}, fmt.Errorf("a pattern must have 1 to %d characters", maxPatternBytes)
 	}
 	text = norm.NFC.String(text)
 	compiled, err := regexp.Compile("(?s)^" + translate(text) + "$")
 	if err != nil {
-		return pattern{}, fmt.Errorf("%q is not a valid pattern; it may hold *, ?, [a-z], {this,that} and {placeholders}", text)
+		return Pattern{}, fmt.Errorf("%q is not a valid pattern; it may hold *, ?, [a-z], {this,that} and {placeholders}", text)
 	}
-	return pattern{text, compiled}, nil
+	return Pattern{text, compiled}, nil
 }
 
-func compilePatterns(texts []string) ([]pattern, error) {
-	patterns := make([]pattern, len(texts))
+// CompileAll compiles each text.
+func CompileAll(texts []string) ([]Pattern, error) {
+	patterns := make([]Pattern, len(texts))
 	for i, text := range texts {
 		var err error
-		if patterns[i], err = compilePattern(text); err != nil {
+		if patterns[i], err = Compile(text); err != nil {
 			return nil, err
 		}
 	}
@@ -74,15 +80,17 @@ func translate(text string) string {
 	})
 }
 
+func (p Pattern) String() string { return p.text }
+
 func inside(brackets string) string { return brackets[1 : len(brackets)-1] }
 
-func (p pattern) match(name string) (captures, bool) {
+func (p Pattern) Match(name string) (Captures, bool) {
 	name = norm.NFC.String(name)
 	groups := p.regexp.FindStringSubmatch(name)
 	if groups == nil {
-		return captures{}, name == p.text
+		return Captures{}, name == p.text
 	}
-	found := captures{}
+	found := Captures{}
 	for i, key := range p.regexp.SubexpNames()[1:] {
 		if earlier, repeated := found[key]; repeated && earlier != groups[i+1] {
 			return nil, false
@@ -92,30 +100,32 @@ func (p pattern) match(name string) (captures, bool) {
 	return found, true
 }
 
-func (p pattern) matches(name string) bool {
-	_, ok := p.match(name)
+func (p Pattern) Matches(name string) bool {
+	_, ok := p.Match(name)
 	return ok
 }
 
-// matchIn also tries the name qualified by its data set, if the pattern has a slash.
-func (p pattern) matchIn(set, name string) (captures, bool) {
-	if found, ok := p.match(name); ok || !strings.Contains(p.text, "/") {
+// MatchIn also tries the name qualified by its data set, if the pattern has a slash.
+func (p Pattern) MatchIn(set, name string) (Captures, bool) {
+	if found, ok := p.Match(name); ok || !strings.Contains(p.text, "/") {
 		return found, ok
 	}
-	return p.match(qualified(set, name))
+	return p.Match(Qualified(set, name))
 }
 
-func matchesAny(patterns []pattern, set, name string) bool {
-	return slices.ContainsFunc(patterns, func(p pattern) bool {
-		_, ok := p.matchIn(set, name)
+// MatchesAny reports whether a correlator of a data set matches one of the patterns.
+func MatchesAny(patterns []Pattern, set, name string) bool {
+	return slices.ContainsFunc(patterns, func(p Pattern) bool {
+		_, ok := p.MatchIn(set, name)
 		return ok
 	})
 }
 
-func qualified(set, name string) string { return set + "/" + name }
+// Qualified puts the name of a data set before that of its correlator.
+func Qualified(set, name string) string { return set + "/" + name }
 
-// expand fills in a template's placeholders, and leaves those that were not captured.
-func (c captures) expand(template string) string {
+// Expand fills in a template's placeholders, and leaves those that were not captured.
+func (c Captures) Expand(template string) string {
 	return placeholder.ReplaceAllStringFunc(template, func(token string) string {
 		if value, ok := c[inside(token)]; ok {
 			return value
@@ -124,11 +134,11 @@ func (c captures) expand(template string) string {
 	})
 }
 
-// checkTemplate refuses a name with a placeholder that one of its patterns would not fill.
-func checkTemplate(template string, patterns []pattern) error {
+// CheckTemplate refuses a name with a placeholder that one of its patterns would not fill.
+func CheckTemplate(template string, patterns []Pattern) error {
 	for _, token := range placeholder.FindAllString(template, -1) {
-		lacks := func(p pattern) bool { return !strings.Contains(p.text, token) }
-		if inside(token) != filePlaceholder && (len(patterns) == 0 || slices.ContainsFunc(patterns, lacks)) {
+		lacks := func(p Pattern) bool { return !strings.Contains(p.text, token) }
+		if inside(token) != File && (len(patterns) == 0 || slices.ContainsFunc(patterns, lacks)) {
 			return fmt.Errorf("the name %q holds %s, so each of its patterns must hold %[2]s too", template, token)
 		}
 	}

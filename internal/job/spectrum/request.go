@@ -1,4 +1,5 @@
-package job
+// Package spectrum turns the command line of `evofit spectrum` into the channels to continue.
+package spectrum
 
 import (
 	"cmp"
@@ -15,13 +16,15 @@ import (
 	"github.com/evofit/evofit/coordinator"
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format"
+	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/pattern"
 )
 
-// SpectrumRequest is what the command line of `evofit spectrum` asks for. Every function in the
+// Request is what the command line of `evofit spectrum` asks for. Every function in the
 // files is a channel of its own.
-type SpectrumRequest struct {
+type Request struct {
 	Paths, Select []string
-	Input         SpectrumInput
+	Input         Input
 	// Momenta gives each channel its q, in order.
 	Momenta []float64
 	// CovariancePath and ModelPath name tables of numbers, or are empty.
@@ -29,8 +32,8 @@ type SpectrumRequest struct {
 	Settings                  spectral.Settings
 }
 
-// SpectrumInput says how files become functions of τ.
-type SpectrumInput struct {
+// Input says how files become functions of τ.
+type Input struct {
 	Layout string `json:"layout,omitempty"`
 	Column string `json:"column,omitempty"`
 	FirstT *int   `json:"first_t,omitempty"`
@@ -42,7 +45,7 @@ type SpectrumInput struct {
 }
 
 // Validate finds the mistakes that need no file to be read.
-func (r SpectrumRequest) Validate() error {
+func (r Request) Validate() error {
 	if step := r.Input.TauStep; step < 0 || math.IsNaN(step) || math.IsInf(step, 0) {
 		return fmt.Errorf("tau-step is %g; it must be positive", step)
 	}
@@ -57,7 +60,7 @@ func (r SpectrumRequest) Validate() error {
 	return r.Settings.Validate()
 }
 
-func (r SpectrumRequest) axis() format.Axis {
+func (r Request) axis() format.Axis {
 	switch r.Settings.Kernel {
 	case "fermion-matsubara":
 		return format.FermionicFrequency
@@ -68,7 +71,7 @@ func (r SpectrumRequest) axis() format.Axis {
 }
 
 // Prepare reads the data, and refuses bad input before any work starts.
-func (r SpectrumRequest) Prepare(warn func(message string)) (coordinator.Job, error) {
+func (r Request) Prepare(warn func(message string)) (coordinator.Job, error) {
 	var ofModel []string
 	if err := r.readModel(noting(&ofModel, warn)); err != nil {
 		return coordinator.Job{}, err
@@ -86,10 +89,10 @@ func (r SpectrumRequest) Prepare(warn func(message string)) (coordinator.Job, er
 	hash := sha256.New()
 	for i, c := range channels {
 		job.Names = append(job.Names, c.Name)
-		job.Warnings = append(job.Warnings, append(withoutFolders(ofModel, []string{r.ModelPath}), warnings[i]...))
+		job.Warnings = append(job.Warnings, append(cache.WithoutFolders(ofModel, []string{r.ModelPath}), warnings[i]...))
 		job.Settings = append(job.Settings, struct {
 			spectral.Settings
-			SpectrumInput
+			Input
 			Q *float64 `json:"q,omitempty"`
 		}{c.Settings.WithDefaults(), r.Input, c.Q})
 		if err := json.NewEncoder(hash).Encode(c.Data); err != nil {
@@ -113,7 +116,7 @@ func once(warn func(message string)) func(message string) {
 	}
 }
 
-func (r *SpectrumRequest) readModel(warn func(string)) error {
+func (r *Request) readModel(warn func(string)) error {
 	if r.ModelPath == "" {
 		return nil
 	}
@@ -133,20 +136,20 @@ func (r *SpectrumRequest) readModel(warn func(string)) error {
 	return nil
 }
 
-func (r SpectrumRequest) readChannels(warn func(string)) (channels []spectral.Channel, warnings [][]string, err error) {
-	sets, err := dataSets(dataPaths("", r.Paths))
+func (r Request) readChannels(warn func(string)) (channels []spectral.Channel, warnings [][]string, err error) {
+	sets, err := cache.DataSets(cache.Paths("", r.Paths))
 	if err != nil {
 		return nil, nil, err
 	}
 	options := format.Options{Layout: r.Input.Layout, Column: r.Input.Column, FirstT: r.Input.FirstT}
-	patterns, err := compilePatterns(r.Select)
+	patterns, err := pattern.CompileAll(r.Select)
 	if err != nil {
 		return nil, nil, fmt.Errorf("--select: %w", err)
 	}
 	taken := map[string]bool{}
 	for _, set := range sets {
 		if len(patterns) > 0 {
-			options.Select = func(name string) bool { return matchesAny(patterns, set.Name, name) }
+			options.Select = func(name string) bool { return pattern.MatchesAny(patterns, set.Name, name) }
 		}
 		var ofSet []string
 		options.Warn = noting(&ofSet, warn)
@@ -155,7 +158,7 @@ func (r SpectrumRequest) readChannels(warn func(string)) (channels []spectral.Ch
 			return nil, nil, err
 		}
 		for _, f := range functions {
-			name, place := set.Name, (&source{DataSet: set}).String()
+			name, place := set.Name, (&cache.Source{DataSet: set}).String()
 			if len(functions) > 1 || (len(sets) == 1 && len(r.Select) > 0) {
 				name, place = functionName(set.Name, f.Name, len(sets) > 1), fmt.Sprintf("%s: %s", place, f.Name)
 			}
@@ -169,7 +172,7 @@ func (r SpectrumRequest) readChannels(warn func(string)) (channels []spectral.Ch
 				return nil, nil, fmt.Errorf("%s: %w", place, err)
 			}
 			channels = append(channels, c)
-			warnings = append(warnings, withoutFolders(own, append([]string{r.CovariancePath}, set.Paths...)))
+			warnings = append(warnings, cache.WithoutFolders(own, append([]string{r.CovariancePath}, set.Paths...)))
 		}
 	}
 	return channels, warnings, r.refuseCount(len(channels))
@@ -182,7 +185,7 @@ func functionName(set, function string, severalSets bool) string {
 	return function
 }
 
-func (r SpectrumRequest) refuseCount(channels int) error {
+func (r Request) refuseCount(channels int) error {
 	switch {
 	case channels == 0:
 		return fmt.Errorf("nothing in the data matches --select %s", strings.Join(r.Select, ", "))
@@ -192,7 +195,7 @@ func (r SpectrumRequest) refuseCount(channels int) error {
 	return nil
 }
 
-func (r SpectrumRequest) channel(name string, f format.Function, warn func(string)) (c spectral.Channel, err error) {
+func (r Request) channel(name string, f format.Function, warn func(string)) (c spectral.Channel, err error) {
 	c = spectral.Channel{Name: name, Q: f.Q, Data: f.Data, Settings: r.Settings}
 	if f.Data.Points == nil {
 		if c.Data, err = r.fromSlices(f, warn); err != nil {
@@ -219,7 +222,7 @@ func (r SpectrumRequest) channel(name string, f format.Function, warn func(strin
 }
 
 // covers folds the times of a kernel that is symmetric about β/2, so that a cut takes both halves.
-func (r SpectrumRequest) covers(point float64) bool {
+func (r Request) covers(point float64) bool {
 	slack := 1e-9 * math.Abs(point) // for a τ that is a rounded multiple of the step
 	if kernel := r.Settings.WithDefaults().Kernel; kernel == "boson" || kernel == "susceptibility" {
 		point = min(point, math.Abs(r.Settings.Beta-point))
@@ -230,7 +233,7 @@ func (r SpectrumRequest) covers(point float64) bool {
 var momentumInName = regexp.MustCompile(`(?i)(?:^|[^a-z])q[=_]?(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)`)
 
 // placeMomenta takes each q from the flag, the data or the channel's name, in that order.
-func (r SpectrumRequest) placeMomenta(channels []spectral.Channel) error {
+func (r Request) placeMomenta(channels []spectral.Channel) error {
 	if len(r.Momenta) > 0 && len(r.Momenta) != len(channels) {
 		return fmt.Errorf("--q lists %d momenta for %d channels", len(r.Momenta), len(channels))
 	}
@@ -245,4 +248,12 @@ func (r SpectrumRequest) placeMomenta(channels []spectral.Channel) error {
 		}
 	}
 	return nil
+}
+
+// noting returns a warn that also adds each message to a list.
+func noting(list *[]string, warn func(string)) func(string) {
+	return func(message string) {
+		*list = append(*list, message)
+		warn(message)
+	}
 }

@@ -1,4 +1,4 @@
-package job
+package spectrum
 
 import (
 	"errors"
@@ -14,7 +14,7 @@ import (
 )
 
 // fromSlices gives numbered slices their times or frequencies.
-func (r SpectrumRequest) fromSlices(f format.Function, warn func(string)) (spectral.Data, error) {
+func (r Request) fromSlices(f format.Function, warn func(string)) (spectral.Data, error) {
 	c := f.Slices
 	first, step, err := r.spacing(c, warn)
 	if err != nil {
@@ -45,7 +45,7 @@ func (r SpectrumRequest) fromSlices(f format.Function, warn func(string)) (spect
 }
 
 // spacing returns the time or frequency of slice 0, and the step from one slice to the next.
-func (r SpectrumRequest) spacing(c sample.Correlator, warn func(string)) (first, step float64, err error) {
+func (r Request) spacing(c sample.Correlator, warn func(string)) (first, step float64, err error) {
 	beta := r.Settings.Beta
 	switch axis := r.axis(); {
 	case axis != format.ImaginaryTime && beta == 0:
@@ -69,7 +69,7 @@ func (r SpectrumRequest) spacing(c sample.Correlator, warn func(string)) (first,
 
 // guessPeriod returns the number of steps in β. A fermion's slices span all of it. A boson's mirror
 // themselves if they do, and otherwise end at β/2.
-func (r SpectrumRequest) guessPeriod(c sample.Correlator) int {
+func (r Request) guessPeriod(c sample.Correlator) int {
 	switch symmetry := c.Symmetry(0); {
 	case r.Settings.Kernel != "fermion" && symmetry.Sign > 0:
 		return symmetry.Period

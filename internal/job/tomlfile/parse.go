@@ -1,4 +1,5 @@
-package job
+// Package tomlfile reads TOML so that every mistake can be told with its line and its remedy.
+package tomlfile
 
 import (
 	"bytes"
@@ -22,9 +23,12 @@ const (
 	// The decoder's time is quadratic in a table's keys, and its memory grows with their depth.
 	maxKeyNames = 10_000
 	maxNesting  = 16
+	// maxAddressBytes is far above the address of any key that a job knows.
+	maxAddressBytes = 1000
 )
 
-func readLimited(path string) ([]byte, error) {
+// ReadFile refuses a file that is too large to be a job.
+func ReadFile(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -37,16 +41,17 @@ func readLimited(path string) ([]byte, error) {
 	return content, err
 }
 
-func parseTOML(path string, content []byte) (table, error) {
+// Parse returns the top table of a file.
+func Parse(path string, content []byte) (Table, error) {
 	content = toUTF8(content)
 	if !withinLimits(content) {
-		return table{}, fmt.Errorf("%s: a job file may hold at most %d different keys, nested %d deep", path, maxKeyNames, maxNesting)
+		return Table{}, fmt.Errorf("%s: a job file may hold at most %d different keys, nested %d deep", path, maxKeyNames, maxNesting)
 	}
 	var values map[string]any
 	if err := toml.Unmarshal(content, &values); err != nil {
-		return table{}, explainSyntax(path, content, err)
+		return Table{}, explainSyntax(path, content, err)
 	}
-	return table{file: &tomlFile{path: path, lines: indexLines(content)}, values: values}, nil
+	return Table{file: &document{path: path, lines: indexLines(content)}, values: values}, nil
 }
 
 // withinLimits leaves syntax errors to the decoder.
@@ -137,7 +142,7 @@ func indexLines(content []byte) map[string]int {
 			if n := elements[address]; n > 0 {
 				address = child(address, n-1)
 			}
-			if len(address) > maxPatternBytes {
+			if len(address) > maxAddressBytes {
 				address = child("", "") // no such key is known, and its address would be copied for each below it
 			}
 		}

@@ -1,0 +1,81 @@
+package job
+
+import (
+	"cmp"
+	"fmt"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/job/cache"
+)
+
+// catalog is a job whose data have been read once and sorted into channels.
+type catalog struct {
+	channels []*channel
+	store    *cache.Store
+	// examined holds, by recipe, what is already known of the channels that one source makes alone.
+	examined map[*cache.Source]map[string]findings
+}
+
+// read reads every data set once, and keeps at most budget bytes of them.
+func (j *Job) read(budget, threads int, warn func(string)) (*catalog, error) {
+	sources, byRule, err := j.sources()
+	if err != nil {
+		return nil, err
+	}
+	cat := &catalog{store: cache.NewStore(budget), examined: map[*cache.Source]map[string]findings{}}
+	for _, from := range sources {
+		cat.examined[from] = map[string]findings{}
+	}
+	beforeDropping := func(from *cache.Source, correlators []sample.Correlator) {
+		j.examineEarly(from, correlators, byRule, cat.examined[from])
+	}
+	if err := cat.store.ReadAll(sources, threads, warn, beforeDropping); err != nil {
+		return nil, err
+	}
+	if cat.channels, err = j.group(byRule); err != nil {
+		return nil, err
+	}
+	return cat, j.configure(cat.channels)
+}
+
+// load fills a channel with its numbers. It must not be called for two channels at a time.
+func (cat *catalog) load(index int) (fit.Channel, error) {
+	c := cat.channels[index]
+	data, err := cat.store.Fetch(c.sources)
+	if err != nil {
+		return fit.Channel{}, err
+	}
+	return c.fill(data)
+}
+
+func (c *channel) fill(data map[*cache.Source][]sample.Correlator) (fit.Channel, error) {
+	loaded := fit.Channel{Name: c.name, Settings: c.options.fit}
+	for _, m := range c.members {
+		parts := make([]sample.Correlator, len(m.parts))
+		for i, part := range m.parts {
+			parts[i] = data[part.source][part.index]
+			if !parts[i].Gaussian { // whose rows belong to no other correlator's
+				parts[i].Ensemble = cmp.Or(m.options.ensemble, parts[i].Ensemble)
+			}
+			parts[i].FirstT = *cmp.Or(m.options.firstT, &parts[i].FirstT)
+		}
+		correlator, err := m.mean(parts)
+		if err != nil {
+			return fit.Channel{}, err
+		}
+		if correlator, err = undoResampling(correlator, m.options.resampled); err != nil {
+			return fit.Channel{}, fmt.Errorf("%s: %w", m.parts[0], err)
+		}
+		loaded.Correlators = append(loaded.Correlators, correlator)
+	}
+	return loaded, nil
+}
+
+// warnings returns what the readers said of the channel's files.
+func (c *channel) warnings() (all []string) {
+	for _, from := range c.sources {
+		all = append(all, cache.WithoutFolders(from.Warnings, from.Paths)...)
+	}
+	return all
+}

@@ -1,0 +1,39 @@
+package job
+
+import (
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/inspect"
+	"github.com/evofit/evofit/internal/job/parallel"
+)
+
+// Inspect reads the data as Prepare does, but describes even what could not be fitted.
+func (j *Job) Inspect(threads int, warn func(message string)) (inspect.Inspection, error) {
+	cat, err := j.read(cache.Budget, threads, warn)
+	if err != nil {
+		return inspect.Inspection{}, err
+	}
+	channels := make([]inspect.ChannelFacts, len(cat.channels))
+	return inspect.Inspection{Channels: channels}, parallel.Run(len(channels), threads, func(i int) (func() error, error) {
+		loaded, err := cat.load(i)
+		return func() error {
+			channels[i] = cat.channels[i].describe(loaded)
+			return nil
+		}, err
+	})
+}
+
+func (c *channel) describe(loaded fit.Channel) inspect.ChannelFacts {
+	facts := inspect.ChannelFacts{Name: c.name, Place: c.place()}
+	for _, from := range c.sources {
+		facts.Files = append(facts.Files, from.Paths...)
+	}
+	var names []string
+	for i, correlator := range loaded.Correlators {
+		o := c.members[i].options
+		facts.Correlators = append(facts.Correlators, inspect.Describe(correlator, o.fit.Period, o.resampled))
+		names = append(names, correlator.Name)
+	}
+	facts.Matrix = inspect.MatrixPattern(names)
+	return facts
+}
