@@ -16,10 +16,13 @@ var Loopback = netip.AddrFrom4([4]byte{127, 0, 0, 1})
 type port struct {
 	name string
 	ip   netip.Addr
+	// bits is the length of the subnet's prefix.
+	bits int
 }
 
 // ChooseIP returns this host's address on a network, which is given as an interface, an address
-// or a subnet. Without one it takes the network that other hosts are most likely to share.
+// or a subnet. Another host's address stands for its subnet, so that one value serves all hosts.
+// Without a network it takes the one that other hosts are most likely to share.
 func ChooseIP(network string) (netip.Addr, error) {
 	if ip, err := netip.ParseAddr(network); err == nil && ip.IsLoopback() {
 		return ip, nil
@@ -43,6 +46,9 @@ func chooseIP(network string, ports []port, preferred string) (netip.Addr, error
 	matches := slices.DeleteFunc(slices.Clone(ports), func(p port) bool {
 		return network != "" && network != p.name && network != p.ip.String() && !subnet.Contains(p.ip)
 	})
+	if other, err := netip.ParseAddr(network); err == nil && len(matches) == 0 {
+		matches = slices.DeleteFunc(slices.Clone(ports), func(p port) bool { return !netip.PrefixFrom(p.ip, p.bits).Contains(other) })
+	}
 	switch {
 	case len(matches) > 0:
 		return slices.MinFunc(matches, func(a, b port) int { return a.rank(preferred) - b.rank(preferred) }).ip, nil
@@ -83,7 +89,7 @@ func listPorts() []port {
 			prefix, err := netip.ParsePrefix(address.String())
 			// A link-local IPv6 address needs a zone, which differs from host to host.
 			if ip := prefix.Addr(); err == nil && device.Flags&net.FlagUp != 0 && (ip.Is4() || !ip.IsLinkLocalUnicast()) {
-				ports = append(ports, port{device.Name, ip})
+				ports = append(ports, port{device.Name, ip, prefix.Bits()})
 			}
 		}
 	}

@@ -14,7 +14,7 @@ import (
 func TestTheLikeliestNetworkIsChosen(t *testing.T) {
 	var ports []port
 	for _, p := range [][2]string{{"lo", "127.0.0.1"}, {"docker0", "172.17.0.1"}, {"ib0", "fd00::5"}, {"ib0", "10.2.0.5"}, {"eth0", "10.1.0.5"}} {
-		ports = append(ports, port{p[0], netip.MustParseAddr(p[1])})
+		ports = append(ports, port{p[0], netip.MustParseAddr(p[1]), 16})
 	}
 	routes := "Iface Destination Gateway Flags RefCnt Use Metric Mask\nib0 0000020A 0 1 0 0 0 0000FFFF\neth0 00000000 0100010A 3 0 0 0 00000000\n"
 	for _, c := range []struct {
@@ -28,6 +28,7 @@ func TestTheLikeliestNetworkIsChosen(t *testing.T) {
 		{"", "", 0, "127.0.0.1"},
 		{"ib0", routes, 5, "10.2.0.5"},
 		{"fd00::5", routes, 5, "fd00::5"},
+		{"10.2.7.9", routes, 5, "10.2.0.5"},
 		{"172.17.0.0/16", routes, 5, "172.17.0.1"},
 	} {
 		if got, err := chooseIP(c.network, ports[:c.ports], defaultInterface(c.routes)); err != nil || got.String() != c.want {
