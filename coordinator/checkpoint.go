@@ -11,21 +11,21 @@ import (
 	pb "github.com/evofit/evofit/proto/evofit/v1"
 )
 
-// save has the keeper write the channels that have advanced, and the status.
+// save has the recorder write the channels that have advanced, and the status.
 func (r *run) save(state string) {
-	folder := r.keeper.folder
+	folder := r.recorder.folder
 	if folder == nil {
 		return
 	}
 	snapshots := map[int]func() *pb.Progress{}
-	for _, f := range r.flights {
-		if f.unsaved {
-			snapshots[f.index], f.unsaved = f.snapshot(), false
+	for _, ch := range r.channels {
+		if ch.unsaved {
+			snapshots[ch.index], ch.unsaved = ch.snapshot(), false
 		}
 	}
 	status := r.describe(state)
 	r.status.Store(status)
-	r.keeper.save(func() error {
+	r.recorder.save(func() error {
 		for index, snapshot := range snapshots {
 			if err := folder.SaveProgress(index, snapshot()); err != nil {
 				return err
@@ -41,15 +41,15 @@ func (r *run) save(state string) {
 
 // snapshot notes how far the channel is. The costly encoding is left to the function that it
 // returns, which reads only what no longer changes.
-func (f *flight) snapshot() func() *pb.Progress {
-	progress := &pb.Progress{Version: wire.Version(), Setup: f.setup, Search: f.found, Plan: f.plan}
-	if f.rows != nil {
-		progress.Blocks = f.rows.sorted()
+func (ch *openChannel) snapshot() func() *pb.Progress {
+	progress := &pb.Progress{Version: wire.Version(), Setup: ch.setup, Search: ch.found, Plan: ch.plan}
+	if ch.rows != nil {
+		progress.Blocks = ch.rows.sorted()
 	}
-	if f.search == nil {
+	if ch.search == nil {
 		return func() *pb.Progress { return progress }
 	}
-	s := f.search
+	s := ch.search
 	first, epochs, ran, states := s.first, slices.Clone(s.epochs[s.first:]), slices.Clone(s.ran), slices.Clone(s.states)
 	progress.FirstEpoch, progress.Milestones = uint32(first), wire.EncodeAll(s.milestones, wire.EncodeMilestone)
 	return func() *pb.Progress {
@@ -72,7 +72,7 @@ func (r *run) replay(ctx context.Context) (others []int) {
 		var outcome Outcome
 		var err error
 		if r.summary.Resumed && ctx.Err() == nil {
-			if result, err = r.keeper.folder.Result(index); result != nil {
+			if result, err = r.recorder.folder.Result(index); result != nil {
 				outcome, err = decodeOutcome(index, result)
 			}
 		}
@@ -89,7 +89,7 @@ func (r *run) replay(ctx context.Context) (others []int) {
 		}
 		r.verdicts[index] = outcome.Status()
 		r.unfinished--
-		r.keeper.do(func() error { return r.keeper.report(outcome) })
+		r.recorder.do(func() error { return r.recorder.report(outcome) })
 	}
 	if r.summary.Resumed {
 		r.log.Info(fmt.Sprintf("resuming from the checkpoint, with %d of %d channels finished", len(r.job.Names)-len(others), len(r.job.Names)))
@@ -98,15 +98,15 @@ func (r *run) replay(ctx context.Context) (others []int) {
 }
 
 // resume returns a channel as far advanced as the checkpoint has it. The loader calls it.
-func (r *run) resume(fresh *flight) *flight {
-	if !r.keeper.resumed() {
+func (r *run) resume(fresh *openChannel) *openChannel {
+	if !r.recorder.resumed() {
 		return fresh
 	}
-	progress, err := r.keeper.folder.Progress(fresh.index)
+	progress, err := r.recorder.folder.Progress(fresh.index)
 	if progress != nil {
-		f := *fresh
-		if err = f.restore(progress, r.job.Seed); err == nil {
-			return &f
+		ch := *fresh
+		if err = ch.restore(progress, r.job.Seed); err == nil {
+			return &ch
 		}
 	}
 	if err != nil {
@@ -115,23 +115,23 @@ func (r *run) resume(fresh *flight) *flight {
 	return fresh
 }
 
-func (f *flight) restore(progress *pb.Progress, seed uint64) error {
+func (ch *openChannel) restore(progress *pb.Progress, seed uint64) error {
 	if progress.GetVersion() != wire.Version() {
 		return fmt.Errorf("it was begun by %s, and only finished channels carry over", progress.GetVersion())
 	}
 	if progress.GetSetup() == nil {
 		return errDamaged
 	}
-	f.useSetup(progress.GetSetup())
-	f.found = progress.GetSearch()
+	ch.useSetup(progress.GetSetup())
+	ch.found = progress.GetSearch()
 	switch {
 	case progress.GetPlan() != nil:
-		if f.usePlan(progress.GetPlan()) != nil || f.rows.restore(progress.GetBlocks()) != nil {
+		if ch.usePlan(progress.GetPlan()) != nil || ch.rows.restore(progress.GetBlocks()) != nil {
 			return errDamaged
 		}
 	case len(progress.GetIslands()) > 0:
-		f.search = newSearch(f.config, seed, f.name)
-		if f.stage() != stageSearch || f.search.restore(progress) != nil {
+		ch.search = newSearch(ch.config, seed, ch.name)
+		if ch.stage() != stageSearch || ch.search.restore(progress) != nil {
 			return errDamaged
 		}
 	}

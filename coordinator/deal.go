@@ -19,8 +19,8 @@ const (
 
 // task is work that a member owes.
 type task struct {
-	flight *flight
-	order  *pb.Task
+	channel *openChannel
+	order   *pb.Task
 }
 
 // deal finds work for members with a free thread. A new channel comes first, because it needs its
@@ -30,11 +30,11 @@ func (r *run) deal() {
 		r.start(leastLoaded(r.idle))
 	}
 	for m := range r.idle {
-		f := r.neediest()
-		if f == nil {
+		ch := r.neediest()
+		if ch == nil {
 			return
 		}
-		r.assignBlock(f, m)
+		r.assignBlock(ch, m)
 		r.feed(m)
 	}
 }
@@ -42,11 +42,11 @@ func (r *run) deal() {
 // feed fills a member with the rows of channels that it holds, oldest first, and then with a new one.
 func (r *run) feed(m *member) {
 	for m.load() < m.capacity() {
-		var oldest *flight
-		for f := range m.held {
+		var oldest *openChannel
+		for ch := range m.held {
 			// A slow row must not wait in one node's queue while another node falls idle.
-			if r.offers[f] && (m.load() < m.threads || !f.rows.slow()) && (oldest == nil || f.index < oldest.index) {
-				oldest = f
+			if r.offers[ch] && (m.load() < m.threads || !ch.rows.slow()) && (oldest == nil || ch.index < oldest.index) {
+				oldest = ch
 			}
 		}
 		if oldest == nil {
@@ -54,15 +54,15 @@ func (r *run) feed(m *member) {
 		}
 		r.assignBlock(oldest, m)
 	}
-	r.weigh(m)
+	r.updateIdle(m)
 	if len(r.idle) == 0 && r.assembled && m.load() < m.capacity() && r.canStart() && !r.hasOffers(m) {
 		r.start(m)
 	}
 }
 
 func (r *run) hasOffers(m *member) bool {
-	for f := range m.held {
-		if r.offers[f] {
+	for ch := range m.held {
+		if r.offers[ch] {
 			return true
 		}
 	}
@@ -75,64 +75,64 @@ func (r *run) canStart() bool {
 }
 
 func (r *run) start(m *member) {
-	f := r.next
-	r.next, r.flights[f.index] = nil, f
+	ch := r.next
+	r.next, r.channels[ch.index] = nil, ch
 	r.waiting--
-	if f.loadErr != nil {
-		r.fail(f, f.loadErr.Error())
+	if ch.loadErr != nil {
+		r.fail(ch, ch.loadErr.Error())
 		return
 	}
-	r.proceed(f, m)
+	r.proceed(ch, m)
 }
 
 // neediest returns the channel that most deserves another node, if any does. While channels are
 // still being loaded, each gets only its share of the nodes.
-func (r *run) neediest() *flight {
-	var neediest *flight
+func (r *run) neediest() *openChannel {
+	var neediest *openChannel
 	longest := max(helpTime, briefTime*time.Duration(len(r.members))).Seconds()
-	for f := range r.offers {
-		wait := f.rows.secondsPerRow * (0.5 + float64(f.rows.left)/float64(f.holderThreads))
-		if wait > longest && (r.waiting == 0 || len(f.holders) < len(r.members)/r.unfinished) {
-			neediest, longest = f, wait
+	for ch := range r.offers {
+		wait := ch.rows.secondsPerRow * (0.5 + float64(ch.rows.left)/float64(ch.holderThreads))
+		if wait > longest && (r.waiting == 0 || len(ch.holders) < len(r.members)/r.unfinished) {
+			neediest, longest = ch, wait
 		}
 	}
 	return neediest
 }
 
 // offer puts a channel's rows up for dealing, first to those that hold its data.
-func (r *run) offer(f *flight) {
-	r.offers[f] = true
-	for m := range f.holders {
+func (r *run) offer(ch *openChannel) {
+	r.offers[ch] = true
+	for m := range ch.holders {
 		r.feed(m)
 	}
 }
 
-func (r *run) assignBlock(f *flight, m *member) {
-	threads := max(m.threads, f.holderThreads, r.threads/r.unfinished)
-	block := f.rows.take(threads, max(blockTime, blockSpacing*time.Duration(r.threads)))
-	if len(f.rows.open) == 0 {
-		delete(r.offers, f)
+func (r *run) assignBlock(ch *openChannel, m *member) {
+	threads := max(m.threads, ch.holderThreads, r.threads/r.unfinished)
+	block := ch.rows.take(threads, max(blockTime, blockSpacing*time.Duration(r.threads)))
+	if len(ch.rows.open) == 0 {
+		delete(r.offers, ch)
 	}
-	r.assign(f, m, &pb.Task{Kind: &pb.Task_Block{Block: block}})
+	r.assign(ch, m, &pb.Task{Kind: &pb.Task_Block{Block: block}})
 }
 
-func (r *run) assign(f *flight, m *member, order *pb.Task) {
+func (r *run) assign(ch *openChannel, m *member, order *pb.Task) {
 	r.lastTask++
 	order.Id = r.lastTask
-	m.tasks[order.GetId()] = task{f, order}
-	r.weigh(m)
-	f.brief(m)
-	m.send(parcel(&pb.Order{Channel: uint32(f.index), Kind: &pb.Order_Task{Task: order}}))
+	m.tasks[order.GetId()] = task{ch, order}
+	r.updateIdle(m)
+	ch.brief(m)
+	m.send(parcel(&pb.Order{Channel: uint32(ch.index), Kind: &pb.Order_Task{Task: order}}))
 }
 
 // reassign has another member do the task of one that is lost.
 func (r *run) reassign(t task) {
-	switch f, block := t.flight, t.order.GetBlock(); {
-	case r.flights[f.index] != f:
+	switch ch, block := t.channel, t.order.GetBlock(); {
+	case r.channels[ch.index] != ch:
 	case block != nil:
-		f.rows.giveBack(block)
-		r.offer(f)
+		ch.rows.giveBack(block)
+		r.offer(ch)
 	default:
-		r.proceed(f, leastLoaded(r.members))
+		r.proceed(ch, leastLoaded(r.members))
 	}
 }

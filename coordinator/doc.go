@@ -7,7 +7,7 @@
 //
 // Three rules make every result a function of the job alone:
 //   - All work is pure. Its random numbers are keyed by seed, channel, island, epoch and row.
-//   - A search is judged only on whole epochs, in order. What islands do beyond the last is ignored.
+//   - A search is ended only on whole epochs, in order. What islands do beyond the last is ignored.
 //   - Rows are put in order before they are combined.
 //
 // So lost work is simply done again, and work that was done twice is taken once.

@@ -10,20 +10,20 @@ import (
 )
 
 // load reads channels in the background, one ahead of need.
-func (r *run) load(ctx context.Context, indices []int) <-chan *flight {
+func (r *run) load(ctx context.Context, indices []int) <-chan *openChannel {
 	r.waiting = len(indices)
-	loaded := make(chan *flight)
+	loaded := make(chan *openChannel)
 	go func() {
 		for _, index := range indices {
 			if ctx.Err() != nil {
 				return
 			}
-			f := &flight{index: index, name: r.job.Names[index], holders: map[*member]int{}}
-			if f.loadErr = wire.Guard(func() error { return f.load(r.job) }); f.loadErr == nil {
-				f = r.resume(f)
+			ch := &openChannel{index: index, name: r.job.Names[index], holders: map[*member]int{}}
+			if ch.loadErr = wire.Guard(func() error { return ch.load(r.job) }); ch.loadErr == nil {
+				ch = r.resume(ch)
 			}
 			select {
-			case loaded <- f:
+			case loaded <- ch:
 			case <-ctx.Done():
 			}
 		}
@@ -31,24 +31,24 @@ func (r *run) load(ctx context.Context, indices []int) <-chan *flight {
 	return loaded
 }
 
-func (f *flight) load(job Job) error {
-	channel, err := job.Load(f.index)
-	if f.spectrum = channel.Spectrum != nil; err != nil {
+func (ch *openChannel) load(job Job) error {
+	channel, err := job.Load(ch.index)
+	if ch.spectrum = channel.Spectrum != nil; err != nil {
 		return err
 	}
 	open := &pb.Open{Seed: job.Seed}
-	f.addBriefing(&pb.Order{Kind: &pb.Order_Open{Open: open}})
-	if f.spectrum == (channel.Fit != nil) {
+	ch.addBriefing(&pb.Order{Kind: &pb.Order_Open{Open: open}})
+	if ch.spectrum == (channel.Fit != nil) {
 		return errors.New("a channel must be either a fit or a spectrum")
 	}
-	if f.spectrum {
+	if ch.spectrum {
 		text, err := json.Marshal(channel.Spectrum)
 		open.Kind = &pb.Open_Spectrum{Spectrum: text}
 		return err
 	}
 	// The name keys the random numbers. Nodes see it as JSON leaves it, which is as UTF-8.
-	f.name, f.config = string([]rune(channel.Fit.Name)), channel.Search.WithDefaults()
-	message, err := wire.EncodeChannel(*channel.Fit, f.config)
+	ch.name, ch.config = string([]rune(channel.Fit.Name)), channel.Search.WithDefaults()
+	message, err := wire.EncodeChannel(*channel.Fit, ch.config)
 	open.Kind = &pb.Open_Fit{Fit: message}
-	return errors.Join(err, f.config.Validate())
+	return errors.Join(err, ch.config.Validate())
 }

@@ -20,21 +20,21 @@ import (
 type member struct {
 	name, host, address string
 	threads             int
-	// send never blocks.
+	// send never waits.
 	send   func(*mesh.Parcel)
 	hangUp context.CancelCauseFunc
 
 	gone        bool
 	tasks       map[uint64]task
-	islands     map[*flight]int  // how many it hosts
-	held        map[*flight]bool // the channels whose data it has
+	islands     map[*openChannel]int  // how many it hosts
+	held        map[*openChannel]bool // the channels whose data it has
 	workSeconds float64
 }
 
 func newMember(hello *pb.Hello) *member {
 	return &member{
 		name: hello.GetName(), host: hello.GetHost(), address: hello.GetAddress(), threads: int(hello.GetThreads()),
-		tasks: map[uint64]task{}, islands: map[*flight]int{}, held: map[*flight]bool{},
+		tasks: map[uint64]task{}, islands: map[*openChannel]int{}, held: map[*openChannel]bool{},
 	}
 }
 
@@ -67,8 +67,8 @@ func leastLoaded(members map[*member]bool) *member {
 	return slices.MinFunc(slices.Collect(maps.Keys(members)), byLoad)
 }
 
-// weigh must follow every change to a member's load.
-func (r *run) weigh(m *member) {
+// updateIdle must follow every change to a member's load.
+func (r *run) updateIdle(m *member) {
 	if !m.gone && m.load() < m.threads {
 		r.idle[m] = true
 	} else {
@@ -78,7 +78,7 @@ func (r *run) weigh(m *member) {
 
 func (r *run) join(m *member) {
 	r.members[m], r.threads = true, r.threads+m.threads
-	r.weigh(m)
+	r.updateIdle(m)
 	if r.seen[m.name] || (r.assembled && m != r.self) {
 		r.log.Info(fmt.Sprintf("node %s joined", m.name))
 	}
@@ -99,7 +99,7 @@ func (r *run) join(m *member) {
 // drop moves a member's work to the others.
 func (r *run) drop(m *member, cause error) {
 	if m == r.self {
-		r.keeper.do(func() error {
+		r.recorder.do(func() error {
 			return fmt.Errorf("internal error, please report it: the coordinator's own node: %w", cause)
 		})
 		return
@@ -117,18 +117,18 @@ func (r *run) drop(m *member, cause error) {
 	r.threads -= m.threads
 	delete(r.members, m)
 	delete(r.idle, m)
-	for f := range m.held {
-		delete(f.holders, m)
-		f.holderThreads -= m.threads
+	for ch := range m.held {
+		delete(ch.holders, m)
+		ch.holderThreads -= m.threads
 	}
 	for _, t := range m.tasks {
 		r.reassign(t)
 	}
-	for f := range m.held {
-		if m.islands[f] > 0 {
-			r.rehome(f)
-		} else if r.offers[f] && len(f.holders) == 0 {
-			r.proceed(f, leastLoaded(r.members))
+	for ch := range m.held {
+		if m.islands[ch] > 0 {
+			r.rehome(ch)
+		} else if r.offers[ch] && len(ch.holders) == 0 {
+			r.proceed(ch, leastLoaded(r.members))
 		}
 	}
 }

@@ -27,13 +27,13 @@ func decodeOutcome(index int, message *pb.Result) (Outcome, error) {
 	return Outcome{Index: index, Fit: &result}, err
 }
 
-func failedOutcome(f *flight, cause string) Outcome {
-	if f.spectrum {
-		result := spectral.Failed(f.name, errors.New(cause))
-		return Outcome{Index: f.index, Spectrum: &result}
+func failedOutcome(ch *openChannel, cause string) Outcome {
+	if ch.spectrum {
+		result := spectral.Failed(ch.name, errors.New(cause))
+		return Outcome{Index: ch.index, Spectrum: &result}
 	}
-	return Outcome{Index: f.index, Fit: &fit.Result{
-		Name: f.name, Status: fit.StatusFailed, Warnings: []string{cause},
+	return Outcome{Index: ch.index, Fit: &fit.Result{
+		Name: ch.name, Status: fit.StatusFailed, Warnings: []string{cause},
 		Notes: []string{}, States: []fit.State{}, Correlators: []fit.CorrelatorFit{},
 	}}
 }

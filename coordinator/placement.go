@@ -19,18 +19,18 @@ const (
 
 // beginSearch keeps a channel's islands on home while there are channels enough for all members,
 // and otherwise spreads them over its share of the least loaded.
-func (r *run) beginSearch(f *flight, home *member) {
-	if f.search == nil {
-		f.search = newSearch(f.config, r.job.Seed, f.name)
+func (r *run) beginSearch(ch *openChannel, home *member) {
+	if ch.search == nil {
+		ch.search = newSearch(ch.config, r.job.Seed, ch.name)
 	}
-	s := f.search
+	s := ch.search
 	s.began, s.advanced = time.Now(), time.Now()
 	team := []*member{home}
 	if size := min(len(r.members)/r.unfinished, len(s.hosts)); size > 1 {
 		others := slices.DeleteFunc(slices.SortedFunc(maps.Keys(r.members), byLoad), func(m *member) bool { return m == home })
 		team = append(team, others[:size-1]...)
 	}
-	r.move(f, func(int) *member { return slices.MinFunc(team, byIslands) })
+	r.move(ch, func(int) *member { return slices.MinFunc(team, byIslands) })
 }
 
 // byIslands puts first the member on which one more island would run fastest.
@@ -39,10 +39,10 @@ func byIslands(a, b *member) int {
 }
 
 // rehome moves the islands of lost members to those that host the rest, or to the least loaded.
-func (r *run) rehome(f *flight) {
-	s := f.search
+func (r *run) rehome(ch *openChannel) {
+	s := ch.search
 	team := slices.DeleteFunc(append(slices.Clone(s.hosts), leastLoaded(r.members)), func(m *member) bool { return m.gone })
-	r.move(f, func(i int) *member {
+	r.move(ch, func(i int) *member {
 		if s.hosts[i].gone {
 			return slices.MinFunc(team, byIslands)
 		}
@@ -51,19 +51,19 @@ func (r *run) rehome(f *flight) {
 }
 
 // watch helps a search that has stalled, or whose islands queue for threads while others are free.
-func (r *run) watch(f *flight) {
-	s := f.search
+func (r *run) watch(ch *openChannel) {
+	s := ch.search
 	if !s.relay && s.spread() && time.Since(s.advanced) > stallTime {
 		s.relay = true
 		for i, ran := range s.ran {
-			f.relay(s.immigrants(i, ran))
+			ch.relay(s.immigrants(i, ran))
 		}
 	}
 	if r.waiting > 0 || len(r.idle) == 0 || time.Since(s.began) < settleTime {
 		return
 	}
 	idle := slices.Collect(maps.Keys(r.idle))
-	r.move(f, func(i int) *member {
+	r.move(ch, func(i int) *member {
 		host := s.hosts[i]
 		if count := host.islandCount(); count > host.threads {
 			if m := slices.MinFunc(idle, byIslands); (m.islandCount()+1)*host.threads < count*m.threads {
@@ -75,8 +75,8 @@ func (r *run) watch(f *flight) {
 }
 
 // move puts each island where hostOf says, and tells all members concerned.
-func (r *run) move(f *flight, hostOf func(island int) *member) {
-	s := f.search
+func (r *run) move(ch *openChannel, hostOf func(island int) *member) {
+	s := ch.search
 	orders := map[*member]*pb.Search{}
 	for i, old := range s.hosts {
 		m := hostOf(i)
@@ -84,14 +84,14 @@ func (r *run) move(f *flight, hostOf func(island int) *member) {
 			continue
 		}
 		if old != nil {
-			if old.islands[f]--; old.islands[f] == 0 {
-				delete(old.islands, f)
+			if old.islands[ch]--; old.islands[ch] == 0 {
+				delete(old.islands, ch)
 			}
 			// Migrants may be on their way to the old host.
 			s.relay, orders[old] = true, cmp.Or(orders[old], &pb.Search{})
 		}
 		s.hosts[i] = m
-		m.islands[f]++
+		m.islands[ch]++
 		order := cmp.Or(orders[m], &pb.Search{})
 		order.Adoptions = append(order.Adoptions, &pb.Adoption{Island: uint32(i), State: s.states[i]})
 		order.Migrants = append(order.Migrants, s.immigrants(i, int(s.states[i].GetEpoch()))...)
@@ -108,9 +108,9 @@ func (r *run) move(f *flight, hostOf func(island int) *member) {
 	for m, order := range orders {
 		if !m.gone {
 			order.Horizon, order.Hosts = s.horizon(), s.addressesFor(m)
-			f.brief(m)
-			m.send(f.searchOrder(order))
-			r.weigh(m)
+			ch.brief(m)
+			m.send(ch.searchOrder(order))
+			r.updateIdle(m)
 		}
 	}
 }
@@ -125,6 +125,6 @@ func (s *search) addressesFor(reader *member) []string {
 	return addresses
 }
 
-func (f *flight) searchOrder(order *pb.Search) *mesh.Parcel {
-	return parcel(&pb.Order{Channel: uint32(f.index), Kind: &pb.Order_Search{Search: order}})
+func (ch *openChannel) searchOrder(order *pb.Search) *mesh.Parcel {
+	return parcel(&pb.Order{Channel: uint32(ch.index), Kind: &pb.Order_Search{Search: order}})
 }

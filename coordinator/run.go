@@ -25,10 +25,10 @@ var (
 // run is the state of one job. Only the goroutine of Run touches it.
 type run struct {
 	*Coordinator
-	job     Job
-	log     *slog.Logger
-	keeper  *keeper
-	summary Summary
+	job      Job
+	log      *slog.Logger
+	recorder *recorder
+	summary  Summary
 
 	members map[*member]bool
 	idle    map[*member]bool // those with a free thread
@@ -39,10 +39,10 @@ type run struct {
 
 	verdicts   []string // the status of each finished channel
 	unfinished int
-	waiting    int              // the channels that have not started
-	next       *flight          // the first of them, once it is loaded
-	flights    map[int]*flight  // those under way
-	offers     map[*flight]bool // those with rows to deal
+	waiting    int                   // the channels that have not started
+	next       *openChannel          // the first of them, once it is loaded
+	channels   map[int]*openChannel  // those under way
+	offers     map[*openChannel]bool // those with rows to deal
 	lastTask   uint64
 }
 
@@ -57,14 +57,14 @@ func (c *Coordinator) Run(ctx context.Context, job Job, report func(Outcome) err
 	}
 	ctx, abort := context.WithCancelCause(ctx)
 	defer abort(nil)
-	keeper, err := openKeeper(c.options, job, report, abort)
+	recorder, err := openRecorder(c.options, job, report, abort)
 	if err != nil {
 		return Summary{}, err
 	}
-	r := newRun(c, job, keeper)
+	r := newRun(c, job, recorder)
 	c.self.send = func(p *mesh.Parcel) {
 		if err := c.worker.Handle(p.Message.(*pb.Order)); err != nil {
-			keeper.do(func() error { return fmt.Errorf("internal error, please report it: %w", err) })
+			recorder.do(func() error { return fmt.Errorf("internal error, please report it: %w", err) })
 		}
 	}
 	r.join(c.self)
@@ -72,17 +72,17 @@ func (c *Coordinator) Run(ctx context.Context, job Job, report func(Outcome) err
 	return r.end()
 }
 
-func newRun(c *Coordinator, job Job, keeper *keeper) *run {
+func newRun(c *Coordinator, job Job, recorder *recorder) *run {
 	return &run{
-		Coordinator: c, job: job, log: c.options.Logger, keeper: keeper,
-		summary: Summary{Resumed: keeper.resumed()},
+		Coordinator: c, job: job, log: c.options.Logger, recorder: recorder,
+		summary: Summary{Resumed: recorder.resumed()},
 		members: map[*member]bool{}, idle: map[*member]bool{}, seen: map[string]bool{},
 		verdicts: make([]string, len(job.Names)), unfinished: len(job.Names),
-		flights: map[int]*flight{}, offers: map[*flight]bool{},
+		channels: map[int]*openChannel{}, offers: map[*openChannel]bool{},
 	}
 }
 
-func (r *run) loop(ctx context.Context, loaded <-chan *flight) {
+func (r *run) loop(ctx context.Context, loaded <-chan *openChannel) {
 	ticker := time.NewTicker(tickInterval)
 	defer ticker.Stop()
 	r.save(stateRunning)
@@ -133,7 +133,7 @@ func (r *run) take(from *member, event *pb.Event) error {
 	case *pb.Event_Done:
 		return r.takeDone(from, kind.Done, seconds)
 	case *pb.Event_Epoch:
-		return r.takeEpoch(from, r.flights[int(event.GetChannel())], kind.Epoch)
+		return r.takeEpoch(from, r.channels[int(event.GetChannel())], kind.Epoch)
 	}
 	return errMalformed
 }
@@ -145,16 +145,16 @@ func (r *run) tick() {
 			"If they cannot reach %s, choose another network with --interface", len(r.seen), r.options.Nodes, assemblyTime, r.self.address))
 	}
 	share := float64(len(r.job.Names) - r.unfinished)
-	for _, f := range r.flights {
-		share += f.share()
-		if f.search != nil {
-			r.watch(f)
+	for _, ch := range r.channels {
+		share += ch.share()
+		if ch.search != nil {
+			r.watch(ch)
 		}
 	}
 	if r.options.Progress != nil {
 		r.options.Progress(share / float64(max(1, len(r.job.Names))))
 	}
-	if r.keeper.due() {
+	if r.recorder.due() {
 		r.save(stateRunning)
 	} else if r.gateway != nil {
 		r.status.Store(r.describe(stateRunning))
@@ -168,7 +168,7 @@ func (r *run) end() (Summary, error) {
 		state, stopped = stateStopped, ErrStopped
 	}
 	r.save(state)
-	if err := r.keeper.close(); err != nil {
+	if err := r.recorder.close(); err != nil {
 		return r.summarize(), err
 	}
 	return r.summarize(), stopped

@@ -88,7 +88,7 @@ func TestAnErrorFromReportEndsTheRun(t *testing.T) {
 }
 
 // With one thread two channels run, two are loaded ahead, and nine results wait at the most.
-func TestOnlyChannelsInFlightAreInMemory(t *testing.T) {
+func TestOnlyChannelsUnderWayAreInMemory(t *testing.T) {
 	const channels, limit = 40, 14
 	small := pions(channels, fit.Settings{Bootstrap: 10}, island.Config{Islands: 2, Generations: 10})
 	var loaded atomic.Int64

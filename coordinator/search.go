@@ -125,55 +125,55 @@ func (s *search) immigrants(i, first int) []*pb.Migrant {
 	return migrants
 }
 
-func (r *run) takeEpoch(from *member, f *flight, event *pb.Epoch) error {
-	if f == nil || f.search == nil {
+func (r *run) takeEpoch(from *member, ch *openChannel, event *pb.Epoch) error {
+	if ch == nil || ch.search == nil {
 		return nil // The island ran ahead of the end.
 	}
-	s, i, epoch := f.search, int(event.GetIsland()), event.GetReport().GetEpoch()
-	if !from.held[f] || i >= len(s.ran) || int(epoch) >= s.whole+maxLead {
+	s, i, epoch := ch.search, int(event.GetIsland()), event.GetReport().GetEpoch()
+	if !from.held[ch] || i >= len(s.ran) || int(epoch) >= s.whole+maxLead {
 		return errMalformed
 	}
 	if event.GetFailure() != "" {
 		if s.failure == nil || epoch < s.failure.GetReport().GetEpoch() {
 			s.failure = event
 		}
-		r.judge(f, from)
+		r.applyStoppingRules(ch, from)
 		return nil
 	}
 	isNew, err := s.record(i, event.GetReport())
 	if isNew && s.relay {
-		f.relay(wire.Migrants(s.config, s.keyOf(i), int(epoch), event.GetReport().GetEmigrant()))
+		ch.relay(wire.Migrants(s.config, s.keyOf(i), int(epoch), event.GetReport().GetEmigrant()))
 	}
 	if err == nil {
 		err = s.remember(i, event.GetState())
 	}
-	f.unsaved = true
-	r.judge(f, from)
+	ch.unsaved = true
+	r.applyStoppingRules(ch, from)
 	return err
 }
 
-// judge applies the stopping rules to each epoch that has become whole.
-func (r *run) judge(f *flight, last *member) {
-	s := f.search
+// applyStoppingRules applies the stopping rules to each epoch that has become whole.
+func (r *run) applyStoppingRules(ch *openChannel, last *member) {
+	s := ch.search
 	before := s.whole
 	for s.whole < slices.Min(s.ran) {
 		s.whole++
 		found, err := s.conclude()
 		if err != nil {
-			r.fail(f, err.Error())
+			r.fail(ch, err.Error())
 			return
 		}
 		if found != nil {
-			r.endSearch(f, found, last)
+			r.endSearch(ch, found, last)
 			return
 		}
 	}
 	switch {
 	case s.failure != nil && int(s.failure.GetReport().GetEpoch()) <= s.whole:
-		r.fail(f, s.failure.GetFailure())
+		r.fail(ch, s.failure.GetFailure())
 	case s.whole > before:
 		s.advanced = time.Now()
-		f.tellHosts(&pb.Search{Horizon: s.horizon()})
+		ch.tellHosts(&pb.Search{Horizon: s.horizon()})
 	}
 }
 
@@ -188,31 +188,31 @@ func (s *search) conclude() (found []byte, err error) {
 	return found, err
 }
 
-func (r *run) endSearch(f *flight, found []byte, last *member) {
-	f.tellHosts(&pb.Search{})
-	f.search, f.found = nil, found
-	for m := range f.holders {
-		delete(m.islands, f)
+func (r *run) endSearch(ch *openChannel, found []byte, last *member) {
+	ch.tellHosts(&pb.Search{})
+	ch.search, ch.found = nil, found
+	for m := range ch.holders {
+		delete(m.islands, ch)
 	}
-	r.proceed(f, last)
-	for m := range f.holders {
+	r.proceed(ch, last)
+	for m := range ch.holders {
 		r.feed(m)
 	}
 }
 
-func (f *flight) tellHosts(order *pb.Search) {
-	p := f.searchOrder(order)
-	for m := range f.holders {
-		if m.islands[f] > 0 {
+func (ch *openChannel) tellHosts(order *pb.Search) {
+	p := ch.searchOrder(order)
+	for m := range ch.holders {
+		if m.islands[ch] > 0 {
 			m.send(p)
 		}
 	}
 }
 
 // relay sends migrants to their islands.
-func (f *flight) relay(migrants []*pb.Migrant) {
+func (ch *openChannel) relay(migrants []*pb.Migrant) {
 	for _, migrant := range migrants {
-		host := f.search.hosts[migrant.GetIsland()]
-		host.send(f.searchOrder(&pb.Search{Horizon: f.search.horizon(), Migrants: []*pb.Migrant{migrant}}))
+		host := ch.search.hosts[migrant.GetIsland()]
+		host.send(ch.searchOrder(&pb.Search{Horizon: ch.search.horizon(), Migrants: []*pb.Migrant{migrant}}))
 	}
 }

@@ -119,17 +119,17 @@ func (r *run) describe(state string) *Status {
 
 func (r *run) describeChannel(index int) ChannelStatus {
 	channel := ChannelStatus{Name: r.job.Names[index], Stage: stageWaiting, Status: r.verdicts[index]}
-	f := r.flights[index]
+	ch := r.channels[index]
 	switch {
 	case channel.Status != "":
 		channel.Stage = stageDone
-	case f == nil:
-	case f.search != nil:
-		channel.Stage, channel.Done = f.stage(), f.search.whole
-	case f.rows != nil:
-		channel.Stage, channel.Done, channel.Total = f.stage(), f.rows.done, f.rows.total
+	case ch == nil:
+	case ch.search != nil:
+		channel.Stage, channel.Done = ch.stage(), ch.search.whole
+	case ch.rows != nil:
+		channel.Stage, channel.Done, channel.Total = ch.stage(), ch.rows.done, ch.rows.total
 	default:
-		channel.Stage = f.stage()
+		channel.Stage = ch.stage()
 	}
 	return channel
 }

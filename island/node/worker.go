@@ -24,7 +24,7 @@ type Worker struct {
 }
 
 // NewWorker starts a worker. It calls emit with each event for the coordinator, and send with each
-// migrant for another node. Both are called from many goroutines, and send must not block.
+// migrant for another node. Both are called from many goroutines, and send must not wait.
 func NewWorker(threads int, emit func(*pb.Event), send func(address string, request *pb.MigrateRequest)) *Worker {
 	w := &Worker{emit: emit, send: send, channels: map[uint32]*channel{}, closed: map[uint32]bool{}}
 	w.wake.L = &w.mu

@@ -13,8 +13,8 @@ import (
 // maxRows is far above what any setting allows.
 const maxRows = 1 << 26
 
-// flight is a channel that is under way. It is dropped, with its data, when the channel finishes.
-type flight struct {
+// openChannel is a channel that is under way. It is dropped, with its data, when the channel finishes.
+type openChannel struct {
 	index    int
 	name     string
 	spectrum bool
@@ -47,85 +47,85 @@ const (
 	stageDone    = "done"
 )
 
-func (f *flight) stage() string {
+func (ch *openChannel) stage() string {
 	switch {
-	case f.setup == nil:
+	case ch.setup == nil:
 		return stageSurvey
-	case f.plan == nil && f.found == nil && !f.spectrum:
+	case ch.plan == nil && ch.found == nil && !ch.spectrum:
 		return stageSearch
-	case f.plan == nil:
+	case ch.plan == nil:
 		return stagePlan
-	case f.rows.done < f.rows.total:
+	case ch.rows.done < ch.rows.total:
 		return stageRows
 	}
 	return stageFinish
 }
 
 // share guesses how much of the channel is done, and never falls.
-func (f *flight) share() float64 {
+func (ch *openChannel) share() float64 {
 	// A usual search, and the rows that follow it, cost about so many generations.
 	const usualSearch, usualRows, epochLength = 50, 150, 10
-	planned := float64(cmp.Or(f.config.Generations, usualSearch))
-	searchShare := planned / (planned + usualRows)
-	if f.spectrum {
+	generations := float64(cmp.Or(ch.config.Generations, usualSearch))
+	searchShare := generations / (generations + usualRows)
+	if ch.spectrum {
 		searchShare = 0
 	}
 	switch {
-	case f.rows != nil:
-		return searchShare + (1-searchShare)*float64(f.rows.done)/float64(f.rows.total+1)
-	case f.found != nil:
+	case ch.rows != nil:
+		return searchShare + (1-searchShare)*float64(ch.rows.done)/float64(ch.rows.total+1)
+	case ch.found != nil:
 		return searchShare
-	case f.search != nil:
-		return searchShare * min(1, float64(epochLength*f.search.whole)/planned)
+	case ch.search != nil:
+		return searchShare * min(1, float64(epochLength*ch.search.whole)/generations)
 	}
 	return 0
 }
 
-func (f *flight) addBriefing(order *pb.Order) {
-	order.Channel = uint32(f.index)
-	f.briefing = append(f.briefing, parcel(order))
+func (ch *openChannel) addBriefing(order *pb.Order) {
+	order.Channel = uint32(ch.index)
+	ch.briefing = append(ch.briefing, parcel(order))
 }
 
-func (f *flight) useSetup(setup []byte) {
-	f.setup = setup
-	f.addBriefing(&pb.Order{Kind: &pb.Order_Setup{Setup: setup}})
+func (ch *openChannel) useSetup(setup []byte) {
+	ch.setup = setup
+	ch.addBriefing(&pb.Order{Kind: &pb.Order_Setup{Setup: setup}})
 }
 
-func (f *flight) usePlan(plan *pb.Plan) error {
+func (ch *openChannel) usePlan(plan *pb.Plan) error {
 	if plan.GetRows() > maxRows || plan.GetBlockSize() < 1 {
 		return errMalformed
 	}
-	f.plan, f.found, f.rows = plan, nil, newRows(plan)
-	f.addBriefing(&pb.Order{Kind: &pb.Order_Plan{Plan: plan}})
+	ch.plan, ch.found, ch.rows = plan, nil, newRows(plan)
+	ch.addBriefing(&pb.Order{Kind: &pb.Order_Plan{Plan: plan}})
 	return nil
 }
 
 // brief sends a member all that it does not know of the channel yet.
-func (f *flight) brief(m *member) {
-	if !m.held[f] {
-		m.held[f] = true
-		f.holderThreads += m.threads
+func (ch *openChannel) brief(m *member) {
+	if !m.held[ch] {
+		m.held[ch] = true
+		ch.holderThreads += m.threads
 	}
-	for _, p := range f.briefing[f.holders[m]:] {
+	for _, p := range ch.briefing[ch.holders[m]:] {
 		m.send(p)
 	}
-	f.holders[m] = len(f.briefing)
+	ch.holders[m] = len(ch.briefing)
 }
 
 // proceed starts a channel's present stage, on m if it is for one member.
-func (r *run) proceed(f *flight, m *member) {
-	switch f.stage() {
+func (r *run) proceed(ch *openChannel, m *member) {
+	switch ch.stage() {
 	case stageSurvey:
-		r.assign(f, m, &pb.Task{Kind: &pb.Task_Survey{Survey: &pb.SurveyTask{}}})
+		r.assign(ch, m, &pb.Task{Kind: &pb.Task_Survey{Survey: &pb.SurveyTask{}}})
 	case stageSearch:
-		r.beginSearch(f, m)
+		r.beginSearch(ch, m)
 	case stagePlan:
-		r.assign(f, m, &pb.Task{Kind: &pb.Task_Plan{Plan: &pb.PlanTask{Search: f.found}}})
+		r.assign(ch, m, &pb.Task{Kind: &pb.Task_Plan{Plan: &pb.PlanTask{Search: ch.found}}})
 	case stageRows:
-		f.brief(m)
-		r.offer(f)
+		ch.brief(m)
+		r.offer(ch)
 	case stageFinish:
-		r.assign(f, m, &pb.Task{Kind: &pb.Task_Finish{Finish: &pb.FinishTask{Blocks: f.rows.sorted()}}})
+		r.assign(ch, m, &pb.Task{Kind: &pb.Task_Finish{Finish: &pb.FinishTask{Blocks: ch.rows.sorted()}}})
 	}
 }
 
@@ -134,27 +134,27 @@ func (r *run) takeDone(from *member, done *pb.Done, seconds float64) error {
 	if !owed || !answers(done, t.order) {
 		return errMalformed
 	}
-	f := t.flight
-	if r.flights[f.index] != f {
+	ch := t.channel
+	if r.channels[ch.index] != ch {
 		delete(from.tasks, done.GetId())
 		return nil
 	}
 	// If the answer is refused the task stays with the member, and is done again when that is dropped.
-	if err := f.learn(done, seconds); err != nil {
+	if err := ch.learn(done, seconds); err != nil {
 		return err
 	}
 	delete(from.tasks, done.GetId())
 	switch kind := done.GetKind().(type) {
 	case *pb.Done_Failure:
-		r.fail(f, kind.Failure)
+		r.fail(ch, kind.Failure)
 	case *pb.Done_Result:
-		r.finish(f, kind.Result)
+		r.finish(ch, kind.Result)
 	case *pb.Done_Block:
-		if f.stage() == stageFinish {
-			r.proceed(f, from)
+		if ch.stage() == stageFinish {
+			r.proceed(ch, from)
 		}
 	default:
-		r.proceed(f, from)
+		r.proceed(ch, from)
 	}
 	return nil
 }
@@ -177,48 +177,48 @@ func answers(done *pb.Done, task *pb.Task) bool {
 	return false
 }
 
-func (f *flight) learn(done *pb.Done, seconds float64) error {
-	f.unsaved = true
+func (ch *openChannel) learn(done *pb.Done, seconds float64) error {
+	ch.unsaved = true
 	switch kind := done.GetKind().(type) {
 	case *pb.Done_Setup:
-		f.useSetup(kind.Setup)
+		ch.useSetup(kind.Setup)
 	case *pb.Done_Plan:
-		return f.usePlan(kind.Plan)
+		return ch.usePlan(kind.Plan)
 	case *pb.Done_Block:
-		return f.rows.add(kind.Block, seconds)
+		return ch.rows.add(kind.Block, seconds)
 	}
 	return nil
 }
 
-func (r *run) finish(f *flight, result *pb.Result) {
-	outcome, err := decodeOutcome(f.index, result)
+func (r *run) finish(ch *openChannel, result *pb.Result) {
+	outcome, err := decodeOutcome(ch.index, result)
 	if err != nil {
-		r.fail(f, fmt.Sprintf("internal error, please report it: the result is unreadable: %v", err))
+		r.fail(ch, fmt.Sprintf("internal error, please report it: the result is unreadable: %v", err))
 		return
 	}
 	result.Version = wire.Version()
-	r.land(f, outcome, result)
+	r.complete(ch, outcome, result)
 }
 
-func (r *run) fail(f *flight, cause string) {
-	r.land(f, failedOutcome(f, cause), nil)
+func (r *run) fail(ch *openChannel, cause string) {
+	r.complete(ch, failedOutcome(ch, cause), nil)
 }
 
-// land ends a channel, and hands its outcome to the keeper.
-func (r *run) land(f *flight, outcome Outcome, result *pb.Result) {
-	delete(r.flights, f.index)
-	delete(r.offers, f)
-	r.verdicts[f.index] = outcome.Status()
+// complete ends a channel, and hands its outcome to the recorder.
+func (r *run) complete(ch *openChannel, outcome Outcome, result *pb.Result) {
+	delete(r.channels, ch.index)
+	delete(r.offers, ch)
+	r.verdicts[ch.index] = outcome.Status()
 	r.unfinished--
-	closing := parcel(&pb.Order{Channel: uint32(f.index), Kind: &pb.Order_Close{Close: &pb.Close{}}})
-	for m := range f.holders {
-		delete(m.held, f)
-		delete(m.islands, f)
-		r.weigh(m)
+	closing := parcel(&pb.Order{Channel: uint32(ch.index), Kind: &pb.Order_Close{Close: &pb.Close{}}})
+	for m := range ch.holders {
+		delete(m.held, ch)
+		delete(m.islands, ch)
+		r.updateIdle(m)
 		m.send(closing)
 	}
-	r.keeper.keep(outcome, result)
-	for m := range f.holders {
+	r.recorder.keep(outcome, result)
+	for m := range ch.holders {
 		r.feed(m)
 	}
 }

@@ -19,9 +19,9 @@ const (
 	saveRatio    = 20
 )
 
-// keeper does a run's writing and reporting, in order, on a goroutine of its own. When it falls
+// recorder does a run's writing and reporting, in order, on a goroutine of its own. When it falls
 // behind it holds up the run, so that results do not pile up in memory.
-type keeper struct {
+type recorder struct {
 	folder *checkpoint.Folder // nil without Options.Dir
 	report func(Outcome) error
 	chores chan func() error
@@ -30,13 +30,13 @@ type keeper struct {
 	nextSave atomic.Pointer[time.Time]
 }
 
-// openKeeper calls abort with the first error. No chore is done after that.
-func openKeeper(options Options, job Job, report func(Outcome) error, abort context.CancelCauseFunc) (*keeper, error) {
-	k := &keeper{report: report, chores: make(chan func() error, 8), result: make(chan error)}
+// openRecorder calls abort with the first error. No chore is done after that.
+func openRecorder(options Options, job Job, report func(Outcome) error, abort context.CancelCauseFunc) (*recorder, error) {
+	rec := &recorder{report: report, chores: make(chan func() error, 8), result: make(chan error)}
 	if options.Dir != "" {
 		names := sha256.Sum256(fmt.Appendf(nil, "%x", job.Names))
 		var err error
-		k.folder, err = checkpoint.Open(options.Dir, &pb.Manifest{Fingerprint: job.Fingerprint, Seed: job.Seed, Names: names[:]}, options.Fresh)
+		rec.folder, err = checkpoint.Open(options.Dir, &pb.Manifest{Fingerprint: job.Fingerprint, Seed: job.Seed, Names: names[:]}, options.Fresh)
 		if errors.Is(err, checkpoint.ErrForeign) {
 			return nil, fmt.Errorf("%s: %w", options.Dir, err)
 		} else if err != nil {
@@ -45,58 +45,58 @@ func openKeeper(options Options, job Job, report func(Outcome) error, abort cont
 	}
 	go func() {
 		var err error
-		for chore := range k.chores {
+		for chore := range rec.chores {
 			if err == nil {
 				if err = chore(); err != nil {
 					abort(err)
 				}
 			}
 		}
-		k.result <- err
+		rec.result <- err
 	}()
-	return k, nil
+	return rec, nil
 }
 
-func (k *keeper) do(chore func() error) { k.chores <- chore }
+func (rec *recorder) do(chore func() error) { rec.chores <- chore }
 
 // close waits for all chores.
-func (k *keeper) close() error {
-	close(k.chores)
-	return <-k.result
+func (rec *recorder) close() error {
+	close(rec.chores)
+	return <-rec.result
 }
 
-func (k *keeper) resumed() bool { return k.folder != nil && k.folder.Resumed }
+func (rec *recorder) resumed() bool { return rec.folder != nil && rec.folder.Resumed }
 
 // keep stores a finished channel and then reports it. One that failed is tried again by the next
 // run, because the cause may have passed.
-func (k *keeper) keep(outcome Outcome, result *pb.Result) {
-	k.do(func() (err error) {
+func (rec *recorder) keep(outcome Outcome, result *pb.Result) {
+	rec.do(func() (err error) {
 		switch {
-		case k.folder == nil:
+		case rec.folder == nil:
 		case outcome.Status() == string(fit.StatusFailed):
-			err = k.folder.DropProgress(outcome.Index)
+			err = rec.folder.DropProgress(outcome.Index)
 		default:
-			err = k.folder.SaveResult(outcome.Index, result)
+			err = rec.folder.SaveResult(outcome.Index, result)
 		}
 		if err != nil {
 			return err
 		}
-		return k.report(outcome)
+		return rec.report(outcome)
 	})
 }
 
-func (k *keeper) due() bool {
-	next := k.nextSave.Load()
+func (rec *recorder) due() bool {
+	next := rec.nextSave.Load()
 	return next != nil && time.Now().After(*next)
 }
 
 // save writes a checkpoint, and sets the time of the next.
-func (k *keeper) save(write func() error) {
-	k.nextSave.Store(nil)
-	k.do(func() error {
+func (rec *recorder) save(write func() error) {
+	rec.nextSave.Store(nil)
+	rec.do(func() error {
 		start := time.Now()
 		err := write()
-		k.nextSave.Store(new(time.Now().Add(max(saveInterval, saveRatio*time.Since(start)))))
+		rec.nextSave.Store(new(time.Now().Add(max(saveInterval, saveRatio*time.Since(start)))))
 		return err
 	})
 }
