@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/evofit/evofit/internal/checkpoint"
 	"github.com/evofit/evofit/internal/wire"
 	"github.com/evofit/evofit/island"
 	pb "github.com/evofit/evofit/proto/evofit/v1"
@@ -68,33 +69,44 @@ func (ch *openChannel) snapshot() func() *pb.Progress {
 func (r *run) replay(ctx context.Context) (others []int) {
 	versions := map[string]bool{wire.Version(): true}
 	for index, name := range r.job.Names {
-		var result *pb.Result
-		var outcome Outcome
+		var outcome *Outcome
+		var version string
 		var err error
 		if r.summary.Resumed && ctx.Err() == nil {
-			if result, err = r.recorder.folder.Result(index); result != nil {
-				outcome, err = decodeOutcome(index, result)
-			}
+			outcome, version, err = readOutcome(r.recorder.folder, index)
 		}
 		if err != nil {
 			r.log.Warn(fmt.Sprintf("channel %s is done again: %v", name, err))
 		}
-		if result == nil || err != nil {
+		if outcome == nil {
 			others = append(others, index)
 			continue
 		}
-		if version := result.GetVersion(); !versions[version] {
+		if !versions[version] {
 			versions[version] = true
 			r.log.Warn(fmt.Sprintf("the checkpoint's results of %s are kept; to fit them with this version, start afresh", version))
 		}
 		r.verdicts[index] = outcome.Status()
 		r.unfinished--
-		r.recorder.do(func() error { return r.recorder.report(outcome) })
+		r.summary.Reused++
+		r.recorder.report(*outcome)
 	}
-	if r.summary.Resumed {
-		r.log.Info(fmt.Sprintf("resuming from the checkpoint, with %d of %d channels finished", len(r.job.Names)-len(others), len(r.job.Names)))
+	switch {
+	case !r.summary.Resumed:
+	case r.recorder.folder.Changes != "":
+		r.log.Info(fmt.Sprintf("updating the checkpoint (%s), with %d of %d channels kept", r.recorder.folder.Changes, r.summary.Reused, len(r.job.Names)))
+	default:
+		r.log.Info(fmt.Sprintf("resuming from the checkpoint, with %d of %d channels finished", r.summary.Reused, len(r.job.Names)))
+		r.addEarlierTimes()
 	}
 	return others
+}
+
+func (r *run) addEarlierTimes() {
+	var last Status
+	if text, err := checkpoint.ReadStatus(r.options.Dir); err == nil && json.Unmarshal(text, &last) == nil {
+		r.summary.Seconds, r.summary.WorkSeconds = last.Run.Seconds, last.Run.WorkSeconds
+	}
 }
 
 // resume returns a channel as far advanced as the checkpoint has it. The loader calls it.
@@ -106,6 +118,7 @@ func (r *run) resume(fresh *openChannel) *openChannel {
 	if progress != nil {
 		ch := *fresh
 		if err = ch.restore(progress, r.job.Seed); err == nil {
+			ch.restored = true
 			return &ch
 		}
 	}
@@ -113,6 +126,22 @@ func (r *run) resume(fresh *openChannel) *openChannel {
 		r.log.Warn(fmt.Sprintf("channel %s starts again: %v", fresh.name, err))
 	}
 	return fresh
+}
+
+// startAgain gives up what the checkpoint held of a channel, after a node has refused it.
+func (r *run) startAgain(old *openChannel, cause string) {
+	r.log.Warn(fmt.Sprintf("channel %s starts again: %s", old.name, cause))
+	r.release(old)
+	ch := &openChannel{
+		index: old.index, id: old.index + len(r.job.Names),
+		name: old.name, spectrum: old.spectrum, config: old.config, holders: map[*member]int{},
+	}
+	ch.addBriefing(&pb.Order{Kind: old.briefing[0].Message.(*pb.Order).GetKind()})
+	r.channels[ch.id] = ch
+	r.proceed(ch, leastLoaded(r.members))
+	for m := range old.holders {
+		r.feed(m)
+	}
 }
 
 func (ch *openChannel) restore(progress *pb.Progress, seed uint64) error {

@@ -145,6 +145,58 @@ func TestACheckpointOfFormat1Opens(t *testing.T) {
 	r.wantLog("it was begun by evofit v0")
 }
 
+// The folder holds a finished fit, and its neighbour's file under a wrong number.
+func TestACheckpointOfFormat2Opens(t *testing.T) {
+	job, finished, err := ReadCheckpoint("testdata/format2")
+	if err != nil || !slices.Equal(job.Names, []string{"a", "b"}) {
+		t.Fatalf("%v: %+v", err, job)
+	}
+	if old := must(finished(0)).Fit; old.Name != "a" || len(old.States) == 0 || len(old.Samples.Energies) != 10 {
+		t.Errorf("the fit reads %+v", old)
+	}
+	if outcome, err := finished(1); outcome != nil || err == nil {
+		t.Errorf("another channel's file was believed: %v", err)
+	}
+}
+
+func TestAPlanThatIsRefusedStartsItsChannelAgain(t *testing.T) {
+	t.Parallel()
+	job, dir := pions(1, fewResamples, island.Config{Islands: 1, Generations: 40}), t.TempDir()
+	stopAt(t, dir, job, moments["finish"])
+	folder := must(openFolder(Options{Dir: dir}, job))
+	progress := must(folder.Progress(0))
+	progress.Plan.Json = []byte("{}")
+	if err := folder.SaveProgress(0, progress); err != nil {
+		t.Fatal(err)
+	}
+	r := open(t, Options{Dir: dir, Threads: 2})
+	r.finish(job, serial(t, job))
+	r.wantLog("channel pion0 starts again")
+}
+
+func TestTimesAddUpOverRestarts(t *testing.T) {
+	t.Parallel()
+	job, dir := pions(2, fewResamples, shortSearch), t.TempDir()
+	first, second := open(t, Options{Dir: dir}).finish(job, nil), open(t, Options{Dir: dir}).finish(job, nil)
+	if second.Reused != 2 || second.WorkSeconds != first.WorkSeconds || first.WorkSeconds == 0 || second.Seconds < first.WorkSeconds {
+		t.Errorf("first %+v, then %+v", first, second)
+	}
+	job.Names = job.Names[:1]
+	if other := open(t, Options{Dir: dir, Update: true}).finish(job, nil); other.Reused != 1 || other.WorkSeconds != 0 {
+		t.Errorf("another job has %+v", other)
+	}
+}
+
+func TestAFailedReportCostsNoCheckpoint(t *testing.T) {
+	t.Parallel()
+	dir, gone := t.TempDir(), errors.New("the terminal has gone")
+	r := open(t, Options{Dir: dir})
+	_, err := r.Run(t.Context(), pions(maxChores, fewResamples, shortSearch), func(Outcome) error { return gone })
+	if r.Close(); !errors.Is(err, gone) || must(ReadStatus(t.Context(), dir)).State == stateUnreachable {
+		t.Errorf("got %v, and no last checkpoint", err)
+	}
+}
+
 func TestAnotherJobIsRefusedUnlessFresh(t *testing.T) {
 	t.Parallel()
 	job, dir := pions(1, fewResamples, shortSearch), t.TempDir()

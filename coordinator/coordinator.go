@@ -25,6 +25,9 @@ type Options struct {
 	Dir string
 	// Fresh discards any checkpoint in Dir.
 	Fresh bool
+	// Update lets a checkpoint of another job be used: its channels that are unchanged are kept,
+	// and the others discarded. Fresh overrides it.
+	Update bool
 	// Nodes is the number of processes that are being started for this run, counting this one.
 	// The run waits a little for them, and does without those that never come. With neither Dir
 	// nor Nodes, no socket is opened.
@@ -34,6 +37,8 @@ type Options struct {
 	Interface string
 	// Launch names the launcher's job, for node.Options.Launch.
 	Launch string
+	// Command is shown in the status, for other ranks to compare with their own.
+	Command string
 	// Logger, if not nil, hears of nodes and checkpoints.
 	Logger *slog.Logger
 	// Progress, if not nil, is told a few times a second what share of the job is done.
@@ -78,7 +83,6 @@ func Open(options Options) (*Coordinator, error) {
 	}
 	c := &Coordinator{options: options, opened: time.Now(), inbox: make(chan message, 256), closing: make(chan struct{})}
 	c.close = sync.OnceFunc(c.shutDown)
-	c.status.Store(&Status{State: stateStarting, Updated: c.opened})
 	host, name := mesh.Identity()
 	c.self = newMember(&pb.Hello{Name: name, Host: host, Threads: uint32(options.Threads)})
 	c.worker = node.NewWorker(options.Threads,
@@ -102,8 +106,8 @@ func (c *Coordinator) lockFolder() (err error) {
 		return nil
 	}
 	c.lock, err = checkpoint.Acquire(dir)
-	if errors.Is(err, checkpoint.ErrNoLocks) {
-		// The next best test is whether a run there answers.
+	if err == nil || errors.Is(err, checkpoint.ErrNoLocks) {
+		// A lock may hold on one host only, or its file may have been removed.
 		if _, silent := askStatus(context.Background(), dir); silent != nil {
 			return nil
 		}

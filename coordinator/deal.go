@@ -76,7 +76,7 @@ func (r *run) canStart() bool {
 
 func (r *run) start(m *member) {
 	ch := r.next
-	r.next, r.channels[ch.index] = nil, ch
+	r.next, r.channels[ch.id] = nil, ch
 	r.waiting--
 	if ch.loadErr != nil {
 		r.fail(ch, ch.loadErr.Error())
@@ -122,13 +122,13 @@ func (r *run) assign(ch *openChannel, m *member, order *pb.Task) {
 	m.tasks[order.GetId()] = task{ch, order}
 	r.updateIdle(m)
 	ch.brief(m)
-	m.send(parcel(&pb.Order{Channel: uint32(ch.index), Kind: &pb.Order_Task{Task: order}}))
+	m.send(parcel(&pb.Order{Channel: uint32(ch.id), Kind: &pb.Order_Task{Task: order}}))
 }
 
 // reassign has another member do the task of one that is lost.
 func (r *run) reassign(t task) {
 	switch ch, block := t.channel, t.order.GetBlock(); {
-	case r.channels[ch.index] != ch:
+	case r.channels[ch.id] != ch:
 	case block != nil:
 		ch.rows.giveBack(block)
 		r.offer(ch)

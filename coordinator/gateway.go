@@ -6,8 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
-	"os"
-	"path/filepath"
 	"sync"
 	"time"
 
@@ -34,6 +32,7 @@ type gateway struct {
 	mu        sync.Mutex
 	gossip    *mesh.Gossip                       // nil until the first node comes
 	sessions  map[string]context.CancelCauseFunc // the last of every node that ever came
+	ranks     map[uint32]string                  // the name of the node that is connected as each rank
 	assembled chan struct{}
 	closed    bool
 }
@@ -56,9 +55,11 @@ func openGateway(c *Coordinator) (*gateway, error) {
 		server:     server,
 		peers:      mesh.NewPeers(server, secret, c.worker.Receive),
 		sessions:   map[string]context.CancelCauseFunc{},
+		ranks:      map[uint32]string{},
 		assembled:  make(chan struct{}),
 	}
 	c.self.address = server.Address.String()
+	c.status.Store(c.newStatus(stateStarting))
 	pb.RegisterCoordinatorServiceServer(server, g)
 	server.Start()
 	if c.options.Dir != "" {
@@ -78,7 +79,7 @@ func (g *gateway) close() {
 		}
 	}
 	if g.c.options.Dir != "" {
-		_ = os.Remove(filepath.Join(g.c.options.Dir, mesh.InvitationFile)) // A stale one does no harm.
+		g.invitation.Withdraw(g.c.options.Dir)
 	}
 	g.peers.Close()
 	g.server.Close()
@@ -96,10 +97,15 @@ func (g *gateway) Work(stream workStream) error {
 		return err
 	}
 	hello := first.GetHello()
-	if err := checkHello(hello); err != nil {
+	err := checkHello(hello)
+	if err == nil {
+		err = g.claimRank(hello)
+	}
+	if err != nil {
 		g.c.options.Logger.Warn(fmt.Sprintf("refused a node on %.80q: %v", hello.GetHost(), err))
 		return status.Errorf(codes.FailedPrecondition, "the coordinator refuses this node: %v", err)
 	}
+	defer g.releaseRank(hello)
 	ctx, end := context.WithCancelCause(stream.Context())
 	defer end(nil)
 	welcome, err := g.admit(hello.GetName(), end)
@@ -131,7 +137,8 @@ func (g *gateway) Work(stream workStream) error {
 func checkHello(hello *pb.Hello) error {
 	const maxName = 512
 	if hello.GetVersion() != wire.Version() {
-		return fmt.Errorf("it is %.200q, but the run is %q; start the same evofit binary on every host", hello.GetVersion(), wire.Version())
+		return fmt.Errorf("it is %.200q, but the run is %q; start the same evofit binary on every host, "+
+			"on processors that all have FMA or all lack it", hello.GetVersion(), wire.Version())
 	}
 	_, err := netip.ParseAddrPort(hello.GetAddress())
 	if err != nil || hello.GetName() == "" || len(hello.GetName())+len(hello.GetHost()) > maxName {
@@ -141,6 +148,24 @@ func checkHello(hello *pb.Hello) error {
 		return fmt.Errorf("it has %d threads; they must lie between 1 and %d", hello.GetThreads(), maxThreads)
 	}
 	return nil
+}
+
+// claimRank keeps out a second job's ranks where the launcher gives its jobs no names.
+func (g *gateway) claimRank(hello *pb.Hello) error {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	rank := hello.GetRank()
+	if holder := g.ranks[rank]; rank > 0 && holder != "" && holder != hello.GetName() {
+		return fmt.Errorf("the run has its rank %d already, so this one belongs to another job", rank)
+	}
+	g.ranks[rank] = hello.GetName()
+	return nil
+}
+
+func (g *gateway) releaseRank(hello *pb.Hello) {
+	g.mu.Lock()
+	defer g.mu.Unlock()
+	delete(g.ranks, hello.GetRank())
 }
 
 // admit notes how to end a node's session, and ends its last one.

@@ -18,7 +18,7 @@ func (r *run) load(ctx context.Context, indices []int) <-chan *openChannel {
 			if ctx.Err() != nil {
 				return
 			}
-			ch := &openChannel{index: index, name: r.job.Names[index], holders: map[*member]int{}}
+			ch := &openChannel{index: index, id: index, name: r.job.Names[index], holders: map[*member]int{}}
 			if ch.loadErr = wire.Guard(func() error { return ch.load(r.job) }); ch.loadErr == nil {
 				ch = r.resume(ch)
 			}

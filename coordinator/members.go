@@ -20,6 +20,9 @@ import (
 type member struct {
 	name, host, address string
 	threads             int
+	// job, if not empty, is the Job.Hash that the launcher's rank was started for.
+	job  string
+	rank int
 	// send never waits.
 	send   func(*mesh.Parcel)
 	hangUp context.CancelCauseFunc
@@ -34,6 +37,7 @@ type member struct {
 func newMember(hello *pb.Hello) *member {
 	return &member{
 		name: hello.GetName(), host: hello.GetHost(), address: hello.GetAddress(), threads: int(hello.GetThreads()),
+		job: hello.GetJob(), rank: int(hello.GetRank()),
 		tasks: map[uint64]task{}, islands: map[*openChannel]int{}, held: map[*openChannel]bool{},
 	}
 }
@@ -77,6 +81,9 @@ func (r *run) updateIdle(m *member) {
 }
 
 func (r *run) join(m *member) {
+	if m.job != "" && m.job != r.jobHash {
+		r.refusal = fmt.Errorf("%w: rank %d differs from rank 0", ErrRanksDiffer, m.rank)
+	}
 	r.members[m], r.threads = true, r.threads+m.threads
 	r.updateIdle(m)
 	if r.seen[m.name] || (r.assembled && m != r.self) {
@@ -99,9 +106,7 @@ func (r *run) join(m *member) {
 // drop moves a member's work to the others.
 func (r *run) drop(m *member, cause error) {
 	if m == r.self {
-		r.recorder.do(func() error {
-			return fmt.Errorf("internal error, please report it: the coordinator's own node: %w", cause)
-		})
+		r.recorder.abort(fmt.Errorf("internal error, please report it: the coordinator's own node: %w", cause))
 		return
 	}
 	m.gone = true

@@ -126,5 +126,5 @@ func (s *search) addressesFor(reader *member) []string {
 }
 
 func (ch *openChannel) searchOrder(order *pb.Search) *mesh.Parcel {
-	return parcel(&pb.Order{Channel: uint32(ch.index), Kind: &pb.Order_Search{Search: order}})
+	return parcel(&pb.Order{Channel: uint32(ch.id), Kind: &pb.Order_Search{Search: order}})
 }

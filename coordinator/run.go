@@ -1,6 +1,7 @@
 package coordinator
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -28,7 +29,10 @@ type run struct {
 	job      Job
 	log      *slog.Logger
 	recorder *recorder
-	summary  Summary
+	summary  Summary // whose Seconds are those of the job's earlier runs
+	jobHash  string
+	// refusal, once set, ends the run.
+	refusal error
 
 	members map[*member]bool
 	idle    map[*member]bool // those with a free thread
@@ -41,7 +45,7 @@ type run struct {
 	unfinished int
 	waiting    int                   // the channels that have not started
 	next       *openChannel          // the first of them, once it is loaded
-	channels   map[int]*openChannel  // those under way
+	channels   map[int]*openChannel  // those under way, by id
 	offers     map[*openChannel]bool // those with rows to deal
 	lastTask   uint64
 }
@@ -64,7 +68,7 @@ func (c *Coordinator) Run(ctx context.Context, job Job, report func(Outcome) err
 	r := newRun(c, job, recorder)
 	c.self.send = func(p *mesh.Parcel) {
 		if err := c.worker.Handle(p.Message.(*pb.Order)); err != nil {
-			recorder.do(func() error { return fmt.Errorf("internal error, please report it: %w", err) })
+			recorder.abort(fmt.Errorf("internal error, please report it: %w", err))
 		}
 	}
 	r.join(c.self)
@@ -75,7 +79,7 @@ func (c *Coordinator) Run(ctx context.Context, job Job, report func(Outcome) err
 func newRun(c *Coordinator, job Job, recorder *recorder) *run {
 	return &run{
 		Coordinator: c, job: job, log: c.options.Logger, recorder: recorder,
-		summary: Summary{Resumed: recorder.resumed()},
+		summary: Summary{Resumed: recorder.resumed()}, jobHash: job.Hash(),
 		members: map[*member]bool{}, idle: map[*member]bool{}, seen: map[string]bool{},
 		verdicts: make([]string, len(job.Names)), unfinished: len(job.Names),
 		channels: map[int]*openChannel{}, offers: map[*openChannel]bool{},
@@ -86,7 +90,7 @@ func (r *run) loop(ctx context.Context, loaded <-chan *openChannel) {
 	ticker := time.NewTicker(tickInterval)
 	defer ticker.Stop()
 	r.save(stateRunning)
-	for r.unfinished > 0 || !r.assembled {
+	for r.refusal == nil && (r.unfinished > 0 || !r.assembled) {
 		source := loaded
 		if r.next != nil {
 			source = nil
@@ -164,8 +168,8 @@ func (r *run) tick() {
 // end saves what is left to save.
 func (r *run) end() (Summary, error) {
 	state, stopped := stateFinished, error(nil)
-	if r.unfinished > 0 {
-		state, stopped = stateStopped, ErrStopped
+	if r.unfinished > 0 || r.refusal != nil {
+		state, stopped = stateStopped, cmp.Or(r.refusal, ErrStopped)
 	}
 	r.save(state)
 	if err := r.recorder.close(); err != nil {
@@ -176,7 +180,7 @@ func (r *run) end() (Summary, error) {
 
 func (r *run) summarize() Summary {
 	summary := r.summary
-	summary.Nodes, summary.Seconds = len(r.seen), time.Since(r.opened).Seconds()
+	summary.Nodes, summary.Seconds = len(r.seen), summary.Seconds+time.Since(r.opened).Seconds()
 	summary.Hosts = slices.Clone(summary.Hosts)
 	return summary
 }

@@ -15,11 +15,12 @@ const maxRows = 1 << 26
 
 // openChannel is a channel that is under way. It is dropped, with its data, when the channel finishes.
 type openChannel struct {
-	index    int
-	name     string
-	spectrum bool
-	config   island.Config
-	loadErr  error
+	// index is its place in the job, and id its number in messages. Nodes never reopen an id.
+	index, id int
+	name      string
+	spectrum  bool
+	config    island.Config
+	loadErr   error
 
 	// What is known so far, in the order in which it comes.
 	setup  []byte
@@ -29,6 +30,8 @@ type openChannel struct {
 	rows   *rows
 	// unsaved says that the checkpoint knows less.
 	unsaved bool
+	// restored says that some of it came from the checkpoint.
+	restored bool
 
 	// briefing holds the data, the setup and the plan, and holders how much of it each member has.
 	briefing      []*mesh.Parcel
@@ -82,7 +85,7 @@ func (ch *openChannel) share() float64 {
 }
 
 func (ch *openChannel) addBriefing(order *pb.Order) {
-	order.Channel = uint32(ch.index)
+	order.Channel = uint32(ch.id)
 	ch.briefing = append(ch.briefing, parcel(order))
 }
 
@@ -135,7 +138,7 @@ func (r *run) takeDone(from *member, done *pb.Done, seconds float64) error {
 		return errMalformed
 	}
 	ch := t.channel
-	if r.channels[ch.index] != ch {
+	if r.channels[ch.id] != ch {
 		delete(from.tasks, done.GetId())
 		return nil
 	}
@@ -201,24 +204,33 @@ func (r *run) finish(ch *openChannel, result *pb.Result) {
 }
 
 func (r *run) fail(ch *openChannel, cause string) {
+	if ch.restored {
+		r.startAgain(ch, cause)
+		return
+	}
 	r.complete(ch, failedOutcome(ch, cause), nil)
 }
 
 // complete ends a channel, and hands its outcome to the recorder.
 func (r *run) complete(ch *openChannel, outcome Outcome, result *pb.Result) {
-	delete(r.channels, ch.index)
-	delete(r.offers, ch)
+	r.release(ch)
 	r.verdicts[ch.index] = outcome.Status()
 	r.unfinished--
-	closing := parcel(&pb.Order{Channel: uint32(ch.index), Kind: &pb.Order_Close{Close: &pb.Close{}}})
+	r.recorder.keep(outcome, result)
+	for m := range ch.holders {
+		r.feed(m)
+	}
+}
+
+// release lets the run and its members forget a channel.
+func (r *run) release(ch *openChannel) {
+	delete(r.channels, ch.id)
+	delete(r.offers, ch)
+	closing := parcel(&pb.Order{Channel: uint32(ch.id), Kind: &pb.Order_Close{Close: &pb.Close{}}})
 	for m := range ch.holders {
 		delete(m.held, ch)
 		delete(m.islands, ch)
 		r.updateIdle(m)
 		m.send(closing)
-	}
-	r.recorder.keep(outcome, result)
-	for m := range ch.holders {
-		r.feed(m)
 	}
 }

@@ -22,7 +22,11 @@ type Status struct {
 	State   string    `json:"state"`
 	Updated time.Time `json:"updated"`
 	// Address is where nodes join.
-	Address  string          `json:"address,omitempty"`
+	Address string `json:"address,omitempty"`
+	// Launch and Command are those of Options, and Job is Job.Hash once the data have been read.
+	Launch   string          `json:"launch,omitempty"`
+	Command  string          `json:"command,omitempty"`
+	Job      string          `json:"job,omitempty"`
 	Run      Summary         `json:"run"`
 	Nodes    []NodeStatus    `json:"nodes"`
 	Channels []ChannelStatus `json:"channels"`
@@ -102,8 +106,13 @@ func askStatus(ctx context.Context, dir string) ([]byte, error) {
 	return mesh.ReceiveChunks(stream.Recv)
 }
 
+func (c *Coordinator) newStatus(state string) *Status {
+	return &Status{State: state, Updated: time.Now(), Address: c.self.address, Launch: c.options.Launch, Command: c.options.Command}
+}
+
 func (r *run) describe(state string) *Status {
-	status := &Status{State: state, Updated: time.Now(), Address: r.self.address, Run: r.summarize()}
+	status := r.newStatus(state)
+	status.Job, status.Run = r.jobHash, r.summarize()
 	for m := range r.members {
 		status.Nodes = append(status.Nodes, NodeStatus{
 			Name: m.name, Threads: m.threads, Islands: m.islandCount(), Tasks: len(m.tasks), WorkSeconds: m.workSeconds,
@@ -111,25 +120,19 @@ func (r *run) describe(state string) *Status {
 	}
 	slices.SortFunc(status.Nodes, func(a, b NodeStatus) int { return strings.Compare(a.Name, b.Name) })
 	status.Channels = make([]ChannelStatus, len(r.job.Names))
-	for index := range status.Channels {
-		status.Channels[index] = r.describeChannel(index)
+	for index, name := range r.job.Names {
+		status.Channels[index] = ChannelStatus{Name: name, Stage: stageWaiting, Status: r.verdicts[index]}
+		if r.verdicts[index] != "" {
+			status.Channels[index].Stage = stageDone
+		}
+	}
+	for _, ch := range r.channels {
+		channel := &status.Channels[ch.index]
+		if channel.Stage = ch.stage(); ch.search != nil {
+			channel.Done = ch.search.whole
+		} else if ch.rows != nil {
+			channel.Done, channel.Total = ch.rows.done, ch.rows.total
+		}
 	}
 	return status
-}
-
-func (r *run) describeChannel(index int) ChannelStatus {
-	channel := ChannelStatus{Name: r.job.Names[index], Stage: stageWaiting, Status: r.verdicts[index]}
-	ch := r.channels[index]
-	switch {
-	case channel.Status != "":
-		channel.Stage = stageDone
-	case ch == nil:
-	case ch.search != nil:
-		channel.Stage, channel.Done = ch.stage(), ch.search.whole
-	case ch.rows != nil:
-		channel.Stage, channel.Done, channel.Total = ch.stage(), ch.rows.done, ch.rows.total
-	default:
-		channel.Stage = ch.stage()
-	}
-	return channel
 }

@@ -2,7 +2,6 @@ package main
 
 import (
 	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -20,15 +19,8 @@ import (
 	"github.com/evofit/evofit/island/node"
 )
 
-const (
-	// nodeWait is the default of --wait, and rankWait allows for a slow launcher and a slow shared
-	// file system.
-	nodeWait = 20 * time.Second
-	rankWait = 90 * time.Second
-	// rankGrace is how long a rank stays after a signal. The first rank has had it too, and some
-	// launchers kill that, in the middle of its checkpoint, as soon as another has exited.
-	rankGrace = 5 * time.Second
-)
+// nodeWait is the default of --wait.
+const nodeWait = 20 * time.Second
 
 type nodeFlags struct {
 	join, secretFile string
@@ -116,22 +108,4 @@ func (f *nodeFlags) locate(stdin io.Reader) (err error) {
 
 func localNodeArguments(options coordinator.Options) []string {
 	return []string{"node", "--quiet", "--secret-file", "-", "--interface", options.Interface, "--threads", strconv.Itoa(options.Threads)}
-}
-
-// serveRank is the whole life of every rank but the first, which alone gives the run's exit code:
-// mpirun kills all ranks as soon as one fails, although the run can do without it.
-func serveRank(ctx context.Context, rank launch.Rank, run coordinator.Options) error {
-	serving, leave := context.WithCancel(context.WithoutCancel(ctx))
-	defer leave()
-	context.AfterFunc(ctx, func() { time.AfterFunc(rankGrace, leave) })
-	err := node.Join(serving, node.Options{Dir: run.Dir, Launch: run.Launch, Interface: run.Interface, Threads: run.Threads, Wait: rankWait})
-	if err == nil || ctx.Err() != nil {
-		return nil
-	}
-	if _, noRun := coordinator.ReadStatus(ctx, run.Dir); noRun != nil {
-		return fmt.Errorf("rank %d: %w; all ranks need the same --out, on a shared file system (to make each a run of its own, set %s=none)",
-			rank.Index, err, launch.Override)
-	}
-	run.Logger.Warn(fmt.Sprintf("rank %d leaves: %v", rank.Index, err))
-	return nil
 }

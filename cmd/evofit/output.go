@@ -61,16 +61,19 @@ func (f *plotsFlag) Set(text string) error {
 	return nil
 }
 
-// output passes a run's outcomes to the terminal and to the output folder.
-type output struct{ writer *report.Writer }
-
-func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, job coordinator.Job) (*output, error) {
+// open returns what passes a run's channels to the terminal and to the output folder.
+func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, job coordinator.Job) (*report.Writer, error) {
 	if len(f.plots) > 0 && dir == "" {
 		return nil, errors.New("--plots needs a folder for its files; add --out DIR")
 	}
 	if dir != "" {
 		report.RemoveDrafts(dir)
 	}
+	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale, Plots: f.plots}
+	return report.NewWriter(options, job.Seed, provenanceOf(job)), nil
+}
+
+func provenanceOf(job coordinator.Job) report.Provenance {
 	provenance := report.Provenance{Version: currentVersion(), DataHash: job.DataHash}
 	for i, name := range job.Names {
 		source := report.Source{Name: name}
@@ -82,17 +85,12 @@ func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, jo
 		}
 		provenance.Channels = append(provenance.Channels, source)
 	}
-	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale, Plots: f.plots}
-	return &output{report.NewWriter(options, job.Seed, provenance)}, nil
+	return provenance
 }
 
-func (o *output) add(outcome coordinator.Outcome) error {
+func channelOf(outcome coordinator.Outcome) report.Channel {
 	if outcome.Spectrum != nil {
-		return o.writer.Add(outcome.Index, &report.Spectrum{Result: *outcome.Spectrum})
+		return &report.Spectrum{Result: *outcome.Spectrum}
 	}
-	return o.writer.Add(outcome.Index, &report.Fit{Result: *outcome.Fit})
-}
-
-func (o *output) finish(summary coordinator.Summary) error {
-	return o.writer.Finish(summary)
+	return &report.Fit{Result: *outcome.Fit}
 }

@@ -14,11 +14,16 @@ import (
 
 	"github.com/evofit/evofit/coordinator"
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/checkpoint"
 	"github.com/evofit/evofit/internal/launch"
 	"github.com/evofit/evofit/internal/report"
 )
 
-const maxLocal = 1024
+const (
+	maxLocal = 1024
+	// campaignNotes is about how many finished channels a campaign's log names.
+	campaignNotes = 20
+)
 
 // runFlags say where and how a job runs. Of them only the seed changes a result.
 type runFlags struct {
@@ -26,7 +31,8 @@ type runFlags struct {
 	threads, local int
 	network        string
 	out            string
-	json, fresh    bool
+	json           bool
+	fresh, update  bool
 	output         outputFlags
 }
 
@@ -42,11 +48,12 @@ func (f *runFlags) register(cmd *cobra.Command) {
 		flags.IntVar(&f.local, "local", 0, "run as `N` node processes on this host")
 		flags.StringVar(&f.network, "interface", "", interfaceHelp)
 		flags.BoolVar(&f.fresh, "fresh", false, "discard the checkpoint and the results in --out, and start afresh")
+		flags.BoolVar(&f.update, "update", false, "keep the finished channels in --out that are unchanged, and fit the rest")
 	})
 }
 
-// run takes a job from start to finish. Under a launcher every rank comes here, but only the
-// first calls prepare, which reads the data.
+// run takes a job from start to finish. Under a launcher every rank comes here, but the first
+// leads the run. prepare reads the data.
 func (f *runFlags) run(cmd *cobra.Command, prepare func() (coordinator.Job, error)) error {
 	rank, err := launch.Detect(os.Getenv)
 	if err = cmp.Or(err, f.check(rank)); err != nil {
@@ -54,9 +61,15 @@ func (f *runFlags) run(cmd *cobra.Command, prepare func() (coordinator.Job, erro
 	}
 	ctx := untilSignal(cmd.Context())
 	console := newConsole(cmd.ErrOrStderr())
+	f.fresh = f.fresh && !wasFreshOnce(f.out)
 	options := f.options(rank, console)
+	read := func() (coordinator.Job, error) {
+		job, err := unlessStopped(ctx, prepare)
+		job.Seed = f.seed
+		return job, err
+	}
 	if rank.Index > 0 {
-		return serveRank(ctx, rank, options)
+		return f.explain(ctx, helper{rank: rank, run: options, read: read}.serve(ctx, cmd.OutOrStdout()))
 	}
 
 	c, err := coordinator.Open(options)
@@ -74,7 +87,7 @@ func (f *runFlags) run(cmd *cobra.Command, prepare func() (coordinator.Job, erro
 			stop()
 		}()
 	}
-	return f.explain(ctx, f.lead(ctx, cmd, c, console, prepare))
+	return f.explain(ctx, f.lead(ctx, cmd, c, console, read))
 }
 
 func (f *runFlags) check(rank launch.Rank) error {
@@ -82,21 +95,26 @@ func (f *runFlags) check(rank launch.Rank) error {
 	case f.local < 0 || f.local > maxLocal:
 		return fmt.Errorf("--local is %d; it must lie between 1 and %d", f.local, maxLocal)
 	case f.local > 0 && rank.Size > 1:
-		return fmt.Errorf("--local starts its own processes, but %s has started %d; leave out one or the other", rank.Launcher, rank.Size)
+		return fmt.Errorf("--local starts its own processes, but %s has started several; leave out one or the other", rank.Launcher)
 	case f.local > 0 && f.network != "":
 		return errors.New("--local stays on the loopback network; leave out --interface")
 	case f.out == "" && rank.Size > 1:
-		return fmt.Errorf("%s has started %d processes, which need --out DIR on a shared file system to find one another "+
-			"(to make each a run of its own, set %s=none)", rank.Launcher, rank.Size, launch.Override)
+		return fmt.Errorf("%s has started several processes, which need --out DIR on a shared file system to find one another "+
+			"(to make each a run of its own, set %s=none)", rank.Launcher, launch.Override)
+	case f.out == "" && f.update:
+		return errors.New("--update needs the folder of the run to update; add --out DIR")
 	}
 	return checkThreads(f.threads)
 }
 
 func (f *runFlags) options(rank launch.Rank, console *console) coordinator.Options {
 	options := coordinator.Options{
-		Dir: f.out, Fresh: f.fresh, Nodes: rank.Size, Launch: rank.Launch,
+		Dir: f.out, Fresh: f.fresh, Update: f.update, Nodes: rank.Size, Launch: rank.Group(),
 		Interface: cmp.Or(f.network, os.Getenv(interfaceVariable)),
 		Logger:    console.logger(slog.LevelInfo), Progress: console.progress,
+	}
+	if rank.Launcher != "" {
+		options.Command = launch.Signature(os.Args[1:])
 	}
 	cores := launch.CountCores()
 	if advice := rank.BindingAdvice(cores); advice != "" && rank.Index == 0 && f.threads != 1 {
@@ -120,43 +138,59 @@ func (f *runFlags) readingThreads() int {
 
 // lead reads the job, runs it, and writes its results.
 func (f *runFlags) lead(ctx context.Context, cmd *cobra.Command, c *coordinator.Coordinator, console *console,
-	prepare func() (coordinator.Job, error),
+	read func() (coordinator.Job, error),
 ) error {
-	job, err := unlessStopped(ctx, prepare)
+	job, err := read()
 	if err != nil {
 		return err
 	}
-	job.Seed = f.seed
 	out, err := f.output.open(cmd.OutOrStdout(), cmd.ErrOrStderr(), f.out, f.json, job)
 	if err != nil {
 		return badInput(err)
 	}
 	if f.fresh && f.out != "" {
-		if err := report.Clear(f.out); err != nil {
+		if err := startAfresh(f.out); err != nil {
 			return err
 		}
 	}
-	finished, failed := 0, 0
+	finished, failed, total, notesApart := 0, 0, len(job.Names), 1
+	if total > report.ManyChannels {
+		notesApart = total / campaignNotes
+	}
 	summary, err := c.Run(ctx, job, func(outcome coordinator.Outcome) error {
 		if finished++; outcome.Status() == string(fit.StatusFailed) {
 			failed++
 		}
-		console.note(fmt.Sprintf("[%d/%d] %s: %s", finished, len(job.Names), job.Names[outcome.Index], outcome.Status()))
-		return console.withoutBar(func() error { return out.add(outcome) })
+		if (total-finished)%notesApart == 0 {
+			console.note(fmt.Sprintf("[%d/%d] %s: %s", finished, total, job.Names[outcome.Index], outcome.Status()))
+		}
+		return console.withoutBar(func() error { return out.Add(outcome.Index, channelOf(outcome)) })
 	})
 	console.removeBar()
 	if err == nil {
-		err = out.finish(summary)
+		err = out.Finish(summary)
 	}
-	if err == nil && failed > 0 {
-		err = fmt.Errorf("%d of %d channels failed", failed, finished)
+	return cmp.Or(err, failures(failed, total))
+}
+
+func failures(failed, channels int) error {
+	if failed == 0 {
+		return nil
 	}
-	return err
+	return fmt.Errorf("%d of %d channels failed", failed, channels)
 }
 
 // explain adds the remedy and the exit code to the error of a run.
 func (f *runFlags) explain(ctx context.Context, err error) error {
 	switch {
+	case errors.Is(err, checkpoint.ErrChanged):
+		return badInput(fmt.Errorf("%w; add --update to keep the unchanged channels and fit the rest, or --fresh to discard it, "+
+			"or choose another --out", err))
+	case errors.Is(err, checkpoint.ErrBusy):
+		return badInput(err)
+	case errors.Is(err, coordinator.ErrRanksDiffer):
+		return badInput(fmt.Errorf("%w; all ranks work on one job, so give each the same command. "+
+			"To make each a run of its own, give it its own --out and set %s=none", err, launch.Override))
 	case errors.Is(err, coordinator.ErrForeignCheckpoint):
 		return badInput(fmt.Errorf("%w; add --fresh to discard it, or choose another --out", err))
 	case errors.Is(err, coordinator.ErrStopped) && f.out == "":

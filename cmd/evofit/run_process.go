@@ -40,7 +40,14 @@ func untilSignal(parent context.Context) context.Context {
 	ctx, stop := context.WithCancelCause(parent)
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, syscall.SIGINT, syscall.SIGTERM, syscall.SIGUSR1)
-	go func() { stop(fmt.Errorf("signal: %v", <-signals)) }()
+	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
+		signal.Notify(signals, syscall.SIGHUP)
+	}
+	go func() {
+		cause := <-signals
+		signal.Ignore(syscall.SIGPIPE) // The same signal may have ended the reader of the output.
+		stop(fmt.Errorf("signal: %v", cause))
+	}()
 	return ctx
 }
 

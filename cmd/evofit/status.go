@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"text/tabwriter"
 	"time"
@@ -11,7 +12,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/evofit/evofit/coordinator"
+	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/printable"
+	"github.com/evofit/evofit/internal/report"
 )
 
 func newStatusCommand() *cobra.Command {
@@ -48,10 +51,20 @@ func printStatus(out io.Writer, status coordinator.Status) error {
 	for _, n := range status.Nodes {
 		fmt.Fprintf(table, "%s\t%d\t%d\t%d\t%.1f s\n", n.Name, n.Threads, n.Islands, n.Tasks, n.WorkSeconds)
 	}
-	if len(status.Channels) > 0 {
+	channels := status.Channels
+	if len(channels) > report.ManyChannels { // The headline counts the others.
+		channels = slices.DeleteFunc(slices.Clone(channels), func(c coordinator.ChannelStatus) bool {
+			return c.Stage == "waiting" || c.Status == string(fit.StatusOK)
+		})
+	}
+	if len(channels) > 0 {
 		fmt.Fprint(table, "\nchannel\tstage\tprogress\n")
 	}
-	for _, c := range status.Channels {
+	for i, c := range channels {
+		if i == report.ManyChannels {
+			fmt.Fprintf(table, "and %d more; --json lists all\n", len(channels)-i)
+			break
+		}
 		fmt.Fprintf(table, "%s\t%s\t%s\n", c.Name, c.Stage, channelProgress(c))
 	}
 	if err := table.Flush(); err != nil {

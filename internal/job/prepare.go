@@ -26,19 +26,24 @@ func (cat *catalog) prepare(threads int) (coordinator.Job, error) {
 		return coordinator.Job{}, err
 	}
 	var prepared coordinator.Job
-	data := sha256.New()
+	data, bins := sha256.New(), sharedBins(all)
 	for i, c := range cat.channels {
 		prepared.Names, prepared.Settings = append(prepared.Names, c.name), append(prepared.Settings, c.record())
 		prepared.Warnings = append(prepared.Warnings, c.warnings())
+		input := coordinator.Input{DataHash: hex.EncodeToString(all[i].digest[:])}
+		if c.options.fit.Bin == 0 { // A bin size that was given takes no notice of other channels.
+			input.MinBin = bins[i]
+		}
+		prepared.Inputs = append(prepared.Inputs, input)
 		data.Write(all[i].digest[:])
 	}
 	prepared.DataHash = hex.EncodeToString(data.Sum(nil))
+	// A checkpoint of format 1 knows its job by this fingerprint alone, so it must not change.
 	everything, err := json.Marshal([]any{prepared.DataHash, prepared.Settings})
 	if err != nil {
 		return coordinator.Job{}, err
 	}
 	prepared.Fingerprint = fmt.Sprintf("%x", sha256.Sum256(everything))
-	bins := sharedBins(all)
 	prepared.Load = func(index int) (coordinator.Channel, error) {
 		loaded, err := cat.load(index)
 		loaded.MinBin = bins[index]

@@ -52,6 +52,13 @@ func (i Invitation) Publish(dir string) error {
 	return file.CloseAtomicallyReplace()
 }
 
+// Withdraw removes the invitation from dir, unless another run has published its own since.
+func (i Invitation) Withdraw(dir string) {
+	if published, err := ReadInvitation(dir); err == nil && published.Address == i.Address {
+		_ = os.Remove(filepath.Join(dir, InvitationFile)) // A stale one does no harm.
+	}
+}
+
 // ParseInvitation undoes Encode. Its error never quotes the text, which holds the secret.
 func ParseInvitation(text []byte) (Invitation, error) {
 	var i Invitation

@@ -45,8 +45,8 @@ func realReport(t *testing.T) (url string) {
 }
 
 // openInBrowser fails the test if the page writes to the console, opens a dialog or asks for
-// anything but itself.
-func openInBrowser(t *testing.T, url string) context.Context {
+// anything but itself and the given parts.
+func openInBrowser(t *testing.T, url string, parts ...string) context.Context {
 	t.Helper()
 	ctx, cancel := context.WithTimeout(context.Background(), 3*time.Minute)
 	t.Cleanup(cancel)
@@ -78,7 +78,8 @@ func openInBrowser(t *testing.T, url string) context.Context {
 	t.Cleanup(func() {
 		lock.Lock()
 		defer lock.Unlock()
-		if !slices.Equal(requests, []string{url}) || len(complaints) > 0 {
+		want := mapped(parts, func(part string) string { return strings.TrimSuffix(url, pageFile) + partsDir + "/" + part })
+		if !slices.Equal(requests, append([]string{url}, want...)) || len(complaints) > 0 {
 			t.Errorf("the page asked for %q, and complained %+v", requests, complaints)
 		}
 	})
@@ -128,4 +129,28 @@ func TestPageInABrowser(t *testing.T) {
 
 	click(`//summary/b[.="` + formulaName + `"]`)
 	must(t, chromedp.Do(ctx, chromedp.WaitVisible(`//figcaption/b[.="`+formulaName+`"]`)))
+}
+
+func TestACampaignInABrowser(t *testing.T) {
+	dir, fits := t.TempDir(), campaign(10000)
+	fits[9000].Name = markupName
+	written(t, Options{Dir: dir}, fits...)
+	began := time.Now()
+	ctx := openInBrowser(t, "file://"+filepath.Join(dir, pageFile), "channels-562.js", "plots.js")
+	shown := func() []string { return textsOf(ctx, t, "#overview tr.shown a") }
+	t.Logf("%d bytes, open after %v", len(contentOf(t, dir, pageFile)), time.Since(began))
+
+	must(t, chromedp.Do(ctx, chromedp.Click(`//th/button[.="status"]`), chromedp.Click(`//th/button[.="status"]`), chromedp.Click(`//button[@id="more-rows"]`)))
+	if names := shown(); len(names) != 600 || names[0] != fits[9999].Name {
+		t.Errorf("%d rows are shown, the first of them %q", len(names), names[:min(1, len(names))])
+	}
+	must(t, chromedp.Do(ctx, chromedp.SendKeys(`//input[@id="filter"]`, "alert")))
+	if names := shown(); !slices.Equal(names, []string{markupName}) {
+		t.Fatalf("the filter leaves %d rows", len(names))
+	}
+	must(t, chromedp.Do(ctx, chromedp.Click(`//tr[@class="shown"]//a`), chromedp.WaitVisible(`//details[@open]//figure`)))
+	if opened := textsOf(ctx, t, ".channel > summary b"); !slices.Equal(opened, []string{markupName}) {
+		t.Errorf("the loaded channels are %q", opened)
+	}
+	must(t, chromedp.Do(ctx, chromedp.Click(`//details[@id="plots"]/summary`), chromedp.WaitVisible(`//figcaption/b[.="Quality of the fits"]`)))
 }

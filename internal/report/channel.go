@@ -44,7 +44,7 @@ func (s section) Drawings() []figure.Drawing { return mapped(s.Figures, figure.L
 type kind struct {
 	// blank returns a channel to decode JSON into.
 	blank func() Channel
-	// overview heads the page.
+	// overview heads the page. It starts with a table that has a row for each channel.
 	overview func(*Document) []section
 	// sheets are the tables to keep as files, by file name, which ends in .csv or .tex.
 	sheets func(*Document) map[string]table

@@ -23,6 +23,8 @@ type Document struct {
 	Provenance Provenance `json:"provenance"`
 	// Run holds timings, hosts and all else that differs between runs.
 	Run any `json:"run"`
+	// Unfinished counts the channels that are missing because the run has not finished them.
+	Unfinished int `json:"-"`
 }
 
 // Provenance says what a result was made from.
@@ -42,6 +44,24 @@ type Source struct {
 	Settings any `json:"settings"`
 	// Warnings were shown as the data were read. A Writer stores them with the channel's own.
 	Warnings []string `json:"-"`
+}
+
+// Gather makes the document of a run that has not finished. channel returns nil for each of
+// provenance.Channels that is missing.
+func Gather(seed uint64, provenance Provenance, channel func(index int) Channel) *Document {
+	d := &Document{Format: format, Seed: seed, Provenance: provenance}
+	d.Provenance.Channels = nil
+	for i, source := range provenance.Channels {
+		c := channel(i)
+		if c == nil {
+			d.Unfinished++
+			continue
+		}
+		c.takeSamples()
+		c.prependWarnings(source.Warnings)
+		d.Kind, d.Channels, d.Provenance.Channels = c.kind(), append(d.Channels, c), append(d.Provenance.Channels, source)
+	}
+	return d
 }
 
 // writeJSON encodes one channel at a time, so that a campaign's text is never all in memory.

@@ -2,7 +2,6 @@ package report
 
 import (
 	"encoding/json"
-	"io"
 	"path/filepath"
 	"reflect"
 	"strings"
@@ -73,6 +72,8 @@ func TestBadResultsAreRefused(t *testing.T) {
 // Any field may be missing from a result that a script has trimmed.
 func TestTrimmedResultsStillRender(t *testing.T) {
 	text, seen := contentOf(t, format1, ResultFile), map[string]bool{}
+	out, err := openFolder(t.TempDir())
+	must(t, err)
 	for _, before := range strings.Split(text, `":`) {
 		field := before[strings.LastIndex(before, `"`)+1:]
 		if seen[field] {
@@ -80,7 +81,7 @@ func TestTrimmedResultsStillRender(t *testing.T) {
 		}
 		seen[field] = true
 		if d, err := decode([]byte(strings.ReplaceAll(text, `"`+field+`":`, `"gone":`))); err == nil {
-			if err := d.writePage(io.Discard); err != nil {
+			if err := d.writePage(out); err != nil {
 				t.Errorf("without %q: %v", field, err)
 			}
 		}
@@ -90,7 +91,9 @@ func TestTrimmedResultsStillRender(t *testing.T) {
 func BenchmarkPage(b *testing.B) {
 	d, err := Load(filepath.Join(format1, ResultFile))
 	must(b, err)
+	out, err := openFolder(b.TempDir())
+	must(b, err)
 	for b.Loop() {
-		must(b, d.writePage(io.Discard))
+		must(b, d.writePage(out))
 	}
 }

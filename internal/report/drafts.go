@@ -7,12 +7,12 @@ import (
 )
 
 // draftName matches the name that a file has until it is complete.
-var draftName = regexp.MustCompile(`^\..+\.(json|html|csv|tex|npz|svg|pdf)\d{6,}$`)
+var draftName = regexp.MustCompile(`^\..*\.(json|html|js|csv|tex|npz|svg|pdf|evofit-files)\d{6,}$`)
 
 // RemoveDrafts removes the half-written files that a killed run left in dir. The caller must hold
 // the folder's lock.
 func RemoveDrafts(dir string) {
-	folders := []string{dir, filepath.Join(dir, samplesDir), filepath.Join(dir, plotsDir)}
+	folders := []string{dir, filepath.Join(dir, samplesDir), filepath.Join(dir, partsDir), filepath.Join(dir, plotsDir)}
 	channels, _ := os.ReadDir(filepath.Join(dir, plotsDir))
 	for _, channel := range channels {
 		if channel.IsDir() {

@@ -12,8 +12,9 @@ func TestDraftsGoAndUsersFilesStay(t *testing.T) {
 	for _, name := range []string{"result.json", "samples/pion.npz", "plots/pion/levels.svg"} {
 		path := filepath.Join(dir, name)
 		own := filepath.Join(filepath.Dir(path), ".notes.csv")
+		must(t, os.MkdirAll(filepath.Dir(path), 0o777))
 		// As if a second run began while the first was dead in the middle of a write.
-		err := writeFile(path, func(io.Writer) error {
+		err := writeDurably(path, func(io.Writer) error {
 			if err := os.WriteFile(own, nil, 0o666); err != nil {
 				return err
 			}

@@ -1,23 +1,35 @@
 package report
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
+	"sync"
+
+	"github.com/evofit/evofit/internal/checkpoint/disk"
 )
 
 // listFile names, one a line, the files that this package has written into an output folder. By it
 // they are told from the user's own, even those of a run that never finished.
 const listFile = ".evofit-files"
 
-// folder is an output folder.
+// folder is an output folder. The names of its files are relative to it.
 type folder struct {
 	dir    string
 	listed map[string]bool
+
+	// mutex guards the writing of files, so that several can be made at once.
+	mutex sync.Mutex
+	// current holds the files that were written, or found to be right, since the folder was opened.
+	current map[string]bool
+	batch   disk.Batch
 }
 
 func openFolder(dir string) (*folder, error) {
@@ -25,17 +37,57 @@ func openFolder(dir string) (*folder, error) {
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	f := &folder{dir, map[string]bool{}}
+	f := &folder{dir: dir, listed: map[string]bool{}, current: map[string]bool{}}
 	for name := range strings.FieldsSeq(string(list)) { // fileStems allows no spaces
 		f.listed[name] = true
 	}
 	return f, nil
 }
 
-// write replaces the file of that name, which is relative to the folder, and lists it.
+// write leaves a file alone if it has the content already, as most do when a run starts again.
 func (f *folder) write(name string, write func(io.Writer) error) error {
-	if err := writeFile(filepath.Join(f.dir, name), write); err != nil || f.listed[name] {
-		return err
+	var content bytes.Buffer
+	if err := write(&content); err != nil {
+		return fmt.Errorf("making %s: %w", name, err)
+	}
+	return f.put(name, func(path string) error {
+		if disk.Holds(path, content.Bytes()) {
+			return nil
+		}
+		// Programs pair result.json with the samples beside it, so it must not outlive its own.
+		if isIn(samplesDir, name) && f.listed[ResultFile] {
+			if err := os.Remove(filepath.Join(f.dir, ResultFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+				return err
+			}
+		}
+		return f.batch.Replace(path, content.Bytes())
+	})
+}
+
+// writeResult first waits for the samples to reach the disk, because result.json vouches for them.
+func (f *folder) writeResult(d *Document) error {
+	return f.put(ResultFile, func(path string) error {
+		if err := f.batch.Sync(); err != nil {
+			return err
+		}
+		return writeDurably(path, d.writeJSON)
+	})
+}
+
+// put has a file stored, and lists it.
+func (f *folder) put(name string, store func(path string) error) error {
+	f.mutex.Lock()
+	defer f.mutex.Unlock()
+	path := filepath.Join(f.dir, name)
+	err := os.MkdirAll(filepath.Dir(path), 0o777)
+	if err == nil {
+		err = store(path)
+	}
+	if err != nil {
+		return fmt.Errorf("writing %s: %w", path, err)
+	}
+	if f.current[name] = true; f.listed[name] {
+		return nil
 	}
 	list, err := os.OpenFile(filepath.Join(f.dir, listFile), os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666)
 	if err != nil {
@@ -46,9 +98,9 @@ func (f *folder) write(name string, write func(io.Writer) error) error {
 	return errors.Join(err, list.Close())
 }
 
-func (f *folder) holdsPlots() bool {
+func (f *folder) holdsEarlierPlots() bool {
 	for name := range f.listed {
-		if strings.HasPrefix(name, plotsDir+"/") {
+		if isIn(plotsDir, name) && !f.current[name] {
 			if _, err := os.Stat(filepath.Join(f.dir, name)); err == nil {
 				return true
 			}
@@ -57,28 +109,43 @@ func (f *folder) holdsPlots() bool {
 	return false
 }
 
+func isIn(dir, name string) bool { return strings.HasPrefix(name, dir+"/") }
+
 // Clear removes what earlier runs wrote into dir, and the folders that this leaves empty. All other
 // files stay, and so does all that lies behind a link out of dir.
 func Clear(dir string) error {
 	f, err := openFolder(dir)
-	if err != nil || len(f.listed) == 0 {
+	if err != nil {
 		return err
 	}
-	root, err := os.OpenRoot(dir)
+	return f.remove(func(string) bool { return true })
+}
+
+// remove takes listed files from the folder and from the list.
+func (f *folder) remove(unwanted func(name string) bool) error {
+	names := slices.DeleteFunc(slices.Collect(maps.Keys(f.listed)), func(name string) bool { return !unwanted(name) })
+	if len(names) == 0 {
+		return nil
+	}
+	root, err := os.OpenRoot(f.dir)
 	if err != nil {
 		return err
 	}
 	defer root.Close()
-	for name := range f.listed {
+	for _, name := range names {
+		delete(f.listed, name)
 		if info, err := root.Lstat(name); err != nil || !info.Mode().IsRegular() {
 			continue
 		}
 		if err := root.Remove(name); err != nil {
-			return fmt.Errorf("clearing %s: %w", dir, err)
+			return fmt.Errorf("clearing %s: %w", f.dir, err)
 		}
 		removeEmptyParents(root, name)
 	}
-	return root.Remove(listFile)
+	if len(f.listed) == 0 {
+		return root.Remove(listFile)
+	}
+	return f.batch.Replace(filepath.Join(f.dir, listFile), []byte(strings.Join(slices.Sorted(maps.Keys(f.listed)), "\n")+"\n"))
 }
 
 func removeEmptyParents(root *os.Root, name string) {

@@ -12,6 +12,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/evofit/evofit/fit"
 )
@@ -26,60 +27,70 @@ var (
 )
 
 const (
-	// warningsShown is how many warnings stand open at the top of the page.
-	warningsShown = 8
+	// warningsShown is how many warnings stand open at the top of the page, and warningsListed how
+	// many more are listed there. Each channel shows all of its own.
+	warningsShown, warningsListed = 8, 500
 	// channelsOpen is the most channels for which the page starts with all of them open.
 	channelsOpen = 3
 )
+
+var pageLayout = sync.OnceValue(func() *template.Template { return template.Must(template.New("page").Parse(pageTemplate)) })
 
 // page is what the template sees.
 type page struct {
 	*Document
 	Title, Tally           string
-	Warnings, MoreWarnings []pageWarning
+	Warnings, MoreWarnings []channelWarning
+	UnlistedWarnings       int
 	Overview               []section
+	// Folded says that the overview's plots lie in a part.
+	Folded bool
 	// Channels are made one at a time, because their figures take far more memory than results.
-	Channels iter.Seq[pageChannel]
+	// A campaign's lie in parts instead, ChannelsInPart in each.
+	Channels       iter.Seq[pageChannel]
+	ChannelsInPart int
 	// Open says that the channels are few enough to start open.
 	Open   bool
 	Style  template.CSS
 	Script template.JS
-	// ScriptHash lets the browser run our script and no other.
+	// ScriptHash lets the browser run our script, the parts that it loads, and no other.
 	ScriptHash string
 }
 
-type pageWarning struct{ Channel, Link, Text string }
+type channelWarning struct{ Channel, Link, Text string }
 
 type pageChannel struct {
 	outline
 	Link, Class, Settings string
 	Sections              []section
+	Open                  bool
 }
 
-// writePage writes report.html, which needs no other file and no network.
-func (d *Document) writePage(w io.Writer) error {
-	layout, err := template.New("page").Parse(pageTemplate)
-	if err != nil {
-		return err
-	}
+// writePage writes report.html, which needs no network. Only a campaign's needs other files.
+func (d *Document) writePage(out *folder) error {
 	hash := sha256.Sum256([]byte(pageScript))
-	warnings := d.pageWarnings()
-	shown := min(len(warnings), warningsShown)
+	warnings := d.warnings()
+	shown, listed := min(len(warnings), warningsShown), min(len(warnings), warningsShown+warningsListed)
 	p := page{
 		Document: d, Title: fmt.Sprintf("%d channels", len(d.Channels)), Tally: d.tally(),
-		Warnings: warnings[:shown], MoreWarnings: warnings[shown:],
+		Warnings: warnings[:shown], MoreWarnings: warnings[shown:listed], UnlistedWarnings: len(warnings) - listed,
 		Overview: kinds[d.Kind].overview(d), Channels: d.pageChannels, Open: len(d.Channels) <= channelsOpen,
 		Style: template.CSS(pageStyle), Script: template.JS(pageScript), ScriptHash: base64.StdEncoding.EncodeToString(hash[:]),
 	}
 	if p.Open {
 		p.Title = strings.Join(mapped(d.Channels, func(c Channel) string { return c.outline().Name }), ", ")
 	}
-	return layout.Execute(w, p)
+	if len(d.Channels) > ManyChannels {
+		if err := p.moveToParts(out); err != nil {
+			return err
+		}
+	}
+	return out.write(pageFile, func(w io.Writer) error { return pageLayout().Execute(w, p) })
 }
 
-// pageWarnings puts those of channels that are not ok first.
-func (d *Document) pageWarnings() []pageWarning {
-	var grave, others []pageWarning
+// warnings puts those of channels that are not ok first.
+func (d *Document) warnings() []channelWarning {
+	var grave, others []channelWarning
 	for i, channel := range d.Channels {
 		o := channel.outline()
 		list := &grave
@@ -87,7 +98,7 @@ func (d *Document) pageWarnings() []pageWarning {
 			list = &others
 		}
 		for _, text := range o.Warnings {
-			*list = append(*list, pageWarning{o.Name, channelLink(i), text})
+			*list = append(*list, channelWarning{o.Name, channelLink(i), text})
 		}
 	}
 	return append(grave, others...)
@@ -109,15 +120,20 @@ func (d *Document) tally() string {
 }
 
 func (d *Document) pageChannels(yield func(pageChannel) bool) {
-	for i, channel := range d.Channels {
-		c := pageChannel{outline: channel.outline(), Link: channelLink(i)}
-		c.Class, c.Sections = statusCell(c.Status).Class, channel.sections(d.Scale)
-		if settings := d.Provenance.Channels[i].Settings; settings != nil {
-			text, _ := json.Marshal(settings) // result.json holds them, so they can be marshalled.
-			c.Settings = string(text)
-		}
-		if !yield(c) {
+	for i := range d.Channels {
+		if !yield(d.pageChannel(i)) {
 			return
 		}
 	}
+}
+
+func (d *Document) pageChannel(index int) pageChannel {
+	channel := d.Channels[index]
+	c := pageChannel{outline: channel.outline(), Link: channelLink(index), Open: len(d.Channels) <= channelsOpen}
+	c.Class, c.Sections = statusCell(c.Status).Class, channel.sections(d.Scale)
+	if settings := d.Provenance.Channels[index].Settings; settings != nil {
+		text, _ := json.Marshal(settings) // result.json holds them, so they can be marshalled.
+		c.Settings = string(text)
+	}
+	return c
 }

@@ -1,7 +1,6 @@
 package report
 
 import (
-	"fmt"
 	"io"
 	"maps"
 	"path/filepath"
@@ -31,11 +30,14 @@ func (d *Document) Render(dir string, plotFormats []string) error {
 	if err != nil {
 		return err
 	}
-	return d.render(out, plotFormats)
+	if err := d.render(out, plotFormats); err != nil {
+		return err
+	}
+	return out.batch.Sync()
 }
 
 func (d *Document) render(out *folder, plotFormats []string) error {
-	if err := out.write(pageFile, d.writePage); err != nil {
+	if err := d.writePage(out); err != nil {
 		return err
 	}
 	for name, sheet := range kinds[d.Kind].sheets(d) {
@@ -81,32 +83,4 @@ func withPrintableNames(f figure.Figure) figure.Figure {
 	f.Title, f.X.Names, f.Y.Names = printable.Line(f.Title), mapped(f.X.Names, printable.Line), mapped(f.Y.Names, printable.Line)
 	f.Layers = edited(f.Layers, func(l *figure.Layer) { l.Label = printable.Line(l.Label) })
 	return f
-}
-
-// Print writes the table of all channels to stdout, and their warnings to stderr.
-func (d *Document) Print(stdout, stderr io.Writer) error {
-	for i := range d.Channels {
-		if err := d.printChannel(i, stdout, stderr); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (d *Document) printChannel(index int, stdout, stderr io.Writer) error {
-	text := channelText(d.Channels[index], d.Scale)
-	if index > 0 {
-		text = "\n" + text
-	}
-	_, err := io.WriteString(stdout, text)
-	o := d.Channels[index].outline()
-	for _, warning := range o.Warnings {
-		warn(stderr, o.Name, warning)
-	}
-	return err
-}
-
-// warn ignores a closed standard error, which is no reason to lose a result.
-func warn(stderr io.Writer, subject, text string) {
-	_, _ = fmt.Fprintf(stderr, "warning: %s: %s\n", printable.Line(subject), printable.Line(text))
 }

@@ -20,7 +20,7 @@ func (t *table) add(row ...cell) { t.Rows = append(t.Rows, row) }
 // cell is text, which may be a user's, or a number. The zero value is an empty cell.
 type cell struct {
 	Text string
-	// Numeric says that Text rounds Value, by which the page sorts and which CSV holds in full.
+	// Numeric says that Text rounds Value, which CSV holds in full.
 	Numeric bool
 	Value   float64
 	// Link is the place in the page that the cell leads to, and Class its style there.

@@ -2,15 +2,92 @@ package report
 
 import (
 	"fmt"
+	"io"
+	"path/filepath"
 	"strings"
 	"text/tabwriter"
 
+	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/printable"
 )
 
-const indent = "  "
+const (
+	indent = "  "
+	// ManyChannels is the most channels that are shown in full. A run with more is a campaign: the
+	// terminal gets a summary, and the page loads each channel when it is opened.
+	ManyChannels = 50
+	// A summary fits a screen with so many channels and warnings.
+	summaryRows, summaryWarnings = 20, 10
+)
 
-// channelText is one channel's block of the terminal table.
+// Print writes the table to Stdout and the warnings to Stderr. A summary refers to Dir.
+func (d *Document) Print(options Options) error {
+	if d.summarised(options) {
+		return d.printSummary(d.warnings(), options)
+	}
+	for i := range d.Channels {
+		if err := d.printChannel(i, options); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Document) summarised(options Options) bool {
+	return len(d.Channels) > ManyChannels && !options.Full && !options.JSON
+}
+
+func (d *Document) printChannel(index int, options Options) (err error) {
+	text := channelText(d.Channels[index], d.Scale)
+	if index > 0 {
+		text = "\n" + text
+	}
+	if !options.JSON {
+		_, err = io.WriteString(options.Stdout, text)
+	}
+	o := d.Channels[index].outline()
+	for _, warning := range o.Warnings {
+		warn(options.Stderr, o.Name, warning)
+	}
+	return err
+}
+
+// printSummary shows the channels that are not ok first. It leaves out no channel unless a folder
+// keeps them all.
+func (d *Document) printSummary(warnings []channelWarning, options Options) error {
+	overview := kinds[d.Kind].overview(d)[0].Tables[0]
+	var grave, others [][]cell
+	for i, row := range overview.Rows {
+		if d.Channels[i].outline().Status == fit.StatusOK {
+			others = append(others, row)
+		} else {
+			grave = append(grave, row)
+		}
+	}
+	overview.Rows = append(grave, others...)
+	rest := "For every state, amplitude and warning, add --out DIR or --json.\n"
+	if options.Dir != "" {
+		overview.Rows = overview.Rows[:summaryRows]
+		rest = fmt.Sprintf("%d more are in %s. 'evofit report --full' prints every channel's table.\n",
+			len(d.Channels)-summaryRows, printable.Line(filepath.Join(options.Dir, pageFile)))
+	}
+	heading := fmt.Sprintf("%d channels: %s\n", len(d.Channels), printable.Line(d.tally()))
+	_, err := io.WriteString(options.Stdout, paragraphs(heading, overview.text(), rest))
+	for _, warning := range warnings[:min(len(warnings), summaryWarnings)] {
+		warn(options.Stderr, warning.Channel, warning.Text)
+	}
+	if more := len(warnings) - summaryWarnings; more > 0 {
+		warn(options.Stderr, fmt.Sprint(more, " more"), "result.json holds them all, and 'evofit report --full' prints them")
+	}
+	return err
+}
+
+// warn ignores a closed standard error, which is no reason to lose a result.
+func warn(stderr io.Writer, subject, text string) {
+	_, _ = fmt.Fprintf(stderr, "warning: %s: %s\n", printable.Line(subject), printable.Line(text))
+}
+
+// channelText is one channel's part of the terminal table.
 func channelText(channel Channel, scale *Scale) string {
 	o := channel.outline()
 	heading := printable.Line(o.Name) + ": " + printable.Line(string(o.Status))
@@ -21,12 +98,12 @@ func channelText(channel Channel, scale *Scale) string {
 	return paragraphs(heading+"\n", channel.text(scale), columns(notes))
 }
 
-// paragraphs puts a blank line between the blocks that are not empty.
-func paragraphs(blocks ...string) string {
+// paragraphs puts a blank line between the texts that are not empty.
+func paragraphs(texts ...string) string {
 	var kept []string
-	for _, block := range blocks {
-		if block != "" {
-			kept = append(kept, block)
+	for _, text := range texts {
+		if text != "" {
+			kept = append(kept, text)
 		}
 	}
 	return strings.Join(kept, "\n")

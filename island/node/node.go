@@ -27,6 +27,11 @@ type Options struct {
 	Dir string
 	// Launch, if not empty, passes over runs in Dir that have another coordinator.Options.Launch.
 	Launch string
+	// Rank, if not 0, is this process's place in that launch. The run admits one node for each.
+	Rank int
+	// Job, if not empty, is the coordinator.Job.Hash that this rank was started for. A run of
+	// another job stops when it hears of it.
+	Job string
 	// Invitation is the content of the run's secret file.
 	Invitation []byte
 	// Address, as host:port, overrides the address that the run gives for itself.

@@ -50,7 +50,10 @@ func newGuest(options Options, invitation mesh.Invitation) (*guest, error) {
 	g.peers = mesh.NewPeers(g.server, g.secret, g.receive)
 	g.server.Start()
 	host, name := mesh.Identity()
-	g.hello = &pb.Hello{Version: wire.Version(), Name: name, Host: host, Threads: uint32(options.Threads), Address: g.server.Address.String()}
+	g.hello = &pb.Hello{
+		Version: wire.Version(), Name: name, Host: host, Threads: uint32(options.Threads), Address: g.server.Address.String(),
+		Rank: uint32(options.Rank), Job: options.Job,
+	}
 	if g.gossip, err = mesh.StartGossip(name, g.server.Address, g.secret, g.died); err != nil {
 		g.server.Close()
 		return nil, err

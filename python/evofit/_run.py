@@ -26,6 +26,8 @@ _WARNING = re.compile(r"^(?:evofit: )?warning: (.*)", re.MULTILINE)
 # No other node can find a temporary folder. So each rank of an MPI program fits its own data, and
 # nothing listens beyond this host.
 _ALONE = {"EVOFIT_LAUNCHER": "none", "EVOFIT_INTERFACE": "127.0.0.1"}
+# With `out`, the ranks share one run, and each gets its result.
+_TOGETHER = {"EVOFIT_EVERY_RANK": "1"}
 
 
 class FitError(EvofitError):
@@ -42,7 +44,7 @@ def run(command: str, data: object, options: Mapping[str, object]) -> Result[Any
         scratch = Path(name)
         out = Path(str(options.get("out") or scratch / "out"))
         flags = _flags({**options, "out": out, "json": True})
-        environment = {**os.environ, **({} if options.get("out") else _ALONE)}
+        environment = {**os.environ, **(_TOGETHER if options.get("out") else _ALONE)}
         code, stdout, stderr = _execute([_binary(), command, *flags, "--", *as_paths(data, scratch)], environment)
         result: Result[Any] | None = Result(json.loads(stdout), out) if stdout.endswith("}\n") else None
     stderr = stderr.replace(f"{scratch}{os.sep}", "")

@@ -5,8 +5,11 @@ package cluster
 import (
 	"fmt"
 	"math"
+	"os"
 	"os/exec"
+	"path/filepath"
 	"slices"
+	"strings"
 	"syscall"
 	"testing"
 	"time"
@@ -15,7 +18,11 @@ import (
 type cost struct{ wall, cpu, megabytes float64 }
 
 func measure(arguments ...string) cost {
-	fit, began := exec.Command(evofit, append([]string{"fit"}, arguments...)...), time.Now()
+	return measureCommand(append([]string{evofit, "fit"}, arguments...))
+}
+
+func measureCommand(command []string) cost {
+	fit, began := exec.Command(command[0], command[1:]...), time.Now()
 	check(fit.Run())
 	state := fit.ProcessState
 	return cost{
@@ -48,6 +55,42 @@ func compareNodes(b *testing.B, files []string) {
 	b.ReportMetric(twoNodes.wall/twoThreads.wall, "wall/two-threads")
 	b.ReportMetric(twoNodes.cpu/twoThreads.cpu, "cpu/two-threads")
 	b.ReportMetric(twoNodes.cpu/twoNodes.wall, "cores-used")
+}
+
+// BenchmarkUpdate adds one file to 160 finished channels.
+func BenchmarkUpdate(b *testing.B) {
+	for name, flags := range map[string][]string{"campaign": nil, "small-channels": {"--correlators=2"}} {
+		b.Run(name, func(b *testing.B) {
+			files := campaign("update-"+name, append(flags, "--channels=161")...)
+			for range b.N {
+				dir := b.TempDir()
+				first := measure(slices.Concat(files[1:], []string{"--out", dir})...)
+				update := measure(slices.Concat(files, []string{"--out", dir, "--update"})...)
+				_, summary := readResult(dir)
+				b.ReportMetric(float64(summary.Reused), "reused")
+				b.ReportMetric(first.cpu, "cpu-s/first")
+				b.ReportMetric(update.wall/first.wall, "wall/first")
+				b.ReportMetric(update.cpu/first.cpu, "cpu/first")
+			}
+		})
+	}
+}
+
+// BenchmarkSlowDisk has strace add 50 ms to every call that waits for the disk.
+func BenchmarkSlowDisk(b *testing.B) {
+	const calls = "fsync,fdatasync,syncfs"
+	files := campaign("disk", "--channels=2000", "--correlators=1", "--configurations=100", "--period=24")
+	for range b.N {
+		var costs []cost
+		log := filepath.Join(b.TempDir(), "calls")
+		for _, delay := range []string{"1us", "50ms"} {
+			strace := []string{"strace", "-fqq", "--seccomp-bpf", "--signal=none", "-o", log, "--trace=" + calls, "--inject=" + calls + ":delay_enter=" + delay}
+			costs = append(costs, measureCommand(slices.Concat(strace, []string{evofit, "fit", "--bootstrap=100", "--out", b.TempDir()}, files)))
+		}
+		b.ReportMetric(costs[0].wall, "s/fast-disk")
+		b.ReportMetric(costs[1].wall/costs[0].wall, "wall/fast-disk")
+		b.ReportMetric(float64(strings.Count(string(must(os.ReadFile(log))), "(DELAYED)")), "waits")
+	}
 }
 
 // BenchmarkMemory reports the peak memory of one process with ten times the channels.

@@ -3,6 +3,7 @@
 package cluster
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -11,6 +12,8 @@ import (
 	"syscall"
 	"testing"
 	"time"
+
+	"golang.org/x/sys/cpu"
 
 	"github.com/evofit/evofit/coordinator"
 )
@@ -155,6 +158,9 @@ func TestALiveRunKeepsStrangersOut(t *testing.T) {
 	stranger.signal(syscall.SIGKILL)
 
 	start(t, endless.command(dir)...).exits(2, "another run is using this folder")
+	// Without its file the lock is as good as one that holds on another host only.
+	check(os.Remove(filepath.Join(dir, ".lock")))
+	start(t, endless.command(dir, "--fresh")...).exits(2, "another run is using this folder")
 	address := must(coordinator.ReadStatus(t.Context(), dir)).Address
 	start(t, evofit, "node", "--join", address, "--secret-file", filepath.Join(other, ".invitation"), "--wait", "0s").
 		exits(1, "is not the run that this secret belongs to")
@@ -169,6 +175,44 @@ func TestALiveRunKeepsStrangersOut(t *testing.T) {
 	}
 	if status := must(coordinator.ReadStatus(t.Context(), dir)); status.Run.Nodes != 2 || !strings.HasPrefix(address, "127.0.0.1:") {
 		t.Errorf("status: %+v", status)
+	}
+}
+
+func TestARunWhoseFolderIsTakenStops(t *testing.T) {
+	dir := t.TempDir()
+	first := start(t, evofit, "fit", pion(), "--generations", "1000000", "--threads", "1", "--out", dir)
+	awaitSearch(t, dir, 1)
+	check(errors.Join(os.Remove(filepath.Join(dir, ".lock")), os.Remove(filepath.Join(dir, ".invitation"))))
+	start(t, quickJob().command(dir, "--fresh")...).exits(0)
+	first.exits(2, "has replaced the checkpoint")
+	quickJob().same(t, dir)
+}
+
+func TestANodeThatComputesOtherBitsIsRefused(t *testing.T) {
+	if !cpu.X86.HasFMA {
+		t.Skip("needs a processor with FMA to turn off")
+	}
+	dir := t.TempDir()
+	start(t, evofit, "fit", pion(), "--generations", "1000000", "--threads", "1", "--out", dir)
+	awaitSearch(t, dir, 1)
+	start(t, "env", "GODEBUG=cpu.fma=off", evofit, "node", "--join", dir).exits(1, "refuses this node", "arithmetic")
+}
+
+func TestAStoppedRunIsReportedAndItsTimesAddUp(t *testing.T) {
+	j, dir := longJob(), t.TempDir()
+	p := start(t, j.command(dir, "--threads", "1")...)
+	awaitStatus(t, dir, "finished channels", func(status coordinator.Status) bool { return status.Channels[10].Status != "" })
+	p.signal(syscall.SIGHUP)
+	p.exits(75)
+	stopped, sample := must(coordinator.ReadStatus(t.Context(), dir)), must(filepath.Glob(filepath.Join(dir, "samples", "*")))[0]
+	before := must(os.Stat(sample))
+	start(t, evofit, "report", dir).exits(0, "of its 15 channels")
+	start(t, j.command(dir)...).exits(0)
+	if summary := j.same(t, dir); summary.Seconds <= stopped.Run.Seconds || summary.WorkSeconds <= stopped.Run.WorkSeconds || summary.Reused == 0 {
+		t.Errorf("first %+v, then %+v", stopped.Run, summary)
+	}
+	if !os.SameFile(before, must(os.Stat(sample))) {
+		t.Errorf("%s was written again", sample)
 	}
 }
 

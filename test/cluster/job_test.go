@@ -31,6 +31,7 @@ const longSeconds = 4
 var (
 	longSearch = sync.OnceValue(func() job { return lengthen(pion(), "--islands", "12") })
 	longJob    = sync.OnceValue(func() job { return lengthen(campaign("campaign", "--channels", "15", "--correlators", "2")...) })
+	quickJob   = sync.OnceValue(func() job { return reference("fit", pion(), "--bootstrap", "20") })
 	pion       = sync.OnceValue(func() string {
 		path := filepath.Join(scratch, "pion.txt")
 		check(exec.Command(evofit, "synth", "pion", "--out", path).Run())

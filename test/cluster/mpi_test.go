@@ -8,6 +8,8 @@ import (
 	"slices"
 	"syscall"
 	"testing"
+
+	"github.com/evofit/evofit/coordinator"
 )
 
 var mpiEnvironments = map[string][]string{
@@ -47,6 +49,29 @@ func TestMPIRunsStopsAndResumes(t *testing.T) {
 			start(t, append(script, "missing.txt", "--out", t.TempDir())...).exits(2, "missing.txt")
 		})
 	}
+}
+
+func TestMPICHWithAPort(t *testing.T) {
+	needIsolation(t, "mpiexec.mpich")
+	dir := t.TempDir()
+	start(t, append([]string{"mpiexec.mpich", "-pmi-port", "-n", "3"}, quickJob().command(dir)...)...).exits(0)
+	if summary := quickJob().same(t, dir); summary.Nodes != 3 {
+		t.Errorf("run: %+v", summary)
+	}
+}
+
+func TestASecondMPICHJobStaysOut(t *testing.T) {
+	needIsolation(t, "mpiexec.mpich")
+	dir := t.TempDir()
+	command := []string{"mpiexec.mpich", "-n", "2", evofit, "fit", pion(), "--generations", "1000000", "--threads", "1", "--out", dir}
+	first := start(t, command...)
+	ranks := awaitSearch(t, dir, 2)
+	start(t, command...).exits(2, "another run is using this folder", "was started by another job")
+	if status := must(coordinator.ReadStatus(t.Context(), dir)); status.Run.Nodes != 2 {
+		t.Errorf("status: %+v", status)
+	}
+	first.signal(syscall.SIGTERM) // Its ranks are in process groups of their own.
+	awaitDeath(t, ranks)
 }
 
 func TestARankBoundToOneCoreSaysSo(t *testing.T) {

@@ -5,6 +5,7 @@ package cluster
 import (
 	"fmt"
 	"os"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -38,6 +39,19 @@ func remoteHost(t *testing.T) (enter []string, cut func(bool)) {
 			change = "delete"
 		}
 		run(t, "sh", "-ec", "ip neighbour "+change+" 10.213.1.2 dev near"+nobody+"; "+there+" ip neighbour "+change+" 10.213.1.1 dev far"+nobody)
+	}
+}
+
+func TestOneAddressNamesTheNetworkOnEveryHost(t *testing.T) {
+	needIsolation(t, "ip", "nsenter")
+	enter, _ := remoteHost(t)
+	dir := t.TempDir()
+	command := quickJob().command(dir, "--interface", "10.213.1.1")
+	far := start(t, slices.Concat(enter, asRank(1, 2, command))...)
+	start(t, asRank(0, 2, command)...).exits(0)
+	far.exits(0)
+	if summary := quickJob().same(t, dir); summary.Nodes != 2 {
+		t.Errorf("run: %+v", summary)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
+	"os/signal"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -34,6 +35,9 @@ func TestMain(m *testing.M) {
 	defer os.RemoveAll(scratch)
 	for name, value := range map[string]string{"EVOFIT": evofit, "EVOFIT_INTERFACE": "127.0.0.1"} {
 		check(os.Setenv(name, value))
+	}
+	if signal.Ignored(syscall.SIGHUP) { // Under nohup the programs under test would ignore it too.
+		signal.Notify(make(chan os.Signal, 1), syscall.SIGHUP)
 	}
 	m.Run()
 }

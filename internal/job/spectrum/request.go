@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"math"
 	"regexp"
 	"slices"
@@ -95,9 +96,11 @@ func (r Request) Prepare(warn func(message string)) (coordinator.Job, error) {
 			Input
 			Q *float64 `json:"q,omitempty"`
 		}{c.Settings.WithDefaults(), r.Input, c.Q})
-		if err := json.NewEncoder(hash).Encode(c.Data); err != nil {
+		own := sha256.New()
+		if err := json.NewEncoder(io.MultiWriter(hash, own)).Encode(c.Data); err != nil {
 			return coordinator.Job{}, err
 		}
+		job.Inputs = append(job.Inputs, coordinator.Input{DataHash: fmt.Sprintf("%x", own.Sum(nil))})
 	}
 	job.DataHash = fmt.Sprintf("%x", hash.Sum(nil))
 	err = json.NewEncoder(hash).Encode(job.Settings)

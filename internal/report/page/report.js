@@ -1,9 +1,10 @@
-// Draws the figure.Drawing values that the page holds, each when it is first shown, and sorts
-// tables. Users' text only ever becomes a text node.
+// Draws the figure.Drawing values that the page holds, each when it is first shown, sorts tables,
+// and loads a campaign's parts. Users' text becomes a text node, or was escaped by the template.
 "use strict";
 
 const GRID = 4000; // figure.grid
 const LETTER = 6.8; // the usual width of a character in a tick's label
+const ROWS = 300; // how many more of a campaign's rows are shown at a time
 const INK = "#1a1a1a";
 
 function svg(tag, attributes, ...children) {
@@ -103,6 +104,9 @@ function drawFiguresIn(part) {
   }
 }
 
+// A cell such as 4.77(10)e-20 has a number. A channel's name has none, however it starts.
+const numberIn = (cell) => (cell.firstElementChild ? NaN : parseFloat(cell.textContent.replace(/\(.*\)/, "")));
+
 // Numbers sort by value and names in natural order; empty cells come last either way.
 function sortBy(heading) {
   const body = heading.closest("table").tBodies[0];
@@ -110,37 +114,88 @@ function sortBy(heading) {
   for (const other of heading.parentNode.cells) other.removeAttribute("aria-sort");
   heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   const collator = new Intl.Collator("en", { numeric: true });
-  const compare = (a, b) =>
-    !a.textContent - !b.textContent ||
-    sign * (a.dataset.value && b.dataset.value ? a.dataset.value - b.dataset.value : collator.compare(a.textContent, b.textContent));
-  body.append(...[...body.rows].sort((a, b) => compare(a.cells[heading.cellIndex], b.cells[heading.cellIndex])));
+  const entries = [...body.rows].map((row) => {
+    const cell = row.cells[heading.cellIndex];
+    return { row, text: cell.textContent, number: numberIn(cell) };
+  });
+  entries.sort((a, b) => !a.text - !b.text || sign * (isNaN(a.number - b.number) ? collator.compare(a.text, b.text) : a.number - b.number));
+  body.replaceChildren();
+  for (const { row } of entries) body.append(row);
+  showRows();
 }
 
-const channels = [...document.querySelectorAll(".channel")];
+const filter = document.getElementById("filter");
+let rowsShown = ROWS;
 
-function openChannel(hash) {
-  const channel = channels.find(({ id }) => `#${id}` === hash);
+// showRows shows the first of a campaign's channels whose name or status holds the filter's text.
+function showRows() {
+  if (!filter) return;
+  let matches = 0;
+  for (const row of document.querySelectorAll("#overview tbody tr")) {
+    const match = `${row.cells[0].textContent} ${row.cells[1].textContent}`.includes(filter.value);
+    row.classList.toggle("shown", match && ++matches <= rowsShown);
+  }
+  const more = document.getElementById("more-rows");
+  more.hidden = matches <= rowsShown;
+  more.textContent = `Show more of ${matches}`;
+}
+
+// Each part calls takePieces with its HTML, by id.
+const pieces = {};
+window.takePieces = (taken) => Object.assign(pieces, taken);
+
+// loadPiece appends a piece to parent, or says that its part is missing.
+async function loadPiece(part, id, parent) {
+  const src = `report_files/${part}.js`;
+  if (!pieces[id]) {
+    await new Promise((done) => document.head.append(Object.assign(html("script"), { src, onload: done, onerror: done })));
+  }
+  if (pieces[id]) {
+    if (!parent.querySelector(`#${id}`)) parent.insertAdjacentHTML("beforeend", pieces[id]);
+  } else {
+    const complaint = html("p", `${src} is missing. Keep that folder beside this page, or run evofit report again.`);
+    parent.append(Object.assign(complaint, { className: "alarm" }));
+    complaint.scrollIntoView();
+  }
+}
+
+async function openChannel(hash) {
+  const [, id, index] = hash.match(/^#(channel-(\d+))$/) ?? [];
+  const loaded = document.getElementById("channels");
+  if (id && loaded) await loadPiece(`channels-${Math.floor(index / loaded.dataset.inPart)}`, id, loaded);
+  const channel = id && document.getElementById(id);
   if (!channel) return;
   channel.open = true;
   drawFiguresIn(channel);
   channel.scrollIntoView();
 }
 
-const drawOpenChannels = () => channels.filter(({ open }) => open).forEach(drawFiguresIn);
+const drawOpenChannels = () => document.querySelectorAll(".channel[open]").forEach(drawFiguresIn);
 
 document.addEventListener("toggle", drawOpenChannels, true);
 document.addEventListener("click", ({ target }) => {
   if (target.matches("th button")) sortBy(target.parentNode);
   if (target.matches("a")) openChannel(target.hash);
+  if (target.id === "more-rows") {
+    rowsShown += ROWS;
+    showRows();
+  }
   if (target.id === "open-all") {
+    const channels = [...document.querySelectorAll(".channel")];
     const open = channels.some((channel) => !channel.open);
     for (const channel of channels) channel.open = open;
     target.textContent = open ? "Close all" : "Open all";
   }
 });
+document.getElementById("plots")?.addEventListener("toggle", async ({ target }) => {
+  await loadPiece("plots", "plots", target);
+  drawFiguresIn(target);
+}, { once: true });
+filter?.addEventListener("input", showRows);
 window.addEventListener("hashchange", () => openChannel(location.hash));
 window.addEventListener("beforeprint", () => document.querySelector("#warnings details")?.setAttribute("open", ""));
 
+showRows();
 drawFiguresIn(document.getElementById("overview"));
 drawOpenChannels();
 openChannel(location.hash);

@@ -21,13 +21,18 @@ const (
 	_ = protoimpl.EnforceVersion(protoimpl.MaxVersion - 20)
 )
 
-// Manifest says which job a checkpoint belongs to.
+// Manifest says which job a checkpoint belongs to. Format 1 has only the first three fields.
 type Manifest struct {
 	state       protoimpl.MessageState `protogen:"open.v1"`
 	Fingerprint string                 `protobuf:"bytes,1,opt,name=fingerprint,proto3" json:"fingerprint,omitempty"`
 	Seed        uint64                 `protobuf:"varint,2,opt,name=seed,proto3" json:"seed,omitempty"`
 	// The SHA-256 of the channels' names.
-	Names         []byte `protobuf:"bytes,3,opt,name=names,proto3" json:"names,omitempty"`
+	Names []byte `protobuf:"bytes,3,opt,name=names,proto3" json:"names,omitempty"`
+	// The version of the method of fitting.
+	Method uint32 `protobuf:"varint,4,opt,name=method,proto3" json:"method,omitempty"`
+	// The hash of all data, for the provenance.
+	DataHash      string           `protobuf:"bytes,5,opt,name=data_hash,json=dataHash,proto3" json:"data_hash,omitempty"`
+	Channels      []*StoredChannel `protobuf:"bytes,6,rep,name=channels,proto3" json:"channels,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -83,6 +88,126 @@ func (x *Manifest) GetNames() []byte {
 	return nil
 }
 
+func (x *Manifest) GetMethod() uint32 {
+	if x != nil {
+		return x.Method
+	}
+	return 0
+}
+
+func (x *Manifest) GetDataHash() string {
+	if x != nil {
+		return x.DataHash
+	}
+	return ""
+}
+
+func (x *Manifest) GetChannels() []*StoredChannel {
+	if x != nil {
+		return x.Channels
+	}
+	return nil
+}
+
+// StoredChannel is a channel of a checkpoint's job. Its first four fields, the seed and the method
+// decide its result, and their hash is the key that its files must bear.
+type StoredChannel struct {
+	state    protoimpl.MessageState `protogen:"open.v1"`
+	Name     []byte                 `protobuf:"bytes,1,opt,name=name,proto3" json:"name,omitempty"`
+	DataHash string                 `protobuf:"bytes,2,opt,name=data_hash,json=dataHash,proto3" json:"data_hash,omitempty"`
+	// As JSON.
+	Settings []byte `protobuf:"bytes,3,opt,name=settings,proto3" json:"settings,omitempty"`
+	// The bin size that it shares with other channels.
+	MinBin uint32 `protobuf:"varint,4,opt,name=min_bin,json=minBin,proto3" json:"min_bin,omitempty"`
+	// What was doubtful in reading its data.
+	Warnings [][]byte `protobuf:"bytes,5,rep,name=warnings,proto3" json:"warnings,omitempty"`
+	// Names its files. It stays when channels are added before it.
+	Number uint32 `protobuf:"varint,6,opt,name=number,proto3" json:"number,omitempty"`
+	// The checksum of a result of format 1, which bears no key.
+	Format1Sum    *uint32 `protobuf:"varint,7,opt,name=format1_sum,json=format1Sum,proto3,oneof" json:"format1_sum,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *StoredChannel) Reset() {
+	*x = StoredChannel{}
+	mi := &file_evofit_v1_checkpoint_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *StoredChannel) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*StoredChannel) ProtoMessage() {}
+
+func (x *StoredChannel) ProtoReflect() protoreflect.Message {
+	mi := &file_evofit_v1_checkpoint_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use StoredChannel.ProtoReflect.Descriptor instead.
+func (*StoredChannel) Descriptor() ([]byte, []int) {
+	return file_evofit_v1_checkpoint_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *StoredChannel) GetName() []byte {
+	if x != nil {
+		return x.Name
+	}
+	return nil
+}
+
+func (x *StoredChannel) GetDataHash() string {
+	if x != nil {
+		return x.DataHash
+	}
+	return ""
+}
+
+func (x *StoredChannel) GetSettings() []byte {
+	if x != nil {
+		return x.Settings
+	}
+	return nil
+}
+
+func (x *StoredChannel) GetMinBin() uint32 {
+	if x != nil {
+		return x.MinBin
+	}
+	return 0
+}
+
+func (x *StoredChannel) GetWarnings() [][]byte {
+	if x != nil {
+		return x.Warnings
+	}
+	return nil
+}
+
+func (x *StoredChannel) GetNumber() uint32 {
+	if x != nil {
+		return x.Number
+	}
+	return 0
+}
+
+func (x *StoredChannel) GetFormat1Sum() uint32 {
+	if x != nil && x.Format1Sum != nil {
+		return *x.Format1Sum
+	}
+	return 0
+}
+
 // Progress is an unfinished channel.
 type Progress struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -104,7 +229,7 @@ type Progress struct {
 
 func (x *Progress) Reset() {
 	*x = Progress{}
-	mi := &file_evofit_v1_checkpoint_proto_msgTypes[1]
+	mi := &file_evofit_v1_checkpoint_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -116,7 +241,7 @@ func (x *Progress) String() string {
 func (*Progress) ProtoMessage() {}
 
 func (x *Progress) ProtoReflect() protoreflect.Message {
-	mi := &file_evofit_v1_checkpoint_proto_msgTypes[1]
+	mi := &file_evofit_v1_checkpoint_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -129,7 +254,7 @@ func (x *Progress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Progress.ProtoReflect.Descriptor instead.
 func (*Progress) Descriptor() ([]byte, []int) {
-	return file_evofit_v1_checkpoint_proto_rawDescGZIP(), []int{1}
+	return file_evofit_v1_checkpoint_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Progress) GetVersion() string {
@@ -200,7 +325,7 @@ type IslandProgress struct {
 
 func (x *IslandProgress) Reset() {
 	*x = IslandProgress{}
-	mi := &file_evofit_v1_checkpoint_proto_msgTypes[2]
+	mi := &file_evofit_v1_checkpoint_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -212,7 +337,7 @@ func (x *IslandProgress) String() string {
 func (*IslandProgress) ProtoMessage() {}
 
 func (x *IslandProgress) ProtoReflect() protoreflect.Message {
-	mi := &file_evofit_v1_checkpoint_proto_msgTypes[2]
+	mi := &file_evofit_v1_checkpoint_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -225,7 +350,7 @@ func (x *IslandProgress) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use IslandProgress.ProtoReflect.Descriptor instead.
 func (*IslandProgress) Descriptor() ([]byte, []int) {
-	return file_evofit_v1_checkpoint_proto_rawDescGZIP(), []int{2}
+	return file_evofit_v1_checkpoint_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *IslandProgress) GetReports() []*Report {
@@ -246,11 +371,24 @@ var File_evofit_v1_checkpoint_proto protoreflect.FileDescriptor
 
 const file_evofit_v1_checkpoint_proto_rawDesc = "" +
 	"\n" +
-	"\x1aevofit/v1/checkpoint.proto\x12\tevofit.v1\x1a\x16evofit/v1/values.proto\"V\n" +
+	"\x1aevofit/v1/checkpoint.proto\x12\tevofit.v1\x1a\x16evofit/v1/values.proto\"\xc1\x01\n" +
 	"\bManifest\x12 \n" +
 	"\vfingerprint\x18\x01 \x01(\tR\vfingerprint\x12\x12\n" +
 	"\x04seed\x18\x02 \x01(\x04R\x04seed\x12\x14\n" +
-	"\x05names\x18\x03 \x01(\fR\x05names\"\xad\x02\n" +
+	"\x05names\x18\x03 \x01(\fR\x05names\x12\x16\n" +
+	"\x06method\x18\x04 \x01(\rR\x06method\x12\x1b\n" +
+	"\tdata_hash\x18\x05 \x01(\tR\bdataHash\x124\n" +
+	"\bchannels\x18\x06 \x03(\v2\x18.evofit.v1.StoredChannelR\bchannels\"\xdf\x01\n" +
+	"\rStoredChannel\x12\x12\n" +
+	"\x04name\x18\x01 \x01(\fR\x04name\x12\x1b\n" +
+	"\tdata_hash\x18\x02 \x01(\tR\bdataHash\x12\x1a\n" +
+	"\bsettings\x18\x03 \x01(\fR\bsettings\x12\x17\n" +
+	"\amin_bin\x18\x04 \x01(\rR\x06minBin\x12\x1a\n" +
+	"\bwarnings\x18\x05 \x03(\fR\bwarnings\x12\x16\n" +
+	"\x06number\x18\x06 \x01(\rR\x06number\x12$\n" +
+	"\vformat1_sum\x18\a \x01(\rH\x00R\n" +
+	"format1Sum\x88\x01\x01B\x0e\n" +
+	"\f_format1_sum\"\xad\x02\n" +
 	"\bProgress\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\tR\aversion\x12\x14\n" +
 	"\x05setup\x18\x02 \x01(\fR\x05setup\x123\n" +
@@ -279,29 +417,31 @@ func file_evofit_v1_checkpoint_proto_rawDescGZIP() []byte {
 	return file_evofit_v1_checkpoint_proto_rawDescData
 }
 
-var file_evofit_v1_checkpoint_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_evofit_v1_checkpoint_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_evofit_v1_checkpoint_proto_goTypes = []any{
 	(*Manifest)(nil),       // 0: evofit.v1.Manifest
-	(*Progress)(nil),       // 1: evofit.v1.Progress
-	(*IslandProgress)(nil), // 2: evofit.v1.IslandProgress
-	(*Plan)(nil),           // 3: evofit.v1.Plan
-	(*Block)(nil),          // 4: evofit.v1.Block
-	(*Milestone)(nil),      // 5: evofit.v1.Milestone
-	(*Report)(nil),         // 6: evofit.v1.Report
-	(*IslandState)(nil),    // 7: evofit.v1.IslandState
+	(*StoredChannel)(nil),  // 1: evofit.v1.StoredChannel
+	(*Progress)(nil),       // 2: evofit.v1.Progress
+	(*IslandProgress)(nil), // 3: evofit.v1.IslandProgress
+	(*Plan)(nil),           // 4: evofit.v1.Plan
+	(*Block)(nil),          // 5: evofit.v1.Block
+	(*Milestone)(nil),      // 6: evofit.v1.Milestone
+	(*Report)(nil),         // 7: evofit.v1.Report
+	(*IslandState)(nil),    // 8: evofit.v1.IslandState
 }
 var file_evofit_v1_checkpoint_proto_depIdxs = []int32{
-	2, // 0: evofit.v1.Progress.islands:type_name -> evofit.v1.IslandProgress
-	3, // 1: evofit.v1.Progress.plan:type_name -> evofit.v1.Plan
-	4, // 2: evofit.v1.Progress.blocks:type_name -> evofit.v1.Block
-	5, // 3: evofit.v1.Progress.milestones:type_name -> evofit.v1.Milestone
-	6, // 4: evofit.v1.IslandProgress.reports:type_name -> evofit.v1.Report
-	7, // 5: evofit.v1.IslandProgress.state:type_name -> evofit.v1.IslandState
-	6, // [6:6] is the sub-list for method output_type
-	6, // [6:6] is the sub-list for method input_type
-	6, // [6:6] is the sub-list for extension type_name
-	6, // [6:6] is the sub-list for extension extendee
-	0, // [0:6] is the sub-list for field type_name
+	1, // 0: evofit.v1.Manifest.channels:type_name -> evofit.v1.StoredChannel
+	3, // 1: evofit.v1.Progress.islands:type_name -> evofit.v1.IslandProgress
+	4, // 2: evofit.v1.Progress.plan:type_name -> evofit.v1.Plan
+	5, // 3: evofit.v1.Progress.blocks:type_name -> evofit.v1.Block
+	6, // 4: evofit.v1.Progress.milestones:type_name -> evofit.v1.Milestone
+	7, // 5: evofit.v1.IslandProgress.reports:type_name -> evofit.v1.Report
+	8, // 6: evofit.v1.IslandProgress.state:type_name -> evofit.v1.IslandState
+	7, // [7:7] is the sub-list for method output_type
+	7, // [7:7] is the sub-list for method input_type
+	7, // [7:7] is the sub-list for extension type_name
+	7, // [7:7] is the sub-list for extension extendee
+	0, // [0:7] is the sub-list for field type_name
 }
 
 func init() { file_evofit_v1_checkpoint_proto_init() }
@@ -310,13 +450,14 @@ func file_evofit_v1_checkpoint_proto_init() {
 		return
 	}
 	file_evofit_v1_values_proto_init()
+	file_evofit_v1_checkpoint_proto_msgTypes[1].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_evofit_v1_checkpoint_proto_rawDesc), len(file_evofit_v1_checkpoint_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

@@ -24,7 +24,7 @@ const (
 // Order is a message from the coordinator to a node.
 type Order struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The channel's place in the job.
+	// Names the channel. A channel that starts again gets another number.
 	Channel uint32 `protobuf:"varint,1,opt,name=channel,proto3" json:"channel,omitempty"`
 	// Types that are valid to be assigned to Kind:
 	//
@@ -348,7 +348,11 @@ type Hello struct {
 	Host    string `protobuf:"bytes,3,opt,name=host,proto3" json:"host,omitempty"`
 	Threads uint32 `protobuf:"varint,4,opt,name=threads,proto3" json:"threads,omitempty"`
 	// Where the node's MigrationService listens.
-	Address       string `protobuf:"bytes,5,opt,name=address,proto3" json:"address,omitempty"`
+	Address string `protobuf:"bytes,5,opt,name=address,proto3" json:"address,omitempty"`
+	// Its place among the processes that a launcher started with the coordinator, or 0.
+	Rank uint32 `protobuf:"varint,6,opt,name=rank,proto3" json:"rank,omitempty"`
+	// The hash of the job that this rank was given, if that may differ from the coordinator's.
+	Job           string `protobuf:"bytes,7,opt,name=job,proto3" json:"job,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -414,6 +418,20 @@ func (x *Hello) GetThreads() uint32 {
 func (x *Hello) GetAddress() string {
 	if x != nil {
 		return x.Address
+	}
+	return ""
+}
+
+func (x *Hello) GetRank() uint32 {
+	if x != nil {
+		return x.Rank
+	}
+	return 0
+}
+
+func (x *Hello) GetJob() string {
+	if x != nil {
+		return x.Job
 	}
 	return ""
 }
@@ -1425,13 +1443,15 @@ const file_evofit_v1_work_proto_rawDesc = "" +
 	"\x05hello\x18\x04 \x01(\v2\x10.evofit.v1.HelloH\x00R\x05hello\x12%\n" +
 	"\x04done\x18\x05 \x01(\v2\x0f.evofit.v1.DoneH\x00R\x04done\x12(\n" +
 	"\x05epoch\x18\x06 \x01(\v2\x10.evofit.v1.EpochH\x00R\x05epochB\x06\n" +
-	"\x04kind\"}\n" +
+	"\x04kind\"\xa3\x01\n" +
 	"\x05Hello\x12\x18\n" +
 	"\aversion\x18\x01 \x01(\tR\aversion\x12\x12\n" +
 	"\x04name\x18\x02 \x01(\tR\x04name\x12\x12\n" +
 	"\x04host\x18\x03 \x01(\tR\x04host\x12\x18\n" +
 	"\athreads\x18\x04 \x01(\rR\athreads\x12\x18\n" +
-	"\aaddress\x18\x05 \x01(\tR\aaddress\"D\n" +
+	"\aaddress\x18\x05 \x01(\tR\aaddress\x12\x12\n" +
+	"\x04rank\x18\x06 \x01(\rR\x04rank\x12\x10\n" +
+	"\x03job\x18\a \x01(\tR\x03job\"D\n" +
 	"\aWelcome\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12%\n" +
 	"\x0egossip_address\x18\x02 \x01(\tR\rgossipAddress\"\t\n" +
