@@ -25,6 +25,7 @@ func TestBadInputNamesTheCause(t *testing.T) {
 		"beyond the period 24":     func(ch *fit.Channel) { ch.Settings.Period = 24 },
 		"one of auto, cosh":        func(ch *fit.Channel) { ch.Settings.Model = "tanh" },
 		"no correlator matches":    func(ch *fit.Channel) { ch.Settings.Matrix = "V.{i}{j}" },
+		`a correlator "C", but`:    func(ch *fit.Channel) { ch.Settings.Correlators = map[string]fit.Shape{"C": {TMin: new(3)}} },
 		"gevp needs a matrix":      func(ch *fit.Channel) { ch.Settings.GEVP = true },
 	} {
 		ch := channelOf(fit.Settings{}, meson().measure("c"))
@@ -68,7 +69,9 @@ func oddChannel(seed uint64) fit.Channel {
 		func() { ch.Settings.SVDCut = 0.01 },
 		func() { ch.Settings.IslandPriors = true },
 		func() { ch.Settings.Times = []int{0, 2, 3, 5, 8, 13} },
-		func() { ch.Settings.Correlators = map[string]fit.Shape{"m.01": {TMin: new(rng.IntN(last))}} },
+		func() {
+			ch.Settings.Correlators = map[string]fit.Shape{names[min(1, len(names)-1)]: {TMin: new(rng.IntN(last))}}
+		},
 		func() { ch.Correlators[0] = sample.Correlator.Bin(ch.Correlators[0], 2) },
 	} {
 		if sometimes() {

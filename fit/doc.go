@@ -9,7 +9,8 @@
 //	Problem.Resample   refits those forms to resampled data
 //	Problem.Summarize  turns the resamples into a [Result]
 //
-// A form is a genotype together with the first time that it is fitted to, its start. Inside the
-// package, an amplitude is a state's value at that time in units of the data's own size, so
-// nothing depends on how a correlator is normalised. A result holds the usual amplitudes at t=0.
+// A form is one choice of how many states there are, which correlators hold them, and the first
+// time that is fitted, its start. In a genotype, an amplitude is a state's value at that time in
+// units of the data's own size, so nothing depends on how a correlator is normalised. A result holds
+// the usual amplitudes at t=0.
 package fit

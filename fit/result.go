@@ -40,12 +40,15 @@ type Result struct {
 // State is one energy level.
 type State struct {
 	Energy float64 `json:"energy"`
-	// Error is the total, to be published. StatError is the best form's resampling error alone.
+	// Error is the total, to be published. StatError is the best form's resampling error alone:
+	// the standard deviation once outliers are drawn in to two half-widths.
 	Error     float64 `json:"error"`
 	StatError float64 `json:"stat_error"`
 	// Interval holds the 16% and 84% points of the energy's distribution.
 	Interval    [2]float64 `json:"interval"`
 	Oscillating bool       `json:"oscillating"`
+	// Spectrum is that of [genome.State].
+	Spectrum uint8 `json:"spectrum,omitempty"`
 	// Resolved is false for a state that only soaks up the rest of the tower, or that the data
 	// barely need.
 	Resolved bool `json:"resolved"`
@@ -143,6 +146,7 @@ type FormLevel struct {
 	Energy      float64 `json:"energy"`
 	Error       float64 `json:"error"`
 	Oscillating bool    `json:"oscillating"`
+	Spectrum    uint8   `json:"spectrum,omitempty"`
 	// State indexes Result.States, or is -1 for a level that matches none of them.
 	State int `json:"state"`
 }

@@ -74,3 +74,13 @@ func TestFailedResamplesAreCountedAndLeftOut(t *testing.T) {
 		t.Errorf("with most resamples lost the status is %s", status)
 	}
 }
+
+func TestSearchErrorsNeedNoSearcher(t *testing.T) {
+	ch := channelOf(fit.Settings{Errors: "search", Bootstrap: 40}, meson().measure("c"))
+	p, plan := planned(t, ch)
+	result := p.Summarize(plan, []fit.Block{p.Resample(plan, 1, 0, plan.Resamples, nil)})
+	wantEnergies(t, result, 0.25, 0.7)
+	if ratio := result.States[0].Error / fitted(t, ch.Settings, ch.Correlators...).States[0].Error; ratio < 0.8 || ratio > 1.25 {
+		t.Errorf("the error is %.2f times that of the islands' search", ratio)
+	}
+}

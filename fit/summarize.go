@@ -7,55 +7,72 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/fit/internal/average"
+	"github.com/evofit/evofit/fit/internal/lsq"
+	"github.com/evofit/evofit/fit/internal/model"
+	"github.com/evofit/evofit/fit/internal/noise"
+	"github.com/evofit/evofit/fit/internal/notes"
+	"github.com/evofit/evofit/fit/internal/resample"
+	"github.com/evofit/evofit/fit/internal/score"
+	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/fit/internal/spread"
 )
+
+// summarizer holds the best form as the fit that was evaluated last.
+type summarizer struct{ *score.Scorer }
 
 // Summarize makes the channel's result from all of its resamples, in order.
 func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
-	s, best := p.NewSolver(), &plan.Forms[0]
-	s.priors = plan.Priors
-	r := p.setup.clone()
-	centre := make([]float64, s.valueCount(best))
-	s.centralValues(centre, best, best)
+	s, best := &summarizer{score.New(p.core)}, &plan.Forms[0]
+	s.Priors = plan.Priors
+	r := notes.Copy(s.Choices.Notes, s.Choices.Warnings)
+	quantities := s.Basis.Quantities(&best.Genotype)
+	centre := make([]float64, len(quantities))
+	resample.CentralValues(centre, quantities, s.Solver, best)
 	rows, failed := collectRows(blocks, 1+2*len(centre))
-	if len(rows) < max(2, plan.Resamples/2) || slices.ContainsFunc(centre, func(value float64) bool { return !finite(value) }) {
-		r.warn("the fit failed on %d of %d resamples, so there are no errors; try a narrower range, or check the data with evofit inspect",
+	if len(rows) < max(2, plan.Resamples/2) || !simd.AllFinite(centre) {
+		r.Warn("the fit failed on %d of %d resamples, so there are no errors; try a narrower range, or check the data with evofit inspect",
 			plan.Resamples-len(rows), plan.Resamples)
-		return Result{Name: p.name, Status: StatusFailed, Warnings: r.Warnings, Notes: r.Notes, States: []State{}, Correlators: []CorrelatorFit{}}
+		return emptyResult(s.Name, StatusFailed, r)
 	}
-	estimates := make([]estimate, len(centre))
+	estimates := make([]spread.Estimate, len(centre))
 	for j := range estimates {
-		ground := j < len(best.States) && levelOf(best.States, j) == 0
-		estimates[j] = newEstimate(centre[j], column(rows, 1+j), column(rows, 1+len(centre)+j), p.settings.clipping(ground))
+		ground := j < len(best.States) && lsq.Level(best.States, j) == 0
+		estimates[j] = spread.NewEstimate(centre[j], column(rows, 1+j), column(rows, 1+len(centre)+j), spread.ClippingFor(s.Settings, ground))
 	}
 	result := Result{
-		Name: p.name, Status: StatusOK, Chi2: best.Chi2, Dof: best.Dof, PValue: p.setup.Goodness.pValue(best.Chi2, best.Dof),
+		Name: s.Name, Status: StatusOK, Chi2: best.Chi2, Dof: best.Dof, PValue: lsq.PValue(s.Choices.Goodness, best.Chi2, best.Dof),
 		Search: plan.Summary, Statistics: p.statistics(plan.Resamples, len(failed)),
 	}
 	order := s.reportStates(&result, plan, estimates)
-	amplitudes := s.reportTerms(&result, best, estimates[len(best.States):], order)
+	amplitudes := s.reportTerms(&result, best, quantities, estimates, order)
 	result.Forms = s.reportForms(plan, order)
 
 	chi2Dof := column(rows, 0)
 	floats.Scale(1/float64(max(best.Dof, 1)), chi2Dof)
 	result.Statistics.Chi2DofSpread = stat.StdDev(chi2Dof, nil)
-	energies := make([]estimate, len(order))
+	energies := make([]spread.Estimate, len(order))
 	for m, place := range order {
 		energies[place] = estimates[m]
 	}
-	result.Samples = Samples{Energies: tabulate(energies, failed), Amplitudes: tabulate(amplitudes, failed), Failed: failed}
-	for _, row := range tabulate([]estimate{{Estimate: Estimate{Value: best.Chi2 / float64(max(best.Dof, 1))}, samples: chi2Dof}}, failed) {
+	result.Samples = Samples{Energies: spread.Tabulate(energies, failed), Amplitudes: spread.Tabulate(amplitudes, failed), Failed: failed}
+	for _, row := range spread.Tabulate([]spread.Estimate{{Value: best.Chi2 / float64(max(best.Dof, 1)), Samples: chi2Dof}}, failed) {
 		result.Samples.Chi2Dof = append(result.Samples.Chi2Dof, row[0])
 	}
-	s.judge(&result, best, &r)
+	s.giveVerdict(&result, best, &r)
 	result.Notes, result.Warnings = r.Notes, r.Warnings
 	return result
+}
+
+func emptyResult(name string, status Status, r notes.List) Result {
+	return Result{Name: name, Status: status, Notes: r.Notes, Warnings: r.Warnings, States: []State{}, Correlators: []CorrelatorFit{}}
 }
 
 func collectRows(blocks []Block, width int) (rows [][]float64, failed []int) {
 	for _, block := range blocks {
 		for j, row := range block.Rows {
-			if len(row) == width && !slices.ContainsFunc(row, func(value float64) bool { return !finite(value) }) {
+			if len(row) == width && simd.AllFinite(row) {
 				rows = append(rows, row)
 			} else {
 				failed = append(failed, block.First+j)
@@ -74,9 +91,9 @@ func column(rows [][]float64, j int) []float64 {
 }
 
 // reportStates returns each state's place in the result, since averaging may reorder them.
-func (s *Solver) reportStates(result *Result, plan Plan, estimates []estimate) (order []int) {
+func (s *summarizer) reportStates(result *Result, plan Plan, estimates []spread.Estimate) (order []int) {
 	best := &plan.Forms[0]
-	s.guard(&best.Genotype)
+	s.Guard(&best.Genotype)
 	ranking := make([]int, len(best.States))
 	for m := range ranking {
 		ranking[m] = m
@@ -87,52 +104,53 @@ func (s *Solver) reportStates(result *Result, plan Plan, estimates []estimate) (
 		e := estimates[m]
 		order[m] = place
 		result.States = append(result.States, State{
-			Energy: e.Value, Error: e.Error, StatError: e.statError, Interval: [2]float64{max(e.interval[0], 0), e.interval[1]},
-			Oscillating: best.States[m].Oscillating,
-			Resolved:    s.resolved(plan, estimates, m), IslandShare: plan.IslandShares[m],
+			Energy: e.Value, Error: e.Error, StatError: e.StatError, Interval: [2]float64{max(e.Interval[0], 0), e.Interval[1]},
+			Oscillating: best.States[m].Oscillating, Spectrum: best.States[m].Spectrum,
+			Resolved: s.resolved(plan, estimates, m), IslandShare: plan.IslandShares[m],
 		})
 	}
 	return order
 }
 
-// reportTerms follows the layout of storeValues, and returns the correlators' amplitudes in the
-// order of the result.
-func (s *Solver) reportTerms(result *Result, best *form, estimates []estimate, order []int) (amplitudes []estimate) {
-	take := func(row []genome.Term) (terms []Term, taken []estimate) {
+// reportTerms describes the correlators and operators, and returns the correlators' amplitudes in
+// the order of the result.
+func (s *summarizer) reportTerms(result *Result, best *average.Form, quantities []model.Quantity, estimates []spread.Estimate, order []int) (amplitudes []spread.Estimate) {
+	termsOf := func(role model.Role, owner int) (terms []Term, taken []spread.Estimate) {
 		for place := range order {
-			if j := slices.IndexFunc(row, func(term genome.Term) bool { return order[term.Index] == place }); j >= 0 {
+			if j := slices.IndexFunc(quantities, func(q model.Quantity) bool { return q.Role == role && q.Owner == owner && order[q.States[0]] == place }); j >= 0 {
 				terms, taken = append(terms, Term{State: place, Amplitude: estimates[j].Value, Error: estimates[j].Error}), append(taken, estimates[j])
 			}
 		}
-		estimates = estimates[len(row):]
 		return terms, taken
 	}
-	for i, c := range s.series {
-		terms, taken := take(s.termsOf(&best.Genotype, i))
+	for i, c := range s.Series {
+		terms, taken := termsOf(model.Amplitude, i)
 		amplitudes = append(amplitudes, taken...)
-		fit := CorrelatorFit{Name: c.Name, Model: c.model(), TMin: c.times[c.countFrom(best.Start)-1], TMax: c.times[0], Terms: terms}
-		if c.reading.Symmetry.Sign != 0 {
-			fit.Period = c.reading.Symmetry.Period
+		described := CorrelatorFit{Name: c.Name, Model: series.ModelName(c.Symmetry), Terms: terms}
+		described.TMin, described.TMax = c.Range(best.Start)
+		if c.Symmetry.Sign != 0 {
+			described.Period = c.Symmetry.Period
 		}
-		if s.settings.Constant {
-			fit.Constant, estimates = &estimates[0].Estimate, estimates[1:]
-		}
-		fit.Points, fit.EffectiveMass = s.curves(best, i)
-		result.Correlators = append(result.Correlators, fit)
+		described.Points, described.EffectiveMass = s.curves(best, i)
+		result.Correlators = append(result.Correlators, described)
 	}
-	for r, name := range s.operators {
-		terms, _ := take(best.Rows[r])
-		result.Operators = append(result.Operators, OperatorFit{Name: name, Terms: terms})
+	for j, q := range quantities {
+		if q.Role == model.Constant {
+			result.Correlators[q.Owner].Constant = &Estimate{Value: estimates[j].Value, Error: estimates[j].Error}
+		} else if q.Role == model.Overlap && q.Owner == len(result.Operators) {
+			terms, _ := termsOf(model.Overlap, q.Owner)
+			result.Operators = append(result.Operators, OperatorFit{Name: q.Name, Terms: terms})
+		}
 	}
 	return amplitudes
 }
 
-func (s *Solver) reportForms(plan Plan, order []int) []WeighedForm {
+func (s *summarizer) reportForms(plan Plan, order []int) []WeighedForm {
 	var forms []WeighedForm
 	for k, f := range plan.Forms {
-		weighed := WeighedForm{Weight: f.Weight, Best: k == 0, TMin: max(f.Start, s.earliest), Chi2: f.Chi2, Dof: f.Dof, TailSpacing: f.Variant.Tail.Spacing}
+		weighed := WeighedForm{Weight: f.Weight, Best: k == 0, TMin: max(f.Start, series.LeastDepth(s.Series)), Chi2: f.Chi2, Dof: f.Dof, TailSpacing: f.Variant.Tail.Spacing}
 		for j, state := range f.States {
-			level := FormLevel{Energy: state.Energy, Error: f.Errors[j], Oscillating: state.Oscillating, State: -1}
+			level := FormLevel{Energy: state.Energy, Error: f.Errors[j], Oscillating: state.Oscillating, Spectrum: state.Spectrum, State: -1}
 			if m := slices.Index(f.Match, j); m >= 0 {
 				level.State = order[m]
 			}
@@ -145,16 +163,16 @@ func (s *Solver) reportForms(plan Plan, order []int) []WeighedForm {
 }
 
 func (p *Problem) statistics(resamples, failed int) Statistics {
-	b := p.leadingBlock()
+	g := noise.Leading(p.core.Groups)
 	stats := Statistics{
-		Configurations: p.series[b.members[0]].Configs(), Bin: p.setup.Binning.Bin, TauInt: p.setup.Binning.Tau,
-		Covariance: string(b.whitening.Method), Shrinkage: b.whitening.Shrinkage, Chi2Scale: b.whitening.Chi2Scale, ErrorScale: p.errorScale(b),
+		Configurations: p.core.Series[g.Members[0]].Configs(), Bin: p.core.Choices.Binning.Bin, TauInt: p.core.Choices.Binning.Tau,
+		Covariance: string(g.Whitening.Method), Shrinkage: g.Whitening.Shrinkage, Chi2Scale: g.Whitening.Chi2Scale, ErrorScale: p.core.ErrorScale(g),
 		Resampling: "bootstrap", Resamples: resamples, FailedResamples: failed,
 	}
-	if p.settings.Jackknife {
+	if p.core.Settings.Jackknife {
 		stats.Resampling = "jackknife"
 	}
-	if b.noise.Exact {
+	if g.Noise.Exact {
 		stats.Configurations, stats.Bin = 0, 1
 	}
 	return stats

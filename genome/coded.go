@@ -8,6 +8,7 @@ import (
 // The operators in this file treat an energy as an integer, as the paper's section 5 suggests: its
 // place on an even grid in log-energy. Neighbouring places differ in one bit (Gray's code).
 
+// energyBits gives steps of about 0.02% in the energy, which a refit then smooths. It is set by judgement.
 const energyBits = 16
 
 // FlipEnergyBits flips each bit of each energy's code with the given probability.
@@ -29,7 +30,7 @@ func (s Space) FlipEnergyBits(g *Genotype, probability float64, rng *rand.Rand) 
 func (s Space) CrossCoded(child, mother, father *Genotype, rng *rand.Rand) {
 	s.Cross(child, mother, father, rng)
 	for m := range min(len(mother.States), len(father.States)) {
-		if a, b := mother.States[m], father.States[m]; a != b && a.Oscillating == b.Oscillating {
+		if a, b := mother.States[m], father.States[m]; a != b && a.SameTower(b) {
 			child.States[m].Energy = s.decode(spliceBits(s.encode(a.Energy), s.encode(b.Energy), rng.IntN(energyBits+1)))
 		}
 	}

@@ -17,7 +17,7 @@ func (s Space) Cross(child, mother, father *Genotype, rng *rand.Rand) {
 	for m, other := range father.States {
 		state := &child.States[m]
 		switch {
-		case state.Oscillating == other.Oscillating:
+		case state.SameTower(other):
 			state.Energy = s.Clamp(blend(state.Energy, other.Energy, rng))
 		case rng.IntN(2) == 0:
 			*state = other

@@ -1,5 +1,5 @@
 // Package genome defines the genotype of von Hippel, Lewis and Petry (arXiv:0707.2788, sections 3
-// and 4) and the operators that vary it. It knows no data.
+// and 4) and the operators that vary it. It knows no data. "The paper" in this package is theirs.
 //
 // Operators work in place and allocate nothing once a genotype has room for its limits.
 package genome
@@ -9,6 +9,15 @@ type State struct {
 	Energy float64 `json:"energy"`
 	// Oscillating marks a staggered parity partner, which carries a factor (-1)^t.
 	Oscillating bool `json:"oscillating"`
+	// Spectrum tells apart the hadrons of a model that has several, such as a baryon and its parity
+	// partner. It is 0 where there is one.
+	Spectrum uint8 `json:"spectrum,omitempty"`
+}
+
+// SameTower reports whether two states differ in their energies alone. Levels are counted, and
+// states compared and merged, within a tower.
+func (s State) SameTower(other State) bool {
+	return s.Oscillating == other.Oscillating && s.Spectrum == other.Spectrum
 }
 
 // Term is one state's contribution to one correlator.

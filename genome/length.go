@@ -38,7 +38,7 @@ func (s Space) AddState(g *Genotype, state State, rng *rand.Rand) {
 }
 
 // RemoveState deletes one state of a reduced genotype, unless it is the only one. Its amplitudes
-// pass to the nearest remaining state, of the same parity if there is one.
+// pass to the nearest remaining state, of the same tower if there is one.
 func (g *Genotype) RemoveState(state int) {
 	heir, _ := g.nearest(g.States[state], func(m int) bool { return m != state })
 	if heir < 0 {
@@ -99,12 +99,12 @@ func (g *Genotype) nearest(target State, eligible func(int) bool) (at int, gap f
 	return at, gap
 }
 
-// distance ranks states of the other parity after all those of the same.
+// distance ranks states of another tower after all those of the same.
 func distance(a, b State) float64 {
-	const acrossParity = 1e3
+	const acrossTowers = 1e3 // beyond any difference of energies
 	d := math.Abs(a.Energy - b.Energy)
-	if a.Oscillating != b.Oscillating {
-		d += acrossParity
+	if !a.SameTower(b) {
+		d += acrossTowers
 	}
 	return d
 }

@@ -38,8 +38,10 @@ func (g *Genotype) Reduce() {
 
 func compareStates(a, b State) int {
 	switch {
-	case a.Energy != b.Energy || a.Oscillating == b.Oscillating:
+	case a.Energy != b.Energy:
 		return cmp.Compare(a.Energy, b.Energy)
+	case a.Oscillating == b.Oscillating:
+		return cmp.Compare(a.Spectrum, b.Spectrum)
 	case a.Oscillating:
 		return 1
 	default:

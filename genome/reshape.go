@@ -11,7 +11,7 @@ import (
 
 // Offer gives a new state to every row that has room, with a small amplitude.
 func (s Space) Offer(g *Genotype, state State, rng *rand.Rand) {
-	const smallness = 0.3
+	const smallness = 0.3 // of the row's others, by judgement: it must move χ² but not spoil the fit
 	if len(g.States) == s.MaxStates {
 		return
 	}
@@ -38,7 +38,7 @@ func typicalAmplitude(row []Term) float64 {
 
 // Split replaces a state by two, one on either side of it.
 func (s Space) Split(g *Genotype, state int, rng *rand.Rand) {
-	const widest = 0.25
+	const widest = 0.25 // of the energy, by judgement: wider pairs are left to Offer
 	if len(g.States) == s.MaxStates {
 		return
 	}
@@ -116,7 +116,8 @@ func (s Space) Merge(g, part *Genotype, first int, tolerance float64) {
 	for m, state := range part.States {
 		at, gap := g.nearest(state, func(k int) bool { return k < known || len(g.States) == s.MaxStates })
 		if gap > tolerance*state.Energy && len(g.States) < s.MaxStates {
-			at, g.States = len(g.States), append(g.States, State{s.Clamp(state.Energy), state.Oscillating})
+			state.Energy = s.Clamp(state.Energy)
+			at, g.States = len(g.States), append(g.States, state)
 		}
 		renamed[m] = uint8(at)
 	}

@@ -18,9 +18,12 @@ type Space struct {
 	MinEnergy, MaxEnergy float64
 	// Oscillating allows (-1)^t states.
 	Oscillating bool
+	// MaxSpectrum is the highest State.Spectrum.
+	MaxSpectrum uint8
 	// Signed allows negative amplitudes, which oscillating states may always have.
 	Signed bool
-	// Factorised says that the rows are a matrix's operators, each of which holds every state.
+	// Factorised says that every row holds every state, and that its amplitudes must be searched
+	// for where others are solved for. The rows are then a matrix's operators.
 	Factorised bool
 }
 
@@ -46,6 +49,9 @@ func (s Space) Check(g *Genotype) error {
 		if state.Oscillating && !s.Oscillating {
 			return fmt.Errorf("genotype has an oscillating state at %g; this channel allows none", state.Energy)
 		}
+		if state.Spectrum > s.MaxSpectrum {
+			return fmt.Errorf("genotype has a state of spectrum %d; this channel's highest is %d", state.Spectrum, s.MaxSpectrum)
+		}
 	}
 	if len(g.Rows) != s.Rows {
 		return fmt.Errorf("genotype has %d rows; it must have %d", len(g.Rows), s.Rows)
@@ -68,14 +74,23 @@ func (s Space) Clamp(energy float64) float64 {
 	return min(max(energy, s.MinEnergy), s.MaxEnergy)
 }
 
+// Wider guesses reach more spectra, and fewer of them are any good. All are set by judgement.
+const (
+	// A fresh genotype's first energy scatters by firstSpread in its logarithm.
+	firstSpread     = 0.5
+	mostFirstStates = 4
+	// A new state lies between these multiples of the lightest and the heaviest energy.
+	belowLightest, aboveHeaviest = 0.7, 3
+)
+
 // Randomize makes g a fresh genotype of a few states around the given energy. Amplitudes are in
 // units of the data, so each row's add up to 1.
 func (s Space) Randomize(g *Genotype, energy float64, rng *rand.Rand) {
-	g.States = append(g.States[:0], State{Energy: s.Clamp(energy * math.Exp(0.5*rng.NormFloat64()))})
+	g.States = append(g.States[:0], State{Energy: s.Clamp(energy * math.Exp(firstSpread*rng.NormFloat64()))})
 	for r := range g.Rows {
 		g.Rows[r] = append(g.Rows[r][:0], Term{Amplitude: 1})
 	}
-	for range rng.IntN(4) {
+	for range rng.IntN(mostFirstStates) {
 		s.AddState(g, s.RandomState(g, rng), rng)
 	}
 }
@@ -86,11 +101,15 @@ func (s Space) RandomState(g *Genotype, rng *rand.Rand) State {
 	for _, state := range g.States {
 		lightest, heaviest = min(lightest, state.Energy), max(heaviest, state.Energy)
 	}
-	low, high := s.Clamp(0.7*lightest), s.Clamp(3*heaviest)
-	return State{
+	low, high := s.Clamp(belowLightest*lightest), s.Clamp(aboveHeaviest*heaviest)
+	state := State{
 		Energy:      s.Clamp(low * math.Pow(high/low, rng.Float64())),
 		Oscillating: s.Oscillating && rng.IntN(2) == 0,
 	}
+	if s.MaxSpectrum > 0 {
+		state.Spectrum = uint8(rng.IntN(int(s.MaxSpectrum) + 1))
+	}
+	return state
 }
 
 // allows reports whether a state may have the amplitude.

@@ -97,7 +97,7 @@ func TestEverySearchMatchesTheTrueFormWithoutThePilot(t *testing.T) {
 		if !p.Space().Factorised {
 			reference = genome.Organism{Genotype: p.Space().New()}
 			for m, state := range truth.States {
-				reference.States = append(reference.States, genome.State(state))
+				reference.States = append(reference.States, genome.State{Energy: state.Energy, Oscillating: state.Oscillating})
 				reference.Rows[0] = append(reference.Rows[0], genome.Term{Index: uint8(m)})
 			}
 			p.NewSolver().Share(&reference, 100)

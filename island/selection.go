@@ -81,7 +81,7 @@ func (i *Island) repeats(o *genome.Organism, others []genome.Organism) bool {
 	}
 	return slices.ContainsFunc(others, func(other genome.Organism) bool {
 		return slices.EqualFunc(o.States, other.States, func(a, b genome.State) bool {
-			return a.Oscillating == b.Oscillating && math.Abs(a.Energy-b.Energy) <= radius*b.Energy
+			return a.SameTower(b) && math.Abs(a.Energy-b.Energy) <= radius*b.Energy
 		})
 	})
 }

@@ -91,17 +91,27 @@ func encodeLevels(states []genome.State) *pb.Levels {
 	levels := &pb.Levels{Energies: make([]float64, len(states)), Oscillating: make([]bool, len(states))}
 	for i, state := range states {
 		levels.Energies[i], levels.Oscillating[i] = state.Energy, state.Oscillating
+		if state.Spectrum != 0 {
+			if levels.Spectra == nil {
+				levels.Spectra = make([]byte, len(states))
+			}
+			levels.Spectra[i] = state.Spectrum
+		}
 	}
 	return levels
 }
 
 func decodeLevels(m *pb.Levels) ([]genome.State, error) {
-	if len(m.GetEnergies()) != len(m.GetOscillating()) {
+	spectra := m.GetSpectra()
+	if n := len(m.GetEnergies()); n != len(m.GetOscillating()) || len(spectra) != 0 && len(spectra) != n {
 		return nil, errMalformed
 	}
 	states := make([]genome.State, len(m.GetEnergies()))
 	for i, energy := range m.GetEnergies() {
 		states[i] = genome.State{Energy: energy, Oscillating: m.GetOscillating()[i]}
+	}
+	for i, spectrum := range spectra {
+		states[i].Spectrum = spectrum
 	}
 	return states, nil
 }

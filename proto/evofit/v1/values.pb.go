@@ -122,9 +122,11 @@ func (x *Column) GetValues() []float64 {
 
 // Levels is a list of genome.State.
 type Levels struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Energies      []float64              `protobuf:"fixed64,1,rep,packed,name=energies,proto3" json:"energies,omitempty"`
-	Oscillating   []bool                 `protobuf:"varint,2,rep,packed,name=oscillating,proto3" json:"oscillating,omitempty"`
+	state       protoimpl.MessageState `protogen:"open.v1"`
+	Energies    []float64              `protobuf:"fixed64,1,rep,packed,name=energies,proto3" json:"energies,omitempty"`
+	Oscillating []bool                 `protobuf:"varint,2,rep,packed,name=oscillating,proto3" json:"oscillating,omitempty"`
+	// One for each state, or empty if all are 0.
+	Spectra       []byte `protobuf:"bytes,3,opt,name=spectra,proto3" json:"spectra,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -169,6 +171,13 @@ func (x *Levels) GetEnergies() []float64 {
 func (x *Levels) GetOscillating() []bool {
 	if x != nil {
 		return x.Oscillating
+	}
+	return nil
+}
+
+func (x *Levels) GetSpectra() []byte {
+	if x != nil {
+		return x.Spectra
 	}
 	return nil
 }
@@ -764,10 +773,11 @@ const file_evofit_v1_values_proto_rawDesc = "" +
 	"\alengths\x18\x01 \x03(\rR\alengths\x12\x16\n" +
 	"\x06values\x18\x02 \x03(\x01R\x06values\" \n" +
 	"\x06Column\x12\x16\n" +
-	"\x06values\x18\x01 \x03(\x01R\x06values\"F\n" +
+	"\x06values\x18\x01 \x03(\x01R\x06values\"`\n" +
 	"\x06Levels\x12\x1a\n" +
 	"\benergies\x18\x01 \x03(\x01R\benergies\x12 \n" +
-	"\voscillating\x18\x02 \x03(\bR\voscillating\"\xab\x01\n" +
+	"\voscillating\x18\x02 \x03(\bR\voscillating\x12\x18\n" +
+	"\aspectra\x18\x03 \x01(\fR\aspectra\"\xab\x01\n" +
 	"\bOrganism\x12)\n" +
 	"\x06levels\x18\x01 \x01(\v2\x11.evofit.v1.LevelsR\x06levels\x120\n" +
 	"\n" +

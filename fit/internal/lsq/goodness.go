@@ -1,0 +1,141 @@
+package lsq
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/evofit/evofit/fit/internal/noise"
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/fit/internal/whiten"
+	"github.com/evofit/evofit/genome"
+)
+
+// Goodness says how χ² behaves for a true model. All three are 1 for a known, full covariance.
+type Goodness struct {
+	// Expected is the mean of χ² for each degree of freedom, and Breadth its relative variance
+	// over 2/dof.
+	Expected float64 `json:"expected"`
+	Breadth  float64 `json:"breadth"`
+	// Dispersion is the mean fall in χ² that a useless parameter buys. It exceeds 1 when the
+	// weights ignore correlations, and would then let noise pass for states.
+	Dispersion float64 `json:"dispersion"`
+}
+
+// PValue uses the F distribution of that mean and variance, which is Hotelling's exact one for
+// the sample covariance.
+func PValue(g Goodness, chi2 float64, dof int) float64 {
+	if dof < 1 || !(chi2 < Hopeless) {
+		return 0
+	}
+	d1, x := float64(dof), max(chi2, 0)/g.Expected
+	const asKnown = 1 + 1e-4 // A breadth at which the F distribution is χ²'s.
+	if g.Breadth < asKnown {
+		return distuv.ChiSquared{K: d1}.Survival(x)
+	}
+	d2 := (d1 - 2 + 4*g.Breadth) / (g.Breadth - 1)
+	return mathext.RegIncBeta(d2/2, d1/2, (d2-2)/(d2-2+x))
+}
+
+// NominalGoodness takes each group's whitening at its word.
+func (p *Problem) NominalGoodness() Goodness {
+	g := Goodness{Expected: 1, Dispersion: 1}
+	for _, group := range p.Groups {
+		g.Breadth += group.Whitening.Breadth * float64(len(group.Sites)) / float64(p.Points(0))
+	}
+	return g
+}
+
+// MeasureGoodness splits the whitened noise of the bins into what a form's states can absorb and
+// what they cannot (Bruno and Sommer, arXiv:2209.14188). Only approximate weights need that.
+func (p *Problem) MeasureGoodness(o *genome.Organism) Goodness {
+	nominal := p.NominalGoodness()
+	if !slices.ContainsFunc(p.Groups, func(group *noise.Group) bool {
+		return group.Window > 1 || group.Whitening.Method != whiten.Full && group.Whitening.Method != whiten.Given
+	}) {
+		return nominal
+	}
+	s := NewSolver(p)
+	s.Evaluate(&o.Genotype)
+	s.linearize(&o.Genotype)
+	var absorbed, directions, left, crosstalk float64
+	for k := range s.Work {
+		w := &s.Work[k]
+		rows, bins, stride := w.stride(), w.Noise.Bins, len(w.Data)
+		basis := w.tangentBasis(s.nonlinear(&o.Genotype))
+		count := len(basis) / rows
+		scatter, weights := w.Scatter(), make([]float64, count)
+		honest := w.Whitening.Optimism
+		if w.Whitening.Method == whiten.Full {
+			honest = 1 / (w.Whitening.Chi2Scale * w.Memory)
+		}
+		for bin := range bins {
+			column := scatter[bin*stride:][:rows]
+			clear(column[w.rows:])
+			simd.Cross(weights, count, column, rows, 1, basis, rows, count, rows)
+			absorbed += honest * simd.Dot(weights, weights)
+			floats.Scale(-1, weights)
+			simd.Combine(column, basis, rows, weights)
+			left += honest * simd.Dot(column, column)
+		}
+		directions += float64(count)
+		crosstalk += honest * honest * squaredCovariance(scatter, stride, rows, w.EffectiveBins(), bins)
+	}
+	dof := float64(s.fitted) - directions
+	if dof < 1 || !(left > 0) || !simd.Finite(absorbed+left+crosstalk) {
+		return nominal
+	}
+	g := Goodness{Expected: 1, Dispersion: max(1, absorbed/max(directions, 1)), Breadth: nominal.Breadth}
+	if p.Settings.Uncorrelated || p.Settings.SVDCut > 0 {
+		g.Expected = left / dof
+	}
+	g.Breadth = max(g.Breadth, crosstalk*dof/(left*left))
+	return g
+}
+
+// tangentBasis returns orthonormal columns that span the linear columns and the Jacobian.
+func (w *Work) tangentBasis(nonlinear int) []float64 {
+	rows := w.stride()
+	var basis []float64
+	for j := range len(w.Linear) + 1 + nonlinear {
+		column := slices.Clone(w.from(j)[:rows])
+		length := simd.Dot(column, column)
+		for done := 0; done < len(basis); done += rows {
+			simd.Axpy(column, -simd.Dot(column, basis[done:]), basis[done:])
+		}
+		if rest := simd.Dot(column, column); j != len(w.Linear) && rest > Collinear*length {
+			floats.Scale(1/math.Sqrt(rest), column)
+			basis = append(basis, column...)
+		}
+	}
+	return basis
+}
+
+// squaredCovariance estimates the trace of V², for the V that the columns sample, without the
+// bias that sampling adds.
+func squaredCovariance(columns []float64, stride, rows int, independent float64, bins int) float64 {
+	// The two Gram matrices of a table have the same eigenvalues, so the smaller one serves.
+	n, length := bins, rows
+	if rows < bins {
+		n, length = rows, simd.Pad(bins)
+		transposed := make([]float64, n*length)
+		for bin := range bins {
+			for row, value := range columns[bin*stride:][:rows] {
+				transposed[row*length+bin] = value
+			}
+		}
+		columns, stride = transposed, length
+	}
+	gram := make([]float64, n*n)
+	simd.Gram(gram, n, columns, stride, length, n)
+	var trace, squares float64
+	for i := range n {
+		row := gram[i*n:][:i+1]
+		trace += row[i]
+		squares += 2*simd.Dot(row, row) - row[i]*row[i]
+	}
+	return squares - trace*trace/max(independent-1, 1)
+}

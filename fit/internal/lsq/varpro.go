@@ -1,0 +1,154 @@
+package lsq
+
+import (
+	"math"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/genome"
+)
+
+// This file is the linear half of variable projection (Golub and Pereyra, 1973): for given
+// energies, the amplitudes follow from least squares.
+
+// Collinear is the least share of a column's squared length that the others must leave unexplained.
+// It is some 500 roundings of a float64, so that a pivot keeps two or three digits.
+const Collinear = 1e-13
+
+// Evaluate solves for g's linear amplitudes and returns χ².
+func (s *Solver) Evaluate(g *genome.Genotype) float64 {
+	s.Basis.Prepare(g, s.Variant.Tail)
+	chi2 := s.PriorChi2(g)
+	for k := range s.Work {
+		w := &s.Work[k]
+		s.whitenColumns(w, g)
+		chi2 += w.solve()
+	}
+	if !(chi2 < Hopeless) {
+		return Hopeless
+	}
+	return chi2
+}
+
+// whitenColumns lays out the linear columns, followed by what the tied terms leave of the target.
+func (s *Solver) whitenColumns(w *Work, g *genome.Genotype) {
+	stride, bounded := w.stride(), !s.Space.Signed && !s.Variant.Signed
+	w.Linear = w.Linear[:0]
+	for k, i := range w.Members {
+		n, terms := len(s.Series[i].Sites), s.Basis.Terms(g, i)
+		s.Basis.Columns(s.curves[i], g, i, terms)
+		firstLinear, firstTied, tied := len(w.Linear), w.firstTied[k], 0
+		for j := range terms {
+			if term := &terms[j]; term.Tied {
+				w.tiedWeights[firstTied+tied] = -*term.Amplitude
+				tied++
+			} else {
+				w.Linear = append(w.Linear, Column{Series: i, Value: term.Amplitude, Positive: bounded && term.Positive, Optional: term.HasOneState()})
+			}
+		}
+		if w.firstTied[k+1] = firstTied + tied; tied > 0 {
+			w.Weights[k].Mul(w.tied[firstTied*stride:], stride, stride, s.curves[i], n, tied)
+		}
+		if tied < len(terms) {
+			w.Weights[k].Mul(w.from(firstLinear), stride, stride, s.curves[i][tied*n:], n, len(terms)-tied)
+		}
+	}
+	target := w.from(len(w.Linear))[:stride]
+	copy(target, w.Target)
+	for k := range w.Members {
+		if first, end := w.firstTied[k], w.firstTied[k+1]; first < end {
+			simd.Combine(target, w.tied[first*stride:], stride, w.tiedWeights[first:end])
+		}
+	}
+	w.trim(0, len(w.Linear)+1)
+}
+
+// solve finds the linear values, turns the target into the residual, and returns its square.
+// Summing the residual itself keeps χ² accurate where the normal equations are not.
+func (w *Work) solve() float64 {
+	n, stride := len(w.Linear), w.stride()
+	residual, solution := w.from(n)[:stride], w.solution[:n]
+	if n > 0 {
+		w.gramStride = simd.Pad(n + 1)
+		simd.Gram(w.gram, w.gramStride, w.whitened, stride, stride, n+1)
+		for w.solveUnclamped(solution); w.clampNegatives(solution); {
+			w.solveUnclamped(solution)
+		}
+		for j, column := range w.Linear {
+			if !simd.Finite(solution[j]) {
+				return Hopeless
+			}
+			*column.Value = solution[j]
+			solution[j] = -solution[j]
+		}
+		simd.Combine(residual, w.whitened, stride, solution)
+	}
+	return simd.Dot(residual, residual)
+}
+
+// solveUnclamped solves the normal equations, first clamping any column that adds nothing new.
+func (w *Work) solveUnclamped(solution []float64) {
+	n, stride := len(w.Linear), w.gramStride
+	for {
+		copy(w.factor, w.gram[:(n+1)*stride])
+		for j := range w.Linear {
+			if w.Linear[j].Clamped {
+				clear(w.factor[j*stride:][:j])
+				for i := j + 1; i <= n; i++ {
+					w.factor[i*stride+j] = 0
+				}
+				w.factor[j*stride+j] = 1
+			}
+		}
+		failed := simd.Cholesky(w.factor, stride, n+1, n, Collinear)
+		if failed < 0 {
+			break
+		}
+		if w.Linear[failed].Clamped { // Only values that are not finite lead here.
+			solution[0] = math.NaN()
+			return
+		}
+		w.Linear[failed].Clamped = true
+	}
+	copy(solution, w.factor[n*stride:])
+	simd.SolveTransposed(w.factor, stride, solution)
+}
+
+// clampNegatives clamps each series' most negative amplitude, and reports whether there was one.
+func (w *Work) clampNegatives(solution []float64) (found bool) {
+	worst, depth := -1, 0.0
+	for j, column := range w.Linear {
+		if column.Positive && solution[j] < 0 {
+			if d := solution[j] * solution[j] * w.gram[j*w.gramStride+j]; d >= depth {
+				worst, depth = j, d
+			}
+		}
+		if lastOfSeries := j+1 == len(w.Linear) || w.Linear[j+1].Series != column.Series; lastOfSeries && worst >= 0 {
+			found = found || !w.Linear[worst].Clamped
+			w.Linear[worst].Clamped = true
+			worst, depth = -1, 0
+		}
+	}
+	return found
+}
+
+// project removes from the Jacobian's columns all that the linear columns can explain.
+func (w *Work) project(columns int) {
+	n, stride := len(w.Linear), w.stride()
+	if n == 0 {
+		return
+	}
+	jacobian := w.from(n + 1)
+	simd.Cross(w.absorbed, n, jacobian, stride, columns, w.whitened, stride, n, stride)
+	for k := range columns {
+		weights := w.absorbed[k*n:][:n]
+		for j := range weights {
+			weights[j] = -weights[j]
+			if w.Linear[j].Clamped {
+				weights[j] = 0
+			}
+		}
+		simd.Solve(w.factor, w.gramStride, weights)
+		simd.SolveTransposed(w.factor, w.gramStride, weights)
+	}
+	simd.MulAdd(jacobian, w.whitened, stride, stride, n, w.absorbed, n, columns)
+}

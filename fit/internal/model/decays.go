@@ -1,0 +1,184 @@
+package model
+
+import (
+	"math"
+
+	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/genome"
+)
+
+// The sizes of a genotype trade the cost of a search against the spectra that it can describe. They
+// are set by judgement, well above what data resolve.
+const (
+	// MaxTerms bounds the states of one correlator, and MaxStates those of a channel.
+	MaxTerms  = 10
+	MaxStates = 40
+)
+
+const (
+	// A state at heaviestEnergy falls by 6·10⁻⁶ within one slice, so no data tell it from a heavier one.
+	heaviestEnergy = 12
+	// A state at the least energy falls by leastFall over the whole lattice. It is set by judgement:
+	// light enough to imitate a constant, and so to show that one is needed.
+	leastFall = 0.01
+	// largestExponent keeps amplitudes at t=0 finite, with room for the data's unit: exp overflows at 709.
+	largestExponent = 400
+	// negligible is where a power is set to 0, well before slow subnormal numbers.
+	negligible = 1e-270
+)
+
+// decays is what the models have in common whose series are sums of decaying states.
+type decays struct {
+	all []*series.Series
+	// leastOrigins holds each series' origin for the earliest start.
+	leastOrigins []int
+	constant     bool
+	// stagger multiplies every oscillating state.
+	stagger float64
+}
+
+func (d *decays) Origin(series, start int) int { return max(start, d.leastOrigins[series]) }
+
+func (d *decays) Parameters(g *genome.Genotype) int {
+	if d.constant {
+		return g.Parameters() + len(d.all)
+	}
+	return g.Parameters()
+}
+
+// energies returns a space that still lacks its sizes.
+func (d *decays) energies(class Class, start int) genome.Space {
+	latest, reach := max(start, 1), 1
+	for _, c := range d.all {
+		latest, reach = max(latest, c.LeastDepth()), max(reach, c.Reach())
+	}
+	return genome.Space{
+		MinEnergy:   leastFall / float64(reach),
+		MaxEnergy:   min(heaviestEnergy, largestExponent/float64(latest)),
+		Oscillating: class.Oscillating, Signed: class.Signed,
+	}
+}
+
+// decayBasis computes their curves from one table of exponentials.
+type decayBasis struct {
+	*decays
+	model             Model
+	start, leastDepth int
+	lags              []lags
+	// powers holds span powers of exp(-E) for each state.
+	powers    []float64
+	span      int
+	constants []float64
+	terms     [][]Term
+}
+
+// lags holds, for each fitted slice of a series, the times over which a state propagates to it
+// from the origin, forward and around the lattice.
+type lags struct {
+	forward, backward []int
+	// mirror is the sign of the backward part.
+	mirror float64
+	// stagger is the factor of an oscillating state.
+	stagger []float64
+}
+
+func (d *decays) newBasis(m Model, space genome.Space) decayBasis {
+	b := decayBasis{
+		decays: d, model: m, leastDepth: series.LeastDepth(d.all),
+		lags: make([]lags, len(d.all)), constants: make([]float64, len(d.all)),
+	}
+	for _, c := range d.all {
+		b.span, b.terms = max(b.span, c.Reach()), append(b.terms, make([]Term, 0, space.MaxTerms+1))
+	}
+	b.span = simd.Pad(b.span + 1 - b.leastDepth)
+	b.powers = make([]float64, b.span*space.MaxStates)
+	return b
+}
+
+func (b *decayBasis) SetStart(start int) {
+	b.start = start
+	for i, c := range b.all {
+		l, symmetry, origin := &b.lags[i], c.Symmetry, b.Origin(i, start)
+		l.forward, l.backward, l.stagger = l.forward[:0], l.backward[:0], l.stagger[:0]
+		l.mirror = float64(symmetry.Sign)
+		for _, site := range c.Sites[:c.CountFrom(start)] {
+			l.forward = append(l.forward, site.T-origin)
+			l.backward = append(l.backward, max(0, (symmetry.Period-site.T-origin)*symmetry.Sign*symmetry.Sign))
+			l.stagger = append(l.stagger, b.stagger*float64(1-2*(site.T&1)))
+		}
+	}
+}
+
+// Prepare tabulates exp(-E·k) for each state. Four interleaved recurrences hide the latency of
+// a multiplication.
+func (b *decayBasis) Prepare(g *genome.Genotype, tower Tower) {
+	for m, state := range g.States {
+		powers := b.powers[m*b.span:][:b.span]
+		x := math.Exp(-state.Energy)
+		p0, p1, p2, p3 := 1.0, x, x*x, x*x*x
+		step := p2 * p2
+		k := 0
+		for ; k+4 <= len(powers) && p0 > negligible; k += 4 {
+			next := powers[k : k+4 : k+4]
+			next[0], next[1], next[2], next[3] = p0, p1, p2, p3
+			p0, p1, p2, p3 = p0*step, p1*step, p2*step, p3*step
+		}
+		clear(powers[k:])
+	}
+	if tower.Spacing != 0 {
+		tower.extend(b.powers[tower.State*b.span:][:b.span], max(b.start, b.leastDepth, 1))
+	}
+}
+
+// withConstant ends a series' terms with its constant, if it has one.
+func (b *decayBasis) withConstant(terms []Term, series int) []Term {
+	if b.constant {
+		return append(terms, Term{States: [2]int{None, None}, Amplitude: &b.constants[series]})
+	}
+	return terms
+}
+
+func (b *decayBasis) Columns(dst []float64, g *genome.Genotype, series int, terms []Term) {
+	l, n := &b.lags[series], len(b.all[series].Sites)
+	for j := range terms {
+		column, state := dst[j*n:][:n], terms[j].States[0]
+		if state == None {
+			for i := range column {
+				column[i] = 1
+			}
+			continue
+		}
+		b.decay(column, l, g, state)
+	}
+}
+
+// decay writes a state's time dependence to column.
+func (b *decayBasis) decay(column []float64, l *lags, g *genome.Genotype, state int) {
+	powers := b.powers[state*b.span:][:b.span]
+	backward, fitted := l.backward[:len(l.forward)], column[:len(l.forward)]
+	for i, k := range l.forward {
+		fitted[i] = powers[k] + l.mirror*powers[backward[i]]
+	}
+	l.finish(column, g.States[state])
+}
+
+// slope writes to column the derivative of amplitude × decay by the logarithm of the energy.
+func (b *decayBasis) slope(column []float64, l *lags, g *genome.Genotype, state int, amplitude float64) {
+	powers := b.powers[state*b.span:][:b.span]
+	backward, fitted := l.backward[:len(l.forward)], column[:len(l.forward)]
+	factor := -amplitude * g.States[state].Energy
+	for i, k := range l.forward {
+		fitted[i] = factor * (float64(k)*powers[k] + l.mirror*float64(backward[i])*powers[backward[i]])
+	}
+	l.finish(column, g.States[state])
+}
+
+func (l *lags) finish(column []float64, state genome.State) {
+	if state.Oscillating {
+		for i, sign := range l.stagger {
+			column[i] *= sign
+		}
+	}
+	clear(column[len(l.forward):])
+}

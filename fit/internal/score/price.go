@@ -1,0 +1,63 @@
+package score
+
+import (
+	"math"
+
+	"github.com/evofit/evofit/fit/internal/model"
+	"github.com/evofit/evofit/genome"
+)
+
+// The charges are in units of the score, where 2 is a factor e in the odds. A higher one admits
+// fewer false states and misses more faint, true ones. Unless a comment gives a source, each was set
+// by judgement and tuned on the synthetic families of docs/calibration.md.
+const (
+	// ParameterCharge is Akaike's.
+	ParameterCharge = 2
+	// CutCharge is for each data point that is left out. Jay and Neil (arXiv:2008.01069) derive 2,
+	// which lets late starts widen the ground state's error too much.
+	CutCharge = 2.5
+
+	// lightStateCharge is for a faint state that would change E0 or that cancels another, and for a
+	// flat one. ExcitedStateCharge is for any other faint state, which does less harm.
+	lightStateCharge   = 12
+	ExcitedStateCharge = 3
+	// spikeCharge exceeds CutCharge, so that a start one slice later beats a spike.
+	spikeCharge = 6
+	// LightTermCharge is for a correlator's lightest term, when it is faint but its state is solid
+	// in another correlator.
+	LightTermCharge = 5
+	// cancellationCharge is for each factor e by which terms cancel beyond what is tolerated. It is
+	// steep enough to act as a bound.
+	cancellationCharge = 50
+	// gapCharge is for each factor e by which two states lie closer than usual, up to mostGapCharge,
+	// so that precise data can still show a close pair.
+	gapCharge, mostGapCharge = 3, 18
+)
+
+// The prices below restate those charges as falls in χ², for searches that try terms without scoring.
+
+// LeastTermPrice pays for one more amplitude.
+func (s *Scorer) LeastTermPrice() float64 {
+	if !s.guarded() {
+		return 1 // One degree of freedom, where χ²/dof is near 1.
+	}
+	return ParameterCharge * s.Choices.Goodness.Dispersion
+}
+
+// TermPrice pays for a term of a state that some others of all rows hold. One that few hold adds
+// to the patterns that SharingCharge counts.
+func (s *Scorer) TermPrice(others, rows int) float64 {
+	if others < rows/2 && s.guarded() {
+		return s.LeastTermPrice() * (1 + math.Log(float64(rows-others)/float64(others+1)))
+	}
+	return s.LeastTermPrice()
+}
+
+// LightTermPrice pays for the doubt about term j, which is the lightest of several in series i.
+func (s *Scorer) LightTermPrice(g *genome.Genotype, i int, terms []model.Term, j int) float64 {
+	if !s.guarded() {
+		return 0
+	}
+	doubt, _ := s.doubt(g, i, terms, j)
+	return LightTermCharge * s.Choices.Goodness.Dispersion * doubt
+}

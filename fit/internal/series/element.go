@@ -1,0 +1,108 @@
+// Package series prepares a channel's data for fitting: it checks, merges, folds, bins and cuts them.
+//
+// A correlator becomes an [Element] once copies and transposes are merged, a [Profile] once it is
+// folded and binned, and a [Series] once it is cut to its fit range.
+package series
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/fit/internal/notes"
+	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/fit/spec"
+)
+
+// Element is a correlator as it enters the fit, once copies and transposes are merged.
+type Element struct {
+	sample.Correlator
+	Shape spec.Shape
+	// Left and Right are its operators in a matrix, and otherwise 0.
+	Left, Right int
+}
+
+// Diagonal is false only between two different operators, where a correlator may vanish or change sign.
+func (e *Element) Diagonal() bool { return e.Left == e.Right }
+
+// KnownPeriod is the period that the settings or the file give, or 0.
+func (e *Element) KnownPeriod() int { return cmp.Or(e.Shape.Period, e.Period) }
+
+// AskedSign is the sign of the symmetry that the settings ask for, or 0.
+func (e *Element) AskedSign() int {
+	return map[string]int{spec.ModelCosh: 1, spec.ModelSinh: -1}[e.Shape.Model]
+}
+
+// Admits reports whether the user allows a slice. Contact terms spoil t=0, so it must be asked for.
+func (e *Element) Admits(t int) bool {
+	s, first := &e.Shape, 1
+	if s.TMin != nil {
+		first = *s.TMin
+	} else if len(s.Times) > 0 {
+		first = 0
+	}
+	return t >= first && (s.TMax == nil || t <= *s.TMax) && (len(s.Times) == 0 || slices.Contains(s.Times, t))
+}
+
+// Mirror is the symmetry that settings and mirror images establish without a fit. Its sign is 0
+// where they leave the question open.
+func (e *Element) Mirror() sample.Symmetry {
+	if e.Shape.Model == spec.ModelExp {
+		return sample.Symmetry{}
+	}
+	seen := e.Symmetry(e.KnownPeriod())
+	if seen.Sign == 0 && seen.Period > 0 {
+		// Time that is counted from the wrong slice moves the middle.
+		if free := e.Symmetry(0); free.Sign != 0 {
+			seen = free
+		}
+	}
+	if e.Shape.Model != spec.Auto && seen.Period > 0 {
+		seen.Sign = e.AskedSign()
+	}
+	return seen
+}
+
+// Assembly is a channel's elements, with what was done to get them.
+type Assembly struct {
+	Elements []Element
+	// Operators names the rows of a matrix with factorised amplitudes, and is otherwise nil.
+	Operators []string
+	notes.List
+}
+
+// merge takes each correlator once.
+func merge(ch spec.Channel) (Assembly, error) {
+	var a Assembly
+	ch.Correlators = withoutRoundedSlices(ch.Correlators, &a.List)
+	if ch.Settings.Matrix != "" {
+		return a.assembleMatrix(ch)
+	}
+	for _, c := range ch.Correlators {
+		original := slices.IndexFunc(a.Elements, func(e Element) bool { return isCopy(e.Correlator, c) })
+		if original >= 0 {
+			a.Note("%s is a copy of %s, so they are fitted as one", c.Name, a.Elements[original].Name)
+			continue
+		}
+		a.Elements = append(a.Elements, Element{Correlator: c, Shape: ch.Settings.ShapeOf(c.Name)})
+	}
+	return a, nil
+}
+
+// isCopy allows for rounding, as between a matrix element and its transpose.
+func isCopy(a, b sample.Correlator) bool {
+	const rounding = 1e-11 // Far below any noise, and above that of a number printed in full.
+	return sameLayout(a, b) && slices.EqualFunc(a.Values, b.Values, func(x, y float64) bool {
+		return math.Abs(x-y) <= rounding*math.Abs(x) || math.IsNaN(x) && math.IsNaN(y)
+	})
+}
+
+func sameLayout(a, b sample.Correlator) bool {
+	return a.FirstT == b.FirstT && a.Times == b.Times && SameConfigurations(a, b)
+}
+
+// SameConfigurations reports whether two correlators can be resampled together.
+func SameConfigurations(a, b sample.Correlator) bool {
+	return a.Ensemble == b.Ensemble && a.Configs() == b.Configs() && a.Gaussian == b.Gaussian &&
+		slices.Equal(a.Replicas, b.Replicas)
+}

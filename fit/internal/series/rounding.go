@@ -1,0 +1,66 @@
+package series
+
+import (
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/fit/internal/notes"
+	"github.com/evofit/evofit/fit/sample"
+)
+
+// withoutRoundedSlices marks as unmeasured the slices whose noise is lost in the rounding of the
+// file, as happens to the tail of a correlator printed with fixed decimals. Their means are
+// biased and their errors are too small.
+func withoutRoundedSlices(correlators []sample.Correlator, r *notes.List) []sample.Correlator {
+	correlators = slices.Clone(correlators)
+	var names []string
+	for k, c := range correlators {
+		rounded, varying := roundedSlices(c)
+		if !varying {
+			continue
+		}
+		c.Values = slices.Clone(c.Values)
+		for config := range c.Configs() {
+			for _, i := range rounded {
+				c.Row(config)[i] = math.NaN()
+			}
+		}
+		correlators[k], names = c, append(names, c.Name)
+	}
+	if len(names) > 0 {
+		r.Warn("some slices of %s are left out, because rounding has erased their noise; save the data with more digits", notes.Names(names))
+	}
+	return correlators
+}
+
+// roundedSlices finds the columns in which consecutive values are often equal. A column that
+// never varies may be exact by construction, so only one that does is evidence.
+// Rejected Monte Carlo steps repeat every column alike, so the least repetitive sets the baseline.
+func roundedSlices(c sample.Correlator) (rounded []int, varying bool) {
+	const (
+		// Both are set by judgement. Lower values would take chance repeats for rounding, and higher
+		// ones would keep more biased slices.
+		fewest = 16  // pairs of consecutive values
+		often  = 0.3 // of those pairs
+	)
+	pairs := c.Configs() - 1
+	if c.Gaussian || pairs < fewest {
+		return nil, false
+	}
+	repeats := make([]int, c.Times)
+	for config := range pairs {
+		next := c.Row(config + 1)
+		for i, value := range c.Row(config) {
+			if value == next[i] || math.IsNaN(value) {
+				repeats[i]++
+			}
+		}
+	}
+	baseline := slices.Min(repeats)
+	for i, count := range repeats {
+		if float64(count-baseline) > often*float64(pairs-baseline) {
+			rounded, varying = append(rounded, i), varying || count < pairs
+		}
+	}
+	return rounded, varying
+}

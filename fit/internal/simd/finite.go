@@ -1,0 +1,11 @@
+package simd
+
+import "slices"
+
+// Finite reports whether x is neither infinite nor NaN.
+func Finite(x float64) bool { return x-x == 0 }
+
+// AllFinite reports whether every value is finite.
+func AllFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(x float64) bool { return !Finite(x) })
+}

@@ -1,0 +1,98 @@
+package survey
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/evofit/evofit/fit/internal/lsq"
+	"github.com/evofit/evofit/fit/internal/noise"
+	"github.com/evofit/evofit/fit/internal/notes"
+	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/fit/internal/whiten"
+	"github.com/evofit/evofit/fit/spec"
+)
+
+// This file puts the choices into words.
+
+func (s *surveyor) explain() {
+	var shapes, negative, shortened []string
+	named := map[string][]string{}
+	for _, d := range s.drafts {
+		e, r := d.Whole, d.Reading
+		shape := "a sum of plain exponentials, as no symmetry in time shows"
+		if symmetry := r.Symmetry; symmetry.Sign != 0 {
+			shape = fmt.Sprintf("%s with period %d", series.ModelName(symmetry), symmetry.Period)
+			if 2*e.LastT() > symmetry.Period+1 {
+				shape += ", folded"
+			}
+		}
+		if e.Shape.Model == spec.Auto {
+			if !slices.Contains(shapes, shape) {
+				shapes = append(shapes, shape)
+			}
+			named[shape] = append(named[shape], e.Name)
+		}
+		if r.Negative {
+			negative = append(negative, e.Name)
+		}
+		if e.Shape.TMax == nil && r.TMax < e.Within(0, e.LastT()).Sites[0].T {
+			shortened = append(shortened, fmt.Sprintf("%s at t=%d", e.Name, r.TMax))
+		}
+	}
+	for _, shape := range shapes {
+		s.Note("model of %s: %s", notes.Names(named[shape]), shape)
+	}
+	if len(negative) > 0 {
+		s.Note("negative overall: %s", notes.Names(negative))
+	}
+	if len(shortened) > 0 {
+		s.Note("the range ends where the signal fades, turns up or is ruled by a few configurations: %s", notes.Names(shortened))
+	}
+	if s.choices.Class.Oscillating && s.settings.Oscillating != spec.On {
+		s.Note("oscillating states are allowed, because the data cannot be described without them")
+	}
+	if s.choices.Class.Signed && s.settings.Amplitudes != spec.AmplitudesSigned {
+		s.Note("amplitudes may have either sign, because one sign cannot describe the data")
+	}
+}
+
+func (s *surveyor) explainCovariance(p *lsq.Problem) {
+	const roundoff = 1e-9
+	const few = 12 // bins, whose errors are uncertain by a fifth
+	g := noise.Leading(p.Groups)
+	bins, points := g.Noise.Bins, len(g.Sites)
+	switch g.Whitening.Method {
+	case whiten.Shrunk:
+		if g.Noise.Exact {
+			s.Warn("the given covariance is singular, so correlations beyond near neighbours are shrunk; the samples themselves would serve better")
+			break
+		}
+		s.Note("%d bins cannot give the full covariance of %d points, so correlations beyond near neighbours are shrunk (by %.0f%%), and errors grow by %.0f%%",
+			bins, points, 100*g.Whitening.Shrinkage, 100*(g.ErrorScale()-1))
+	case whiten.SVDCut:
+		s.Note("an SVD cut raised %.0f of %d eigenvalues of the correlation matrix", g.Whitening.Shrinkage*float64(points), points)
+	case whiten.Uncorrelated:
+		if !s.settings.Uncorrelated {
+			s.Warn("%d bins can measure no correlation, so the fit is uncorrelated", bins)
+		}
+		s.Note("the fit is uncorrelated; its errors, p-value and state count still allow for the correlations")
+	case whiten.Given:
+		if c := p.Series[g.Members[0]]; len(c.Sites) > 1 && math.Abs(simd.Dot(c.Deviations[0], c.Deviations[1])) < roundoff {
+			s.Warn("the data give errors but no correlations between time slices. If those are correlated, as Monte Carlo data are, the errors are too small; give the samples or the covariance")
+		}
+	case whiten.Full:
+	}
+	if bins < few && !g.Noise.Exact {
+		s.Warn("with only %d bins the errors are themselves uncertain; more configurations would help", bins)
+	}
+	if len(g.Members) > 1 && g.Whitening.Method != whiten.Uncorrelated {
+		s.Note("the noise that correlators share is part of the covariance")
+	}
+	first := p.Series[0]
+	if i := slices.IndexFunc(p.Series, func(c *series.Series) bool { return c.Configs() != first.Configs() && !c.Gaussian }); i >= 0 && !first.Gaussian {
+		s.Warn("%s has %d configurations and %s has %d, so they are treated as independent; give them the same ones if they share an ensemble",
+			first.Name, first.Configs(), p.Series[i].Name, p.Series[i].Configs())
+	}
+}

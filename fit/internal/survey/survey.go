@@ -1,0 +1,147 @@
+// Package survey chooses all that a channel's settings leave open: the bin size, each correlator's
+// symmetry and range, and the class of the model. It decides by quick fits with the ladder.
+package survey
+
+import (
+	"math"
+
+	"github.com/evofit/evofit/fit/internal/ladder"
+	"github.com/evofit/evofit/fit/internal/lsq"
+	"github.com/evofit/evofit/fit/internal/model"
+	"github.com/evofit/evofit/fit/internal/notes"
+	"github.com/evofit/evofit/fit/internal/score"
+	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/snr"
+)
+
+// surveyor makes the choices for one channel.
+type surveyor struct {
+	choices lsq.Choices
+	notes.List
+	settings spec.Settings
+	kind     model.Kind
+	elements []series.Element
+	// drafts are the elements that are fitted.
+	drafts []series.Draft
+}
+
+// Run makes the choices. They have no readings if there is nothing to fit. An error means bad input.
+func Run(ch spec.Channel) (lsq.Choices, error) {
+	a, err := series.Assemble(ch)
+	if err != nil {
+		return lsq.Choices{}, err
+	}
+	s := &surveyor{choices: lsq.Choices{Name: ch.Name}, List: a.List, settings: ch.Settings, kind: model.KindOf(a, ch.Settings), elements: a.Elements}
+	var correlators []sample.Correlator
+	for _, e := range a.Elements {
+		correlators = append(correlators, e.Correlator)
+	}
+	s.choices.Binning = series.ChooseBinning(ch, correlators, &s.List)
+	series.WarnOfAnomalies(correlators, &s.List)
+	if s.readElements(); len(s.drafts) > 0 {
+		s.describeChannel()
+		s.explain()
+	}
+	for _, d := range s.drafts {
+		s.choices.Readings = append(s.choices.Readings, d.Reading)
+	}
+	s.choices.Notes, s.choices.Warnings = s.Notes, s.Warnings
+	return s.choices, nil
+}
+
+func (s *surveyor) profile(e series.Element, symmetry sample.Symmetry) series.Profile {
+	return series.NewProfile(e, symmetry, s.choices.Binning.Bin)
+}
+
+// readElements gives each element its widest sensible range, and culls those without a signal.
+func (s *surveyor) readElements() {
+	var leftOut []series.Element
+	var culled []string
+	for i, symmetry := range s.chooseSymmetries() {
+		e := s.elements[i]
+		whole := s.profile(e, symmetry)
+		usable := whole.Within(0, math.MaxInt)
+		if symmetry.Sign == 0 && e.Shape.TMax == nil && usable.HasSignal() {
+			usable = usable.Within(0, usable.LastForward())
+		}
+		// That an element between two operators vanishes is worth knowing.
+		mayVanish := !e.Diagonal() && len(usable.Sites) >= series.FewestSlices
+		if !mayVanish && !usable.HasSignal() {
+			leftOut, culled = append(leftOut, e), append(culled, e.Name)
+			continue
+		}
+		if !mayVanish && usable.Grows() {
+			s.Warn("%s is left out, because it grows with t where a two-point function decays; check --first-t, or leave it out with --select", e.Name)
+			leftOut = append(leftOut, e)
+			continue
+		}
+		r := series.Reading{Element: i, Symmetry: symmetry}
+		r.TMin, r.TMax = usable.Range(0)
+		if !mayVanish {
+			r.Negative = usable.IsNegative()
+			if e.Shape.TMax == nil {
+				// A few slices of noise beyond the signal keep the cut from selecting on the data.
+				r.TMax = usable.Sites[max(usable.CountFrom(usable.LastSignal())-1-snr.QuietSlices, 0)].T
+				r.TMax = min(r.TMax, usable.LastUnskewed())
+			}
+		}
+		s.drafts = append(s.drafts, series.Draft{Whole: whole, Reading: r})
+	}
+	s.drafts = s.kind.Reconcile(s.drafts, leftOut)
+	if len(s.drafts) == 0 && len(culled) == len(leftOut) {
+		s.Warn("no correlator stands out from its noise in the fit range, or varies between configurations; check the data, --tmin and --model")
+	} else if len(culled) > 0 {
+		s.Warn("left out as pure noise: %s", notes.Names(culled))
+	}
+}
+
+// problemOf whitens some series, with the class and start still open.
+func (s *surveyor) problemOf(kind model.Kind, settings spec.Settings, drafts ...series.Draft) *lsq.Problem {
+	p := lsq.NewProblem(drafts, kind, settings, lsq.Choices{Binning: s.choices.Binning, NegativeOscillation: s.choices.NegativeOscillation})
+	p.Choices.Goodness = p.NominalGoodness()
+	return p
+}
+
+// trial is a problem for the survey's own fits. They go by the AIC and the best covariance,
+// whatever the final fit is told to use.
+func (s *surveyor) trial(kind model.Kind, drafts ...series.Draft) *lsq.Problem {
+	return s.problemOf(kind, spec.Settings{}, drafts...)
+}
+
+// describeChannel settles each correlator by itself, then all together.
+func (s *surveyor) describeChannel() {
+	var found description
+	var needed model.Class
+	var solos []model.Solo
+	for k := range s.drafts {
+		if d := &s.drafts[k]; d.Whole.Diagonal() {
+			found = s.describeAlone(d)
+			needed = model.Class{Oscillating: needed.Oscillating || found.class.Oscillating, Signed: needed.Signed || found.class.Signed}
+			solos = append(solos, model.Solo{Draft: d, Start: found.start, Fit: found.form.Genotype})
+		}
+	}
+	options, classes := s.kind.Join(solos, needed, allowedClasses(s.settings, needed))
+	s.choices.NegativeOscillation = options.NegativeOscillation
+	if len(classes) > 0 {
+		found = describe(s.trial(s.kind, s.drafts...), classes)
+		s.choices.Start = found.start
+	}
+	s.choices.Class, s.choices.Pilot = found.class, found.form
+	s.settlePilot()
+}
+
+// settlePilot refits the pilot under the user's own settings, and measures the goodness on it.
+func (s *surveyor) settlePilot() {
+	p, pilot := s.problemOf(s.kind, s.settings, s.drafts...), &s.choices.Pilot
+	s.choices.Goodness = p.Choices.Goodness
+	p = p.With(s.choices)
+	for m, state := range pilot.States {
+		pilot.States[m].Energy = p.Space.Clamp(state.Energy)
+	}
+	score.New(p).Refine(pilot, ladder.Steps)
+	s.choices.Goodness = p.MeasureGoodness(pilot)
+	score.New(p.With(s.choices)).Score(pilot)
+	s.explainCovariance(p)
+}

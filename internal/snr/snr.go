@@ -1,0 +1,73 @@
+// Package snr says whether a correlator has a signal, and where it ends. The fit and `evofit inspect`
+// share this one rule.
+package snr
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// Both constants are set by judgement.
+const (
+	// faintPull is the pull below which a slice counts as noise. A higher one ends the signal while
+	// slices still help a fit, and a lower one lets noise prolong it.
+	faintPull = 2
+	// QuietSlices in a row may lie within the signal. Fewer would end an oscillating or
+	// sign-changing correlator at a zero, and more would bridge to a chance excess.
+	QuietSlices = 3
+)
+
+// falseAlarms is the share of pure noise that may pass for a signal, by convention. A lower one
+// would turn away more faint signals.
+const falseAlarms = 1e-3
+
+// leastFreedom bounds Student's degrees of freedom, by judgement. With two or three bins the exact
+// limit would deny the clearest signal.
+const leastFreedom = 4
+
+// Pulls is a correlator's |mean|/error, slice by slice.
+type Pulls struct {
+	// Values begins with the slice that is farthest from the source.
+	Values []float64
+	// Bins is the number of samples behind each error. Exact marks errors that were given instead.
+	Bins  int
+	Exact bool
+}
+
+// beyondChance is what noise alone reaches on some slice in a share falseAlarms of correlators.
+func (p Pulls) beyondChance() float64 {
+	tail := falseAlarms / 2 / float64(max(len(p.Values), 1))
+	if p.Exact {
+		return -distuv.UnitNormal.Quantile(tail)
+	}
+	return -distuv.StudentsT{Sigma: 1, Nu: float64(max(p.Bins-1, leastFreedom))}.Quantile(tail)
+}
+
+// HasSignal asks for one slice that noise cannot explain, and a second to give a slope.
+func (p Pulls) HasSignal() bool {
+	strongest, above := 0.0, 0
+	for _, pull := range p.Values {
+		strongest = max(strongest, pull)
+		if pull > faintPull {
+			above++
+		}
+	}
+	return above >= 2 && strongest > p.beyondChance()
+}
+
+// End returns the position in Values of the last slice before the signal sinks into the noise for
+// good. It follows the signal outwards from the farthest slice that noise cannot explain.
+func (p Pulls) End() int {
+	certain := p.beyondChance()
+	end := slices.IndexFunc(p.Values, func(pull float64) bool { return pull > certain })
+	if end < 0 {
+		end = len(p.Values) - 1
+	}
+	for i := end; i >= 0 && end-i <= QuietSlices; i-- {
+		if p.Values[i] > faintPull {
+			end = i
+		}
+	}
+	return end
+}
