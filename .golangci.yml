@@ -41,72 +41,256 @@ linters:
         - name: package-comments
         - name: receiver-naming
         - name: unreachable-code
-    # Imports point downwards only. Each rule lists what its layer may take from this module.
+    # Imports point downwards only. The rules run from the bottom up, and each lists what its files
+    # may take from this module. A path stands for all below it, unless it ends in $.
     depguard:
       rules:
-        coordinator:
-          list-mode: lax
-          files: ["**/coordinator/**"]
-          deny: &upwards
-            - pkg: github.com/evofit/evofit
-              desc: imports point downwards only
-          allow:
-            - github.com/evofit/evofit/coordinator
-            - github.com/evofit/evofit/internal/checkpoint
-            - github.com/evofit/evofit/internal/mesh
-            - github.com/evofit/evofit/internal/wire
-            - github.com/evofit/evofit/island
-            - github.com/evofit/evofit/fit
-            - github.com/evofit/evofit/genome
-            - github.com/evofit/evofit/internal/stream
-            - github.com/evofit/evofit/proto
-        node:
-          list-mode: lax
-          files: ["**/island/node/**", "**/internal/checkpoint/**", "**/internal/mesh/**", "**/internal/wire/**"]
-          deny: *upwards
-          allow:
-            - github.com/evofit/evofit/internal/checkpoint
-            - github.com/evofit/evofit/internal/mesh
-            - github.com/evofit/evofit/internal/wire
-            - github.com/evofit/evofit/island$
-            - github.com/evofit/evofit/fit
-            - github.com/evofit/evofit/genome
-            - github.com/evofit/evofit/internal/stream
-            - github.com/evofit/evofit/proto
-        island:
-          list-mode: lax
-          files: ["**/island/*.go"]
-          deny: *upwards
-          allow:
-            - github.com/evofit/evofit/island/internal
-            - github.com/evofit/evofit/fit
-            - github.com/evofit/evofit/genome
-            - github.com/evofit/evofit/internal/stream
-        spectral-and-optimize:
-          list-mode: lax
-          files: ["**/fit/spectral/**", "**/fit/optimize/**"]
-          deny: *upwards
-          allow:
-            - github.com/evofit/evofit/fit
-            - github.com/evofit/evofit/genome
-            - github.com/evofit/evofit/internal/stream
-        fit:
-          list-mode: lax
-          files: ["**/fit/*.go", "**/fit/sample/**", "**/fit/internal/**"]
-          deny: *upwards
-          allow:
-            - github.com/evofit/evofit/fit/sample
-            - github.com/evofit/evofit/fit/internal
-            - github.com/evofit/evofit/genome
-            - github.com/evofit/evofit/internal/stream
         bottom:
-          list-mode: lax
-          files: ["**/genome/**", "**/internal/stream/**", "**/proto/**"]
-          deny: *upwards
+          <<: &layer
+            list-mode: lax
+            deny: [{pkg: github.com/evofit/evofit, desc: imports point downwards only}]
+          files:
+            - "${base-path}/genome/**"
+            - "${base-path}/internal/stream/**"
+            - "${base-path}/internal/snr/**"
+            - "${base-path}/internal/printable/**"
+            - "${base-path}/internal/launch/**"
+            - "${base-path}/fit/sample/**"
+            - "${base-path}/fit/optimize/*.go"
+            - "${base-path}/fit/internal/simd/**"
+            - "${base-path}/fit/internal/notes/**"
+            - "${base-path}/proto/**"
+        kernels:
+          <<: *layer
+          files: ["${base-path}/fit/internal/whiten/**", "${base-path}/fit/internal/nnls/**"]
           allow:
-            - github.com/evofit/evofit/proto
+            - &simd github.com/evofit/evofit/fit/internal/simd
+        spec:
+          <<: *layer
+          files: ["${base-path}/fit/spec/**"]
+          allow:
+            - &fit-sample github.com/evofit/evofit/fit/sample
+        series:
+          <<: *layer
+          files: ["${base-path}/fit/internal/series/**"]
+          allow:
+            - &fit-spec github.com/evofit/evofit/fit/spec
+            - *fit-sample
+            - &snr github.com/evofit/evofit/internal/snr
+            - *simd
+            - &notes github.com/evofit/evofit/fit/internal/notes
+        noise:
+          <<: *layer
+          files: ["${base-path}/fit/internal/noise/**"]
+          allow:
+            - *fit-spec
+            - *simd
+            - &whiten github.com/evofit/evofit/fit/internal/whiten
+            - &series github.com/evofit/evofit/fit/internal/series
+        model:
+          <<: *layer
+          files: ["${base-path}/fit/internal/model/**"]
+          allow:
+            - *fit-spec
+            - *fit-sample
+            - &genome github.com/evofit/evofit/genome
+            - *simd
+            - *series
+        lsq:
+          <<: *layer
+          files: ["${base-path}/fit/internal/lsq/**"]
+          allow:
+            - *fit-spec
+            - *fit-sample
+            - *genome
+            - *simd
+            - *whiten
+            - *series
+            - &noise github.com/evofit/evofit/fit/internal/noise
+            - &model github.com/evofit/evofit/fit/internal/model
+        score:
+          <<: *layer
+          files: ["${base-path}/fit/internal/score/**"]
+          allow:
+            - *fit-spec
+            - *fit-sample
+            - *genome
+            - *simd
+            - *series
+            - *model
+            - &lsq github.com/evofit/evofit/fit/internal/lsq
+        ladder:
+          <<: *layer
+          files: ["${base-path}/fit/internal/ladder/**"]
+          allow:
+            - *fit-spec
+            - *fit-sample
+            - *genome
+            - *simd
+            - *series
+            - *model
+            - *lsq
+            - &score github.com/evofit/evofit/fit/internal/score
+        survey:
+          <<: *layer
+          files: ["${base-path}/fit/internal/survey/**"]
+          allow:
+            - *fit-spec
+            - *fit-sample
+            - *genome
+            - *simd
+            - *snr
+            - *whiten
+            - *notes
+            - *series
+            - *noise
+            - *model
+            - *lsq
+            - *score
+            - &ladder github.com/evofit/evofit/fit/internal/ladder
+        average:
+          <<: *layer
+          files: ["${base-path}/fit/internal/average/**"]
+          allow: [*fit-spec, *fit-sample, *genome, *simd, *series, *model, *lsq, *score, *ladder]
+        resample:
+          <<: *layer
+          files: ["${base-path}/fit/internal/resample/**"]
+          allow:
+            - *fit-spec
+            - *fit-sample
+            - *genome
+            - *simd
+            - &stream github.com/evofit/evofit/internal/stream
+            - *series
+            - *noise
+            - *model
+            - *lsq
+            - *score
+            - &average github.com/evofit/evofit/fit/internal/average
+        spread:
+          <<: *layer
+          files: ["${base-path}/fit/internal/spread/**"]
+          allow: [*fit-spec]
+        fit:
+          <<: *layer
+          files:
+            - "${base-path}/fit/*.go"
+            - "${base-path}/fit/internal/**"
+            - "!${base-path}/fit/internal/fittest/**"
+          allow:
+            - *fit-spec
+            - *fit-sample
+            - &fit-parts github.com/evofit/evofit/fit/internal/
+            - *genome
+            - *stream
+            - *snr
+        fittest:
+          <<: *layer
+          files: ["${base-path}/fit/internal/fittest/**"]
+          allow:
+            - *fit-spec
+            - *fit-parts
+            - *genome
+            - &synth github.com/evofit/evofit/internal/synth
+        spectral:
+          <<: *layer
+          files: ["${base-path}/fit/spectral/**", "${base-path}/fit/optimize/internal/**"]
+          allow:
+            - &fit github.com/evofit/evofit/fit
+            - *genome
+            - *stream
+        island:
+          <<: *layer
+          files: ["${base-path}/island/*.go"]
+          allow: [*fit, *genome, *stream]
+        synth:
+          <<: *layer
+          files: ["${base-path}/internal/synth/**"]
+          allow: [*fit-sample, *stream, *synth]
+        calibrate:
+          <<: *layer
+          files:
+            - "${base-path}/internal/calibrate/**"
+            - "${base-path}/island/internal/**"
+            - "${base-path}/scripts/**"
+          allow:
+            - *fit
+            - *genome
+            - &island-only github.com/evofit/evofit/island$
+            - *stream
+            - *synth
+            - &format github.com/evofit/evofit/internal/format
+            - &calibrate github.com/evofit/evofit/internal/calibrate
+        mesh:
+          <<: *layer
+          files: ["${base-path}/internal/mesh/**", "${base-path}/internal/checkpoint/**"]
+          allow:
+            - &proto github.com/evofit/evofit/proto
+            - &checkpoint-parts github.com/evofit/evofit/internal/checkpoint/
+        wire:
+          <<: *layer
+          files: ["${base-path}/internal/wire/**"]
+          allow: [*proto, *fit, *genome, *island-only]
+        node:
+          <<: *layer
+          files: ["${base-path}/island/node/**"]
+          allow:
+            - *proto
+            - *fit
+            - *genome
+            - *island-only
+            - *stream
+            - &mesh github.com/evofit/evofit/internal/mesh
+            - &wire github.com/evofit/evofit/internal/wire
+        coordinator:
+          <<: *layer
+          files: ["${base-path}/coordinator/**"]
+          allow:
+            - *proto
+            - *fit
+            - *genome
+            - &island github.com/evofit/evofit/island
+            - *stream
+            - *mesh
+            - *wire
+            - &checkpoint github.com/evofit/evofit/internal/checkpoint
+            - &coordinator-parts github.com/evofit/evofit/coordinator/
+        format:
+          <<: *layer
+          files: ["${base-path}/internal/format/**"]
+          allow:
+            - *fit-sample
+            - &fit-spectral github.com/evofit/evofit/fit/spectral
+            - &printable github.com/evofit/evofit/internal/printable
+            - &format-parts github.com/evofit/evofit/internal/format/
+        report:
+          <<: *layer
+          files: ["${base-path}/internal/report/**"]
+          allow:
+            - *fit
+            - *genome
+            - *printable
+            - &checkpoint-disk github.com/evofit/evofit/internal/checkpoint/disk
+            - &report-parts github.com/evofit/evofit/internal/report/
+        job:
+          <<: *layer
+          files: ["${base-path}/internal/job/**"]
+          allow:
+            - *fit
+            - *island-only
+            - &coordinator github.com/evofit/evofit/coordinator
+            - *snr
+            - *printable
+            - *format
+            - &job-parts github.com/evofit/evofit/internal/job/
         pure:
-          files: ["**/fit/*.go", "**/fit/sample/**", "**/genome/**", "**/island/*.go"]
+          files:
+            - "${base-path}/fit/*.go"
+            - "${base-path}/fit/internal/**"
+            - "${base-path}/fit/sample/**"
+            - "${base-path}/fit/spec/**"
+            - "${base-path}/genome/**"
+            - "${base-path}/island/*.go"
           deny:
             - pkg: net
               desc: results depend on data, settings and seed alone

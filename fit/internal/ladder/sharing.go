@@ -33,7 +33,7 @@ func (s *Climber) Regroup(o *genome.Organism, steps int) {
 // chooseTerms zeroes the amplitudes of the terms to leave out. Here a clamped column is one that
 // is out of the fit. It keeps holders, the count of the rows that hold each state, up to date.
 func (s *Climber) chooseTerms(w *lsq.Work, g *genome.Genotype, holders []int) {
-	const maxPasses = 4 // The choices settle in one or two; this only ends a cycle.
+	const maxPasses = 4 // By judgement. It bounds the cost where the choices keep changing.
 	table, lengths, ok := s.Swept(w, g)
 	if !ok {
 		return
