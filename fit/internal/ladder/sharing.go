@@ -84,7 +84,7 @@ func (s *Climber) prune(g *genome.Genotype) {
 	}
 	worth := s.LeastTermPrice()
 	for k := range s.Work {
-		s.Work[k].Eliminate(worth, worth+score.LightTermCharge)
+		s.Work[k].Eliminate(worth, worth+s.FaintTermPrice())
 	}
 	score.DropZeroTerms(g)
 	g.Reduce()

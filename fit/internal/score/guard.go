@@ -70,7 +70,7 @@ func (s *Scorer) Guard(g *genome.Genotype) float64 {
 		}
 	}
 	for m, doubt := range suspicion {
-		charge += doubt*stateCharge(g.States, suspicion, m, cancelling[m]) + (1-doubt)*lightTerms[m]*LightTermCharge
+		charge += doubt*stateCharge(g.States, suspicion, m, cancelling[m]) + (1-doubt)*lightTerms[m]*lightTermCharge
 	}
 	return charge
 }

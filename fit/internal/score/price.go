@@ -23,9 +23,9 @@ const (
 	ExcitedStateCharge = 3
 	// spikeCharge exceeds CutCharge, so that a start one slice later beats a spike.
 	spikeCharge = 6
-	// LightTermCharge is for a correlator's lightest term, when it is faint but its state is solid
+	// lightTermCharge is for a correlator's lightest term, when it is faint but its state is solid
 	// in another correlator.
-	LightTermCharge = 5
+	lightTermCharge = 5
 	// cancellationCharge is for each factor e by which terms cancel beyond what is tolerated. It is
 	// steep enough to act as a bound.
 	cancellationCharge = 50
@@ -53,11 +53,20 @@ func (s *Scorer) TermPrice(others, rows int) float64 {
 	return s.LeastTermPrice()
 }
 
-// LightTermPrice pays for the doubt about term j, which is the lightest of several in series i.
-func (s *Scorer) LightTermPrice(g *genome.Genotype, i int, terms []model.Term, j int) float64 {
+// FaintTermPrice is added for the lightest of a series' terms, if it is as faint as can be.
+func (s *Scorer) FaintTermPrice() float64 {
 	if !s.guarded() {
 		return 0
 	}
+	return lightTermCharge * s.Choices.Goodness.Dispersion
+}
+
+// LightTermPrice is the share of that which term j pays, as the lightest of several in series i.
+func (s *Scorer) LightTermPrice(g *genome.Genotype, i int, terms []model.Term, j int) float64 {
+	price := s.FaintTermPrice()
+	if price == 0 {
+		return 0
+	}
 	doubt, _ := s.doubt(g, i, terms, j)
-	return LightTermCharge * s.Choices.Goodness.Dispersion * doubt
+	return price * doubt
 }
