@@ -5,14 +5,13 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/internal/job/suggest"
+	"github.com/evofit/evofit/internal/snr"
 )
-
-// signalPull is how many standard errors from zero a slice must lie to count as signal.
-const signalPull = 3
 
 // Inspection describes the channels that a job would fit.
 type Inspection struct {
@@ -78,21 +77,19 @@ func Describe(c sample.Correlator, period int, resampled string) CorrelatorFacts
 	return facts
 }
 
-// measureSignal lets the signal pass one weak slice, as a staggered correlator's may.
+// measureSignal ends the signal by the fit's own rule.
 func (f *CorrelatorFacts) measureSignal(c sample.Correlator) {
 	mean, stdErr := c.MeanAndError()
-	weak := 0
-	for i := range mean {
-		pull := math.Abs(mean[i]) / stdErr[i]
-		if math.IsNaN(pull) || math.IsInf(pull, 0) {
-			continue
+	pulls := snr.Pulls{Bins: c.Configs(), Exact: c.Gaussian}
+	var times []int
+	for i := range slices.Backward(mean) {
+		if pull := math.Abs(mean[i]) / stdErr[i]; !math.IsNaN(pull) && !math.IsInf(pull, 0) {
+			f.SignalToNoise = max(f.SignalToNoise, pull)
+			times, pulls.Values = append(times, c.FirstT+i), append(pulls.Values, pull)
 		}
-		f.SignalToNoise = max(f.SignalToNoise, pull)
-		if pull >= signalPull && weak < 2 {
-			f.SignalEnd, weak = new(c.FirstT+i), 0
-		} else if f.SignalEnd != nil {
-			weak++
-		}
+	}
+	if pulls.HasSignal() {
+		f.SignalEnd = &times[pulls.End()]
 	}
 }
 
