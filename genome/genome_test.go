@@ -12,6 +12,7 @@ var spaces = []Space{
 	{Rows: 1, MaxStates: 4, MaxTerms: 4, MinEnergy: 0.01, MaxEnergy: 3},
 	{Rows: 3, MaxStates: 6, MaxTerms: 3, MinEnergy: 0.01, MaxEnergy: 12, Oscillating: true},
 	{Rows: 4, MaxStates: 10, MaxTerms: 10, MinEnergy: 0.01, MaxEnergy: 12, Signed: true},
+	{Rows: 2, MaxStates: 8, MaxTerms: 8, MinEnergy: 0.01, MaxEnergy: 12, Oscillating: true, MaxSpectrum: 1},
 }
 
 // eachGenotype calls test with many random genotypes of each space, which are reduced.
@@ -210,5 +211,21 @@ func TestFusingParallelStatesKeepsTheMatrix(t *testing.T) {
 	a, b := g.Rows[0][0].Amplitude, g.Rows[1][0].Amplitude
 	if g.Parameters() != 3 || math.Abs(a*a-25)+math.Abs(a*b+50)+math.Abs(g.States[0].Energy-1.64) > 1e-9 {
 		t.Errorf("got %v", g)
+	}
+}
+
+func TestStatesOfAnotherSpectrumAreKeptApart(t *testing.T) {
+	g := Genotype{
+		States: []State{{Energy: 0.5, Spectrum: 1}, {Energy: 0.5}, {Energy: 0.9, Spectrum: 1}},
+		Rows:   [][]Term{{{Amplitude: 1, Index: 0}, {Amplitude: 2, Index: 1}, {Amplitude: 4, Index: 2}}},
+	}
+	if g.Reduce(); len(g.States) != 3 {
+		t.Fatalf("equal energies were merged: %+v", g)
+	}
+	if g.RemoveState(1); !slices.Equal(g.Rows[0], []Term{{Amplitude: 2, Index: 0}, {Amplitude: 5, Index: 1}}) {
+		t.Errorf("the amplitude left its spectrum: %+v", g)
+	}
+	if spaces[0].Check(&g) == nil {
+		t.Error("a space of one spectrum accepts a second")
 	}
 }

@@ -56,6 +56,7 @@ func TestMisshapenMessagesAreRefused(t *testing.T) {
 		"row too long":    {Amplitudes: &pb.Table{Lengths: []uint32{2}, Values: []float64{1}}, Indices: []byte{0}},
 		"values left":     {Amplitudes: &pb.Table{Values: []float64{1}}, Indices: []byte{0}},
 		"too few indices": {Amplitudes: &pb.Table{Lengths: []uint32{1}, Values: []float64{1}}},
+		"extra spectra":   {Levels: &pb.Levels{Energies: []float64{1}, Oscillating: []bool{false}, Spectra: []byte{0, 1}}},
 		"no parity":       {Levels: &pb.Levels{Energies: []float64{1}}},
 	} {
 		if _, err := DecodeOrganism(message); err == nil {
