@@ -14,7 +14,8 @@ import (
 
 const (
 	// The search stops once the best score has not fallen by progress for staticEpochs, or after
-	// one such epoch if most islands have reached it, or after maxEpochs.
+	// one such epoch if most islands have reached it, or after maxEpochs. Waiting longer finds rarer
+	// forms. A gain below progress changes the odds of a form by under 30%.
 	progress     = 0.5
 	staticEpochs = 3
 	maxEpochs    = 60

@@ -20,7 +20,9 @@ type Config struct {
 }
 
 const (
+	// defaultIslands gives two that start from the pilot fit, and two that check it. Each more costs as much again.
 	defaultIslands = 4
+	// These bounds catch slips of the keyboard.
 	maxIslands     = 4096
 	maxGenerations = 100_000_000
 )
@@ -121,6 +123,7 @@ func (c Config) strategyOf(island int) string {
 // breed, and mutants of the elite join their children.
 type brood struct{ elite, diversity, mutants int }
 
+// brood is small by default, because targeted mutants do most of the work and each costs a refit.
 func (c Config) brood() brood {
 	switch {
 	case c.has(variationPaper):

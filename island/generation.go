@@ -8,14 +8,17 @@ import (
 	"github.com/evofit/evofit/genome"
 )
 
-// The paper's parameters. It gives no value for the second group.
+// A rate is the chance of a mutation in one generation. Higher ones explore more, and spoil more
+// good fits. A steepness says how soon a poor χ²/dof brings on the full rate or width.
 const (
+	// These are the paper's.
 	lengthRate       = 0.5
 	lengthSteepness  = 0.2
 	perturbRate      = 0.1
 	perturbWidth     = 0.5
 	perturbSteepness = 0.1
 
+	// The paper gives no values for these, so they are set by judgement. The last two are for each bit.
 	localRate      = 0.05
 	reductionRate  = 0.3
 	sharingRate    = 0.1

@@ -1,5 +1,9 @@
 // Package island evolves one population of fits, after von Hippel, Lewis and Petry
-// (arXiv:0707.2788). It has no clock, network, disk or goroutine.
+// (arXiv:0707.2788). "The paper" in this package is theirs. It has no clock, network, disk or
+// goroutine.
+//
+// The constants of the search trade its time against the chance of missing the best fit. Those that
+// are not the paper's were set by judgement, and docs/search.md measures the outcome.
 //
 // An island advances an epoch at a time. Its random stream is keyed by the seed, the channel, its
 // number and the epoch, so an epoch gives the same bits wherever and however often it is run.
@@ -13,7 +17,8 @@ import (
 	"github.com/evofit/evofit/internal/stream"
 )
 
-// epochLength is the number of generations between migrations.
+// epochLength is the number of generations between migrations. A shorter epoch stops sooner, but
+// sends more messages and leaves the islands less independent.
 const epochLength = 10
 
 // Key names an island within a run.
@@ -110,7 +115,7 @@ func (i *Island) generation() {
 	}
 }
 
-// noticeable is the least fall in score that makes a milestone.
+// noticeable is the least fall in score that makes a milestone, or counts as a success.
 const noticeable = 0.01
 
 func (i *Island) milestone(generation int) fit.Milestone {

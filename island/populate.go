@@ -24,7 +24,7 @@ func (i *Island) populate() {
 
 // grow adds states to o for as long as that soon helps.
 func (i *Island) grow(o *genome.Organism) {
-	const patience = 3
+	const patience = 3 // failures in a row; each costs a refit
 	i.solver.Share(o, glanceSteps)
 	for failures := 0; failures < patience; failures++ {
 		i.trial.CopyFrom(o)
@@ -40,8 +40,8 @@ func (i *Island) grow(o *genome.Organism) {
 // whether the channel could be split.
 func (i *Island) mergeSubsets(o *genome.Organism) bool {
 	const (
-		subsetRows = 4
-		sameEnergy = 0.03
+		subsetRows = 4    // Smaller subsets are quicker, and show fewer of the states.
+		sameEnergy = 0.03 // relative; a wider one fuses close levels, and a narrower one leaves twins
 	)
 	rows := i.space.Rows
 	subsets := (rows + subsetRows - 1) / subsetRows

@@ -20,6 +20,7 @@ const (
 	moveCount
 )
 
+// moveWeights favour the moves that bring in a new energy.
 var moveWeights = [moveCount]float64{
 	addState: 2, splitState: 1, dropState: 1, fuseStates: 1, replaceState: 2,
 	flipParity: 1, shakeValues: 1, editTerms: 1, nudgeState: 1,
@@ -57,14 +58,14 @@ const leastSuccess = 0.05
 
 // credit updates the running share of a move's mutants that beat their parent.
 func (i *Island) credit(m move, improved bool) {
-	const forgetting = 0.2
+	const forgetting = 0.2 // The share follows about the last five tries.
 	if i.successes[m] *= 1 - forgetting; improved {
 		i.successes[m] += forgetting
 	}
 }
 
 func (i *Island) apply(m move, o *genome.Organism) {
-	const shakeWidth, nudgeWidth = 0.1, 0.04
+	const shakeWidth, nudgeWidth = 0.1, 0.04 // relative: out of a valley, and about a close pair's gap
 	g := &o.Genotype
 	state, newcomer := i.rng.IntN(len(g.States)), i.space.RandomState(g, i.rng)
 	switch paper := i.config.has(variationPaper); {
@@ -100,10 +101,10 @@ func (i *Island) apply(m move, o *genome.Organism) {
 // refit takes a glance at a new form, and goes on only while it may still reach the score to beat.
 // Most new forms fail, and finishing costs several times as much.
 func (i *Island) refit(o *genome.Organism, toBeat float64) {
-	// What more steps, and the pruning of each row, may yet gain.
+	// What more steps, and the pruning of each row, may yet gain. Higher hopes finish more forms in vain.
 	const byFinishing, byRegroupingRow = 8, 2
 	i.moveEnergies(o)
-	if i.space.Factorised { // Its overlaps start from a guess, where other amplitudes are solved for.
+	if i.space.Factorised { // Such amplitudes start from a guess, where others are solved for.
 		i.solver.Refine(o, 2*glanceSteps)
 	} else {
 		i.solver.Refine(o, glanceSteps)

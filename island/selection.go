@@ -74,7 +74,7 @@ func (i *Island) clear() {
 // repeats reports whether o shares a niche with one of the others: it has as many states, of the
 // same parities, at about the same energies.
 func (i *Island) repeats(o *genome.Organism, others []genome.Organism) bool {
-	const narrow, wide = 0.02, 0.1
+	const narrow, wide = 0.02, 0.1 // relative; the first keeps out copies, and the second all but other forms
 	radius := narrow
 	if i.config.has(variationNiching) {
 		radius = wide
@@ -88,7 +88,7 @@ func (i *Island) repeats(o *genome.Organism, others []genome.Organism) bool {
 
 // runnersUp returns the best fit of each niche after the first, if it is not far behind.
 func (i *Island) runnersUp() (others []genome.Organism) {
-	const farBehind = 24
+	const farBehind = 24 // in score: odds of 1 in 100,000
 	for k := 1; k < i.brood.elite; k++ {
 		if o := &i.population[k]; o.Score < i.population[0].Score+farBehind && !i.repeats(o, i.population[:k]) {
 			others = append(others, o.Clone())

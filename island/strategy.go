@@ -13,8 +13,8 @@ import (
 // of a new form. Least squares then finishes the fit, as in potfit.
 func (i *Island) moveEnergies(o *genome.Organism) {
 	const (
-		reach               = 0.7 // in log-energy
-		evaluationsPerState = 25
+		reach               = 0.7 // in log-energy: a factor of 2
+		evaluationsPerState = 25  // enough to choose a valley, which least squares then descends
 	)
 	if i.strategy == strategyGA || i.strategy == strategyAnneal {
 		return
@@ -44,13 +44,18 @@ func (i *Island) moveEnergies(o *genome.Organism) {
 
 // optimizer has a small population, to suit a short search.
 func (i *Island) optimizer(p optimize.Problem) optimize.Method[[]float64] {
+	const (
+		population         = 8
+		parents, offspring = 3, 10
+		shrink, bandwidth  = 0.75, 0.1 // The field must narrow within a few generations.
+	)
 	switch i.strategy {
 	case strategyDE:
-		return optimize.DifferentialEvolution{Problem: p, Population: 8, SelfAdapting: true}
+		return optimize.DifferentialEvolution{Problem: p, Population: population, SelfAdapting: true}
 	case strategyQFES:
-		return optimize.QuantumField{Problem: p, Parents: 3, Offspring: 10, Shrink: 0.75, Bandwidth: 0.1}
+		return optimize.QuantumField{Problem: p, Parents: parents, Offspring: offspring, Shrink: shrink, Bandwidth: bandwidth}
 	case strategyPSO:
-		return optimize.Swarm{Problem: p, Particles: 8}
+		return optimize.Swarm{Problem: p, Particles: population}
 	default:
 		return optimize.CMAES{Problem: p}
 	}
@@ -61,6 +66,7 @@ func (i *Island) optimizer(p optimize.Problem) optimize.Method[[]float64] {
 func (i *Island) anneal() {
 	// Scores have a natural scale, so the temperature does too: about the charge for one state.
 	const firstTemperature = 8
+	const frozen = 1e-3 // A looser tolerance starts a new walk sooner.
 	method := optimize.Annealing[*genome.Organism]{
 		Cost: func(o *genome.Organism) float64 { return o.Score },
 		Move: func(from *genome.Organism, _ float64, _ *rand.Rand) *genome.Organism {
@@ -69,7 +75,7 @@ func (i *Island) anneal() {
 			i.admit(&to)
 			return &to
 		},
-		Engine: optimize.Generalized, Moves: 2 * i.brood.mutants, Temperature: firstTemperature, Tolerance: 1e-3,
+		Engine: optimize.Generalized, Moves: 2 * i.brood.mutants, Temperature: firstTemperature, Tolerance: frozen,
 	}
 	walk := optimize.State[*genome.Organism]{
 		Seed: i.rng.Uint64(), Steps: 1, Evaluations: 1,

@@ -13,8 +13,12 @@ import (
 // are tested for a steady slope and for a transient.
 func (c Correlator) Drifts() bool {
 	const (
+		// All are set by judgement. A history must be this long to show a trend.
 		shortest = 8
-		chance   = 1e-4
+		// chance is each test's rate of false alarms. A history takes 15 tests.
+		chance = 1e-4
+		// Trends decay over these shares of the history. The first makes a straight line.
+		steady, slow, fast = 10, 0.2, 0.05
 	)
 	histories := c.standardized()
 	for _, history := range append(windowAverages(histories), histories[:min(2, len(histories))]...) {
@@ -24,8 +28,7 @@ func (c Correlator) Drifts() bool {
 			if length < shortest {
 				continue
 			}
-			// A long decay time makes the trend a straight line.
-			for _, decay := range []float64{10, 0.2, 0.05} {
+			for _, decay := range []float64{steady, slow, fast} {
 				if trendChance(replica, max(2, decay*float64(length))) < chance {
 					return true
 				}
@@ -61,7 +64,7 @@ func trendChance(history []float64, decay float64) float64 {
 // Outliers lists the configurations, counting from 0, that lie far outside the scatter of the
 // others and make up much of some slice's variance.
 func (c Correlator) Outliers() []int {
-	const (
+	const ( // The limits are set by judgement: lower ones would name the ordinary tails of the noise.
 		fewest      = 8
 		leastShare  = 0.1    // of the variance
 		leastPull   = 12     // in robust standard deviations; correlators have heavy tails by nature

@@ -60,9 +60,16 @@ func SlowestMode(correlators ...Correlator) Autocorrelation {
 	return slowest
 }
 
+// These are set by judgement.
 const (
-	windows      = 3
+	// windows of time are tested apart. More would find a slow mode that few slices show, but the
+	// largest of more estimates leans higher.
+	windows = 3
+	// significance is the pull from which data are binned. A lower one bins by chance, and a higher
+	// one misses short memories.
 	significance = 3
+	// evidenceLags hold most of the evidence, and looking at more would invite chance.
+	evidenceLags = 4
 )
 
 // integrate pools the autocorrelation functions of several histories, and sums up to the window
@@ -78,9 +85,8 @@ func integrate(histories [][]float64, replicas []int) Autocorrelation {
 	for lag := 1; float64(lag) < n/2; lag++ {
 		a.rho = append(a.rho, autocovariance(histories, replicas, lag)/variance)
 		a.Tau += a.rho[lag-1]
-		// Without memory each ρ is about ±1/√n, so this is a pull. The first few lags hold
-		// most of the evidence, and looking at more would invite chance.
-		if lag <= 4 {
+		// Without memory each ρ is about ±1/√n, so this is a pull.
+		if lag <= evidenceLags {
 			a.evidence = max(a.evidence, (a.Tau-0.5)*math.Sqrt(n/float64(lag)))
 		}
 		if a.Tau <= 0.5 {

@@ -12,7 +12,7 @@ import (
 // times. Eigenvalues descend, so the lightest state comes first. The vectors are the columns of
 // the result, with vᵀ·early·v = 1. Directions in which early is not positive are left out.
 func GEVP(early, late *mat.SymDense) (values []float64, vectors *mat.Dense, err error) {
-	const smallest = 1e-10 // of the largest eigenvalue
+	const smallest = 1e-10 // of the largest eigenvalue; a smaller one would keep under six digits
 	n := early.SymmetricDim()
 	norms, axes, ok := descendingEigen(early)
 	if !ok || !(norms[0] > 0) {

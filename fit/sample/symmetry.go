@@ -12,6 +12,17 @@ type Symmetry struct {
 // LastT returns the time of the last column.
 func (c Correlator) LastT() int { return c.FirstT + c.Times - 1 }
 
+// Laxer values find a symmetry in noisier data, and more often in data that have none. All are set
+// by judgement.
+const (
+	// A pair of slices counts if one of them exceeds signalPull errors.
+	signalPull = 2
+	// A period needs fewestPairs. One that the length of the data does not suggest needs
+	// convincingPairs, and a rise beyond the middle by risePull errors.
+	fewestPairs, convincingPairs = 2, 4
+	risePull                     = 5
+)
+
 // Symmetry reads the symmetry off the data. With a period of 0 it tries every period that leaves
 // slices on both sides of the middle, so it also sees data that are cut short or counted from 1.
 func (c Correlator) Symmetry(period int) Symmetry {
@@ -28,7 +39,7 @@ func (c Correlator) Symmetry(period int) Symmetry {
 			m := candidate.mismatch(c.FirstT, mean, stdErr)
 			// A flat or noisy tail is nearly its own mirror image about any point.
 			expected := period > 0 || tried <= c.LastT()+2
-			if m.pairs >= 2 && (expected || m.pairs >= 4 && m.rises) && m.broken*least.kept < least.broken*m.kept {
+			if m.pairs >= fewestPairs && (expected || m.pairs >= convincingPairs && m.rises) && m.broken*least.kept < least.broken*m.kept {
 				best, least = candidate, m
 			}
 		}
@@ -55,11 +66,11 @@ func (s Symmetry) mismatch(firstT int, mean, stdErr []float64) (m mismatch) {
 		}
 		forward, backward := mean[i], float64(s.Sign)*mean[j]
 		noise := math.Hypot(stdErr[i], stdErr[j])
-		if noise > 0 && max(math.Abs(forward), math.Abs(backward)) > 2*noise {
+		if noise > 0 && max(math.Abs(forward), math.Abs(backward)) > signalPull*noise {
 			even, odd := (forward+backward)/noise, (forward-backward)/noise
 			m.kept, m.broken, m.pairs = m.kept+even*even, m.broken+odd*odd, m.pairs+1
 			middle := s.Period/2 - firstT
-			m.rises = m.rises || math.Abs(backward)-5*stdErr[j] > max(math.Abs(mean[middle]), math.Abs(mean[middle+1]))
+			m.rises = m.rises || math.Abs(backward)-risePull*stdErr[j] > max(math.Abs(mean[middle]), math.Abs(mean[middle+1]))
 		}
 	}
 	return m
@@ -67,7 +78,7 @@ func (s Symmetry) mismatch(firstT int, mean, stdErr []float64) (m mismatch) {
 
 // tolerates asks that the breaking part be small, and either negligible or noise.
 func (c Correlator) tolerates(m mismatch) bool {
-	const (
+	const ( // by judgement, as above
 		small      = 0.1  // of the part that keeps the symmetry
 		negligible = 1e-4 // likewise
 		noiseLimit = 16   // mean squared pull; generous because slices are correlated

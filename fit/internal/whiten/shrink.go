@@ -15,7 +15,8 @@ import (
 // share that stands out from chance. Shrinking the covariance towards its diagonal instead would
 // spoil the correlations of 0.99 between neighbours, which few bins already measure well.
 
-// maxNeighbours bounds the cost of a row. It covers two time slices of 16 correlators.
+// maxNeighbours bounds the cost of a row. It is set by judgement, and covers two time slices of
+// 16 correlators beyond the point's own.
 const maxNeighbours = 47
 
 // fewestBins can measure a correlation and still leave an error that has a mean.
@@ -104,6 +105,15 @@ func affinities(points []Point, correlation *mat.SymDense) map[[2]int]float64 {
 	return sums
 }
 
+// These order a point's neighbours, which matters most where the bins cannot afford them all. Both
+// are set by judgement.
+const (
+	// lagRemoteness is one more slice of lag, in places among the other series.
+	lagRemoteness = 1.5
+	// tieBreak puts a series' equal slice just before its next.
+	tieBreak = 0.1
+)
+
 // nearest ranks the points before point i. Its own series' next slice comes first. Then comes each
 // other series, the most alike first, with its equal and next slice together, since only the pair
 // tells what is new at this time. Longer lags are dealt in between.
@@ -129,11 +139,11 @@ func nearest(points []Point, i int, affinity map[[2]int]float64, limit int) []in
 		order[j] = j
 		switch {
 		case p.Series == own.Series:
-			remoteness[j] = 1.5 * (lag - 1)
+			remoteness[j] = lagRemoteness * (lag - 1)
 		case lag <= 1:
-			remoteness[j] = rank[p.Series] + 0.1*lag
+			remoteness[j] = rank[p.Series] + tieBreak*lag
 		default:
-			remoteness[j] = (rank[p.Series] + 1) * lag * 1.5
+			remoteness[j] = (rank[p.Series] + 1) * lag * lagRemoteness
 		}
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(remoteness[a], remoteness[b]), b-a) })

@@ -1,9 +1,10 @@
 // Package whiten turns the measured noise of data points into a lower-triangular matrix W such
 // that W·noise has unit covariance, and says how far that holds when configurations are few.
 //
-// Points come in order of descending time. Row i of W involves only points 0 to i, so leaving out
-// the earliest times is leaving out the last rows: one W serves every fit range. Everything is in
-// units of each point's standard error, which keeps the algebra well conditioned.
+// Points come in order of descending time, or depth where a series has two ends. Row i of W
+// involves only points 0 to i, so leaving out the earliest times is leaving out the last rows: one W
+// serves every fit range. Everything is in units of each point's standard error, which keeps the
+// algebra well conditioned.
 package whiten
 
 import (
@@ -62,10 +63,14 @@ const (
 	// binsPerPoint is the least for which the sample covariance is used as it is. The variance
 	// of a fit is then at most 25% above what the true covariance would give.
 	binsPerPoint = 5
-	// typicalParameters stands in for a fit's parameter count, which is not yet known.
+	// typicalParameters stands in for a fit's parameter count, which is not yet known. It is that
+	// of two states in one correlator, and the corrections are exact there.
 	typicalParameters = 4
 	// smallestPivot is the least share of a point's variance that the others may leave unexplained.
+	// It leaves a pivot about four digits.
 	smallestPivot = 1e-12
+	// smallestEigenvalue, relative to the largest, keeps the pivots above that.
+	smallestEigenvalue = 100 * smallestPivot
 )
 
 // Auto uses the sample covariance where the bins allow, and otherwise shrinks it.
@@ -88,7 +93,7 @@ func rank(correlation *mat.SymDense) int {
 	if !svd.Factorize(correlation, mat.SVDNone) {
 		return 1
 	}
-	return svd.Rank(100 * smallestPivot)
+	return svd.Rank(smallestEigenvalue)
 }
 
 // full applies the corrections that are exact for Gaussian data, where χ² follows Hotelling's
@@ -120,7 +125,7 @@ func Cut(noise Noise, fraction float64) Whitening {
 	values := eigen.Values(nil)
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
-	floor, kept := max(fraction, 100*smallestPivot)*values[n-1], 0.0
+	floor, kept := max(fraction, smallestEigenvalue)*values[n-1], 0.0
 	for k, value := range values {
 		if value < floor {
 			correlation.SymRankOne(correlation, floor-value, vectors.ColView(k))
