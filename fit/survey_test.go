@@ -98,9 +98,13 @@ func TestRangeStartsAfterAContactTerm(t *testing.T) {
 	if got := result.Correlators[0].TMin; got != 3 {
 		t.Errorf("tmin is %d; want 3", got)
 	}
+	wantMention(t, result.Notes, "earlier slices do not follow the model: c at t=3")
 	forced := fitted(t, fit.Settings{Shape: fit.Shape{TMin: new(1)}, Amplitudes: "positive", Oscillating: "off"}, r.measure("c"))
 	if forced.Status != fit.StatusPoorFit || forced.Correlators[0].TMin != 1 {
 		t.Errorf("from t=1 the status is %s and tmin %d; want a poor fit from 1", forced.Status, forced.Correlators[0].TMin)
+	}
+	if mentions(forced.Notes, "begins late") {
+		t.Errorf("a given tmin has the notes %q", forced.Notes)
 	}
 	wantMention(t, forced.Warnings, "leave out --oscillating and --amplitudes")
 }

@@ -17,7 +17,7 @@ import (
 // This file puts the choices into words.
 
 func (s *surveyor) explain() {
-	var shapes, negative, shortened []string
+	var shapes, negative, delayed, shortened []string
 	named := map[string][]string{}
 	for _, d := range s.drafts {
 		e, r := d.Whole, d.Reading
@@ -37,7 +37,11 @@ func (s *surveyor) explain() {
 		if r.Negative {
 			negative = append(negative, e.Name)
 		}
-		if e.Shape.TMax == nil && r.TMax < e.Within(0, e.LastT()).Sites[0].T {
+		usable := e.Within(0, e.LastT())
+		if first, _ := d.Cut().Range(s.choices.Start); first > usable.LeastDepth() {
+			delayed = append(delayed, fmt.Sprintf("%s at t=%d", e.Name, first))
+		}
+		if e.Shape.TMax == nil && r.TMax < usable.LastTime() {
 			shortened = append(shortened, fmt.Sprintf("%s at t=%d", e.Name, r.TMax))
 		}
 	}
@@ -46,6 +50,9 @@ func (s *surveyor) explain() {
 	}
 	if len(negative) > 0 {
 		s.Note("negative overall: %s", notes.Names(negative))
+	}
+	if len(delayed) > 0 {
+		s.Note("the range begins late, because earlier slices do not follow the model: %s", notes.Names(delayed))
 	}
 	if len(shortened) > 0 {
 		s.Note("the range ends where the signal fades, turns up or is ruled by a few configurations: %s", notes.Names(shortened))
