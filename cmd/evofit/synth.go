@@ -40,6 +40,9 @@ func newSynthCommand() *cobra.Command {
 			if err := f.check(cmd.Flags(), family); err != nil {
 				return badInput(err)
 			}
+			if !cmd.Flags().Changed("time-correlation") {
+				f.options.TimeCorrelation = nil
+			}
 			return f.write(cmd.OutOrStdout(), family)
 		},
 	}
@@ -48,13 +51,13 @@ func newSynthCommand() *cobra.Command {
 	flagGroup(cmd, "Data", func(flags *pflag.FlagSet) {
 		flags.Uint64Var(&o.Seed, "seed", 1, "seed of the random numbers")
 		flags.IntVar(&o.Configurations, "configurations", 0, "number of configurations (default: the family's)")
-		flags.IntVar(&o.Period, "period", 48, "number of time slices")
+		flags.IntVar(&o.Period, "period", 0, "number of time slices (default: 48, unless the family draws it)")
 		flags.IntVar(&f.channels, "channels", 8, "number of channels in a campaign")
 		flags.IntVar(&o.Correlators, "correlators", 0, "correlators in each channel of a campaign (default: 2 to 16)")
 	})
 	flagGroup(cmd, "Noise", func(flags *pflag.FlagSet) {
 		flags.Float64Var(&o.Noise, "noise", 0, "one configuration's noise at t=0, as a fraction of the signal (default: the family's)")
-		flags.Float64Var(o.TimeCorrelation, "time-correlation", 0.8, "correlation of neighbouring time slices")
+		flags.Float64Var(o.TimeCorrelation, "time-correlation", 0, "correlation of neighbouring time slices (default: 0.8, unless the family draws it)")
 		flags.Float64Var(o.SharedNoise, "shared-noise", 0.5, "correlation between correlators")
 		flags.Float64Var(&o.TauInt, "tau-int", 0, "integrated autocorrelation time; 0.5 is none (default: the family's)")
 	})
@@ -68,7 +71,7 @@ func newSynthCommand() *cobra.Command {
 func synthHelp() string {
 	var text strings.Builder
 	text.WriteString("Synth writes noisy correlators as gvar text, with the true energies and amplitudes in comments.\n\n")
-	text.WriteString("Families (the default is pion):")
+	text.WriteString("Families (the default is pion). From even on, each seed has a spectrum and a lattice of its own.")
 	for _, family := range synth.Families() {
 		fmt.Fprintf(&text, "\n  %-16s%s", family.Name, family.Summary)
 	}

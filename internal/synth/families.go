@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/evofit/evofit/fit/sample"
 )
 
 // Family is a kind of data set.
@@ -28,11 +30,24 @@ type model struct {
 	growth float64
 	// flat makes the noise the same on every time slice.
 	flat bool
+	// constant is added to every correlator.
+	constant float64
+	// freedom, if not 0, gives the noise Student's tails with so many degrees of freedom.
+	freedom int
+	// logVariance, if not 0, makes the noise log-normal. The logarithm's variance grows with the
+	// distance from the source, by this much to the middle of the lattice.
+	logVariance float64
+	// lattice holds defaults that were drawn along with the spectrum.
+	lattice Options
+	// simulate, if not nil, makes the data by Monte Carlo instead of adding noise to the signals.
+	simulate func(Options) []sample.Correlator
 }
 
 const mostCorrelators = 16
 
-var families = []Family{
+var families = slices.Concat(fixedFamilies, drawnFamilies)
+
+var fixedFamilies = []Family{
 	{"pion", "4 states, noise in proportion to the signal", Options{Configurations: 200, Noise: 0.03}, pion},
 	{"rho", "4 states, constant noise that drowns the middle of the lattice", Options{Configurations: 200, Noise: 0.002}, rho},
 	{"growing", "4 states, noise that gains on the signal exponentially", Options{Configurations: 300, Noise: 0.02}, growing},
@@ -111,7 +126,14 @@ func matrix(Options) model {
 		{1, 0.35, -0.2, 0.15, -0.1},
 		{0.3, -0.9, -0.45, 0.3, 0.2},
 	}
-	m := model{states: plain(0.35, 0.65, 0.95, 1.35, 1.9), matrix: "V.{i}{j}", growth: 0.05}
+	m := model{states: plain(0.35, 0.65, 0.95, 1.35, 1.9), growth: 0.05}
+	m.factorise(overlaps)
+	return m
+}
+
+// factorise makes the signals those of a matrix, from each operator's overlaps with the states.
+func (m *model) factorise(overlaps [][]float64) {
+	m.matrix, m.signals = "V.{i}{j}", nil
 	for i, source := range overlaps {
 		for j, sink := range overlaps {
 			amplitudes, size := make([]float64, len(m.states)), make([]float64, len(m.states))
@@ -124,7 +146,6 @@ func matrix(Options) model {
 			m.sizes = append(m.sizes, size)
 		}
 	}
-	return m
 }
 
 func hard(Options) model {

@@ -5,6 +5,9 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/evofit/evofit/fit/sample"
 )
@@ -14,13 +17,14 @@ func stream(o Options, purpose string) *rand.Rand {
 	return rand.New(rand.NewChaCha8(sha256.Sum256(fmt.Appendf(nil, "%d %d %s", o.Seed, o.Channel, purpose))))
 }
 
-// measure adds Gaussian noise to the signals. Its correlation is a product of three factors: one
+// measure adds noise to the signals. Its correlation is a product of three factors: one
 // in time, one between correlators and one along the Monte Carlo history.
 func measure(truth Truth, m model) []sample.Correlator {
 	o := truth.Options
 	random := stream(o, "noise "+m.signals[0].Name)
 	shared := unitNoise(random, o)
 	sharedWeight, ownWeight := math.Sqrt(*o.SharedNoise), math.Sqrt(1-*o.SharedNoise)
+	tails := m.tails(o)
 
 	correlators := make([]sample.Correlator, len(m.signals))
 	for c, signal := range m.signals {
@@ -28,12 +32,28 @@ func measure(truth Truth, m model) []sample.Correlator {
 		for t := range o.Period {
 			mean, width := truth.Mean(c, t), o.Noise*m.noiseShape(c, t, o.Period)
 			for i := t; i < len(values); i += o.Period {
-				values[i] = mean + width*(sharedWeight*shared[i]+ownWeight*values[i])
+				noise := (sharedWeight*shared[i] + ownWeight*values[i]) * tails[i/o.Period]
+				if values[i] = mean + width*noise; m.logVariance > 0 {
+					variance := o.Noise*o.Noise + m.logVariance*float64(2*min(t, o.Period-t))/float64(o.Period)
+					values[i] = mean * math.Exp(math.Sqrt(variance)*noise-variance/2)
+				}
 			}
 		}
 		correlators[c] = sample.Correlator{Name: signal.Name, Times: o.Period, Values: values}
 	}
 	return correlators
+}
+
+// tails gives each configuration's noise a factor whose square averages 1.
+func (m model) tails(o Options) []float64 {
+	factors := slices.Repeat([]float64{1}, o.Configurations)
+	if m.freedom > 0 {
+		chi2 := distuv.ChiSquared{K: float64(m.freedom), Src: stream(o, "tails")}
+		for config := range factors {
+			factors[config] = math.Sqrt((chi2.K - 2) / chi2.Rand())
+		}
+	}
+	return factors
 }
 
 func (m model) noiseShape(correlator, t, period int) float64 {
@@ -48,7 +68,7 @@ func (m model) noiseShape(correlator, t, period int) float64 {
 	for n, state := range m.states {
 		size += math.Abs(amplitudes[n]) * decay(state.Energy, t, period)
 	}
-	return size * math.Exp(m.growth*float64(min(t, period-t)))
+	return size*math.Exp(m.growth*float64(min(t, period-t))) + m.constant
 }
 
 // unitNoise returns configurations × time slices of unit variance, autoregressive along both.

@@ -15,7 +15,7 @@ import (
 
 // Options vary a family. A field left at its zero value takes the family's own.
 type Options struct {
-	// Seed picks the noise, and for a campaign also the spectra.
+	// Seed picks the noise, and for a campaign or a drawn family also the spectra.
 	Seed           uint64 `json:"seed"`
 	Configurations int    `json:"configurations"`
 	// Period is the number of time slices.
@@ -50,6 +50,8 @@ type Truth struct {
 	Correlators []Signal `json:"correlators"`
 	// Matrix is the pattern of the correlators' names, if their amplitudes factorise.
 	Matrix string `json:"matrix,omitempty"`
+	// Constant is added to every correlator.
+	Constant float64 `json:"constant,omitempty"`
 }
 
 // State is one energy level.
@@ -80,26 +82,34 @@ func Generate(name string, options Options) (Set, error) {
 		return Set{}, fmt.Errorf("there is no family %q; choose one of %s", name, strings.Join(Names(), ", "))
 	}
 	family := families[index]
-	options = options.withDefaults(family.defaults)
-	if err := options.validate(name); err != nil {
+	// No model may see a number of correlators that is out of range.
+	if err := within("correlators", options.Correlators, 0, 1000); err != nil {
 		return Set{}, err
 	}
 	model := family.model(options)
+	options = options.withDefaults(cmp.Or(model.lattice, family.defaults))
+	if err := options.validate(name); err != nil {
+		return Set{}, err
+	}
 	truth := Truth{
 		Name:        cmp.Or(model.name, name),
 		Options:     options,
 		States:      model.states,
 		Correlators: model.signals,
 		Matrix:      model.matrix,
+		Constant:    model.constant,
+	}
+	if model.simulate != nil {
+		return Set{Correlators: model.simulate(options), Truth: truth}, nil
 	}
 	return Set{Correlators: measure(truth, model), Truth: truth}, nil
 }
 
 func (o Options) withDefaults(family Options) Options {
 	o.Configurations = cmp.Or(o.Configurations, family.Configurations)
-	o.Period = cmp.Or(o.Period, 48)
+	o.Period = cmp.Or(o.Period, family.Period, 48)
 	o.Noise = cmp.Or(o.Noise, family.Noise)
-	o.TimeCorrelation = cmp.Or(o.TimeCorrelation, new(0.8))
+	o.TimeCorrelation = cmp.Or(o.TimeCorrelation, family.TimeCorrelation, new(0.8))
 	o.SharedNoise = cmp.Or(o.SharedNoise, new(0.5))
 	o.TauInt = cmp.Or(o.TauInt, family.TauInt, 0.5)
 	return o
@@ -113,7 +123,6 @@ func (o Options) validate(family string) error {
 		within("time-correlation", *o.TimeCorrelation, 0, maxCorrelation),
 		within("shared-noise", *o.SharedNoise, 0, maxCorrelation),
 		within("tau-int", o.TauInt, 0.5, 1e6),
-		within("correlators", o.Correlators, 0, 1000),
 	)
 	switch {
 	case err != nil:
@@ -138,7 +147,7 @@ func within[T int | float64](option string, value, low, high T) error {
 
 // Mean returns the noiseless value of a correlator at time t.
 func (truth Truth) Mean(correlator, t int) float64 {
-	sum := 0.0
+	sum := truth.Constant
 	for n, state := range truth.States {
 		term := truth.Correlators[correlator].Amplitudes[n] * decay(state.Energy, t, truth.Options.Period)
 		if state.Oscillating && t%2 == 1 {

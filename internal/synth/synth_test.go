@@ -3,6 +3,7 @@ package synth
 import (
 	"math"
 	"reflect"
+	"slices"
 	"strings"
 	"testing"
 
@@ -20,6 +21,9 @@ func generate(t *testing.T, family string, options Options) Set {
 
 func TestMeansScatterAboutTheTruth(t *testing.T) {
 	for _, family := range Names() {
+		if family == "anharmonic" || family == "log-normal" {
+			continue // Their pulls are not Gaussian, and they have tests of their own.
+		}
 		var pulls []float64
 		for seed := range uint64(10) {
 			set := generate(t, family, Options{
@@ -127,6 +131,54 @@ func TestBadOptionsAreNamed(t *testing.T) {
 	} {
 		if _, err := Generate("pion", options); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want an error with %q", err, want)
+		}
+	}
+}
+
+// The chain and the transfer matrix share only the action, so each checks the other.
+func TestMonteCarloAgreesWithTheTransferMatrix(t *testing.T) {
+	set := generate(t, "anharmonic", Options{Seed: 3, Configurations: 4000})
+	mean, stdErr := set.Correlators[0].Bin(20).MeanAndError()
+	for slice := range 16 {
+		if want := set.Truth.Mean(0, slice); math.Abs(mean[slice]-want) > 4*stdErr[slice] || stdErr[slice] > 0.01*mean[0] {
+			t.Errorf("G(%d) = %g ± %g, want %g", slice, mean[slice], stdErr[slice], want)
+		}
+	}
+}
+
+func TestTransferMatrixSolvesTheHarmonicOscillator(t *testing.T) {
+	const step = 0.2
+	energies, _ := (&oscillator{step: step}).diagonalize()
+	if want := math.Acosh(1 + step*step/2); math.Abs(energies[1]-want) > 1e-6 {
+		t.Errorf("the gap is %g, want %g", energies[1], want)
+	}
+}
+
+func TestLogNormalNoiseIsSkewedAboutTheTruth(t *testing.T) {
+	set := generate(t, "log-normal", Options{Seed: 2, Configurations: 20000, Period: 16})
+	mean, stdErr := set.Correlators[0].MeanAndError()
+	var values []float64
+	for config := range set.Correlators[0].Configs() {
+		values = append(values, set.Correlators[0].Row(config)[4])
+	}
+	if want := set.Truth.Mean(0, 4); math.Abs(mean[4]-want) > 4*stdErr[4] || stat.Skew(values, nil) < 1 {
+		t.Errorf("G(4) = %g ± %g with skewness %.2f, want %g and over 1", mean[4], stdErr[4], stat.Skew(values, nil), want)
+	}
+}
+
+func TestDrawnFamiliesSpanTheirRanges(t *testing.T) {
+	var grounds, gaps, periods []float64
+	for seed := range uint64(200) {
+		truth := generate(t, "even", Options{Seed: seed, Configurations: 2}).Truth
+		grounds, gaps = append(grounds, truth.States[0].Energy), append(gaps, truth.States[1].Energy-truth.States[0].Energy)
+		periods = append(periods, float64(truth.Options.Period))
+	}
+	for name, c := range map[string]struct {
+		values    []float64
+		low, high float64
+	}{"E0": {grounds, 0.035, 1.8}, "first gap": {gaps, 0.06, 1.1}, "period": {periods, 24, 192}} {
+		if slices.Min(c.values) > c.low || slices.Max(c.values) < c.high {
+			t.Errorf("%s spans %g to %g, want %g to %g", name, slices.Min(c.values), slices.Max(c.values), c.low, c.high)
 		}
 	}
 }

@@ -43,6 +43,9 @@ func (truth Truth) describe(w io.Writer) {
 		}
 	}
 	fmt.Fprintln(w)
+	if truth.Constant != 0 {
+		fmt.Fprintf(w, "# true constant: %g\n", truth.Constant)
+	}
 	for _, signal := range truth.Correlators {
 		fmt.Fprintf(w, "# true A of %s:", signal.Name)
 		for _, amplitude := range signal.Amplitudes {

@@ -1,0 +1,114 @@
+package synth
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/fit/sample"
+)
+
+// oscillator is a particle in the potential x²/2 + coupling·x⁴, on a periodic lattice of times one
+// step apart. Its paths are drawn by a real Markov chain, so their noise is what the physics makes
+// it, while its transfer matrix gives the exact spectrum.
+type oscillator struct {
+	step, coupling float64
+	// cubic sets the operator x + cubic·x³, and so how strongly the excited states show.
+	cubic float64
+}
+
+func anharmonic(o Options) model {
+	l := lottery{Rand: stream(o, "spectrum")}
+	osc := &oscillator{step: round(l.between(0.15, 0.3)), coupling: round(l.logBetween(0.2, 1.5)), cubic: round(l.between(1, 4))}
+	m := model{simulate: osc.simulate, lattice: Options{Period: 48, Configurations: int(l.logBetween(150, 600)), Noise: 0.1}}
+	m.signals = []Signal{{Name: "anharmonic"}}
+	energies, elements := osc.diagonalize()
+	// An odd operator reaches the odd levels alone.
+	for n := 1; n < 12; n += 2 {
+		m.states = append(m.states, State{Energy: energies[n]})
+		m.signals[0].Amplitudes = append(m.signals[0].Amplitudes, elements.At(0, n)*elements.At(0, n))
+	}
+	return m
+}
+
+func (osc *oscillator) potential(x float64) float64 {
+	return osc.step * x * x * (0.5 + osc.coupling*x*x)
+}
+
+func (osc *oscillator) operator(x float64) float64 { return x * (1 + osc.cubic*x*x) }
+
+// diagonalize returns the levels above the vacuum, and the operator between them. The trapezoid
+// rule on the kernel converges exponentially: the grid is far finer than its width, √step.
+func (osc *oscillator) diagonalize() (energies []float64, elements *mat.Dense) {
+	const points, extent = 49, 4.5
+	grid, operator := make([]float64, points), mat.NewDiagDense(points, nil)
+	transfer := mat.NewSymDense(points, nil)
+	for i := range grid {
+		x := extent * (2*float64(i)/(points-1) - 1)
+		grid[i] = x
+		operator.SetDiag(i, osc.operator(x))
+		for j, y := range grid[:i+1] {
+			// The sign puts the vacuum first.
+			transfer.SetSym(i, j, -math.Exp(-(x-y)*(x-y)/(2*osc.step)-(osc.potential(x)+osc.potential(y))/2))
+		}
+	}
+	var eigen mat.EigenSym
+	eigen.Factorize(transfer, true)
+	values, vectors := eigen.Values(nil), new(mat.Dense)
+	eigen.VectorsTo(vectors)
+	for _, value := range values {
+		energies = append(energies, math.Log(values[0]/value))
+	}
+	elements = new(mat.Dense)
+	elements.Product(vectors.T(), operator, vectors)
+	return energies, elements
+}
+
+// simulate measures the correlator from every source time. A configuration is the average over a
+// few sweeps, which leaves some autocorrelation.
+func (osc *oscillator) simulate(o Options) []sample.Correlator {
+	const thermalisation, sweepsEach = 200, 12
+	random := stream(o, "paths")
+	path, field := make([]float64, o.Period), make([]float64, 2*o.Period)
+	for range thermalisation {
+		osc.sweep(path, random)
+	}
+	c := sample.Correlator{Name: "anharmonic", Times: o.Period, Values: make([]float64, o.Configurations*o.Period)}
+	for k := range o.Configurations * sweepsEach {
+		osc.sweep(path, random)
+		for t, x := range path {
+			field[t] = osc.operator(x)
+		}
+		copy(field[o.Period:], field[:o.Period])
+		row := c.Row(k / sweepsEach)
+		for t := range o.Period/2 + 1 {
+			sum := 0.0
+			for source, value := range field[:o.Period] {
+				sum += value * field[source+t]
+			}
+			row[t] += sum / float64(o.Period*sweepsEach)
+			row[(o.Period-t)%o.Period] = row[t]
+		}
+	}
+	return []sample.Correlator{c}
+}
+
+// sweep offers each site the mirror image of its value about its neighbours' mean, which moves long
+// waves quickly, and then a fresh value. Both keep the kinetic term's distribution, so the
+// potential alone decides.
+func (osc *oscillator) sweep(path []float64, random *rand.Rand) {
+	n := len(path)
+	for _, mirror := range []bool{true, true, false} {
+		for t, x := range path {
+			middle := (path[(t+n-1)%n] + path[(t+1)%n]) / 2
+			trial := 2*middle - x
+			if !mirror {
+				trial = middle + math.Sqrt(osc.step/2)*random.NormFloat64()
+			}
+			if rise := osc.potential(trial) - osc.potential(x); rise <= 0 || rise < random.ExpFloat64() {
+				path[t] = trial
+			}
+		}
+	}
+}
