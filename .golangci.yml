@@ -255,23 +255,50 @@ linters:
             - *wire
             - &checkpoint github.com/evofit/evofit/internal/checkpoint
             - &coordinator-parts github.com/evofit/evofit/coordinator/
+        format-parts:
+          <<: *layer
+          files: ["${base-path}/internal/format/*/**"]
+          allow:
+            - *fit-sample
+            - &printable github.com/evofit/evofit/internal/printable
+            - &format-parts github.com/evofit/evofit/internal/format/
         format:
           <<: *layer
           files: ["${base-path}/internal/format/**"]
           allow:
             - *fit-sample
             - &fit-spectral github.com/evofit/evofit/fit/spectral
-            - &printable github.com/evofit/evofit/internal/printable
-            - &format-parts github.com/evofit/evofit/internal/format/
-        report:
+            - *printable
+            - *format-parts
+        report-parts:
           <<: *layer
-          files: ["${base-path}/internal/report/**"]
+          files: ["${base-path}/internal/report/*/**"]
           allow:
-            - *fit
-            - *genome
             - *printable
             - &checkpoint-disk github.com/evofit/evofit/internal/checkpoint/disk
             - &report-parts github.com/evofit/evofit/internal/report/
+        report:
+          <<: *layer
+          files: ["${base-path}/internal/report/**"]
+          allow: [*fit, *genome, *printable, *checkpoint-disk, *report-parts]
+        job-tools:
+          <<: *layer
+          files:
+            - "${base-path}/internal/job/parallel/**"
+            - "${base-path}/internal/job/pattern/**"
+            - "${base-path}/internal/job/suggest/**"
+            - "${base-path}/internal/job/tomlfile/**"
+          allow: [*printable]
+        job-data:
+          <<: *layer
+          files: ["${base-path}/internal/job/cache/**", "${base-path}/internal/job/inspect/**"]
+          allow:
+            - *fit-sample
+            - *snr
+            - *printable
+            - *format
+            - &job-parallel github.com/evofit/evofit/internal/job/parallel
+            - &job-suggest github.com/evofit/evofit/internal/job/suggest
         job:
           <<: *layer
           files: ["${base-path}/internal/job/**"]
@@ -283,6 +310,29 @@ linters:
             - *printable
             - *format
             - &job-parts github.com/evofit/evofit/internal/job/
+        library:
+          <<: *layer
+          files: ["${base-path}/*.go"]
+          allow:
+            - *fit
+            - *island-only
+            - *format
+            - &job github.com/evofit/evofit/internal/job
+        cmd:
+          <<: *layer
+          files: ["${base-path}/cmd/**"]
+          allow:
+            - *fit
+            - *island
+            - *coordinator
+            - *checkpoint
+            - *mesh
+            - &launch github.com/evofit/evofit/internal/launch
+            - *printable
+            - *synth
+            - *format
+            - *job
+            - &report github.com/evofit/evofit/internal/report
         pure:
           files:
             - "${base-path}/fit/*.go"
