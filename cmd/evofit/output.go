@@ -12,6 +12,7 @@ import (
 
 	"github.com/evofit/evofit/coordinator"
 	"github.com/evofit/evofit/internal/report"
+	"github.com/evofit/evofit/internal/report/folder"
 )
 
 // outputFlags say how results are presented. They change no fit.
@@ -67,7 +68,7 @@ func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, jo
 		return nil, errors.New("--plots needs a folder for its files; add --out DIR")
 	}
 	if dir != "" {
-		report.RemoveDrafts(dir)
+		folder.RemoveDrafts(dir)
 	}
 	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale, Plots: f.plots}
 	return report.NewWriter(options, job.Seed, provenanceOf(job)), nil

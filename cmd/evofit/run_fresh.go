@@ -6,7 +6,7 @@ import (
 
 	"github.com/evofit/evofit/internal/checkpoint"
 	"github.com/evofit/evofit/internal/checkpoint/disk"
-	"github.com/evofit/evofit/internal/report"
+	"github.com/evofit/evofit/internal/report/folder"
 )
 
 // freshOnceVariable names a batch job that may be started many times. Its --fresh acts only once,
@@ -22,7 +22,7 @@ func wasFreshOnce(dir string) bool {
 
 // startAfresh discards the results and the checkpoint in dir.
 func startAfresh(dir string) error {
-	if err := report.Clear(dir); err != nil {
+	if err := folder.Clear(dir); err != nil {
 		return err
 	}
 	if err := checkpoint.Discard(dir); err != nil {

@@ -18,6 +18,8 @@ import (
 	cdppage "github.com/chromedp/cdproto/page"
 	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
+
+	"github.com/evofit/evofit/internal/report/folder"
 )
 
 const markupName, formulaName = "<script>alert(1)</script>", "=1+1"
@@ -41,7 +43,7 @@ func realReport(t *testing.T) (url string) {
 	if output, err := fitting.CombinedOutput(); err != nil {
 		t.Fatalf("%v: %s", err, output)
 	}
-	return "file://" + filepath.Join(dir, "out", pageFile)
+	return "file://" + filepath.Join(dir, "out", folder.Page)
 }
 
 // openInBrowser fails the test if the page writes to the console, opens a dialog or asks for
@@ -78,7 +80,7 @@ func openInBrowser(t *testing.T, url string, parts ...string) context.Context {
 	t.Cleanup(func() {
 		lock.Lock()
 		defer lock.Unlock()
-		want := mapped(parts, func(part string) string { return strings.TrimSuffix(url, pageFile) + partsDir + "/" + part })
+		want := mapped(parts, func(part string) string { return strings.TrimSuffix(url, folder.Page) + folder.Parts + "/" + part })
 		if !slices.Equal(requests, append([]string{url}, want...)) || len(complaints) > 0 {
 			t.Errorf("the page asked for %q, and complained %+v", requests, complaints)
 		}
@@ -136,9 +138,9 @@ func TestACampaignInABrowser(t *testing.T) {
 	fits[9000].Name = markupName
 	written(t, Options{Dir: dir}, fits...)
 	began := time.Now()
-	ctx := openInBrowser(t, "file://"+filepath.Join(dir, pageFile), "channels-562.js", "plots.js")
+	ctx := openInBrowser(t, "file://"+filepath.Join(dir, folder.Page), "channels-562.js", "plots.js")
 	shown := func() []string { return textsOf(ctx, t, "#overview tr.shown a") }
-	t.Logf("%d bytes, open after %v", len(contentOf(t, dir, pageFile)), time.Since(began))
+	t.Logf("%d bytes, open after %v", len(contentOf(t, dir, folder.Page)), time.Since(began))
 
 	must(t, chromedp.Do(ctx, chromedp.Click(`//th/button[.="status"]`), chromedp.Click(`//th/button[.="status"]`), chromedp.Click(`//button[@id="more-rows"]`)))
 	if names := shown(); len(names) != 600 || names[0] != fits[9999].Name {

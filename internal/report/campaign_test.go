@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/folder"
 )
 
 // campaign has long names and a warning on every channel. Its last channel is a poor fit.
@@ -48,17 +49,17 @@ func TestTheOverviewOfTenThousandChannelsIsLight(t *testing.T) {
 	}
 	dir := t.TempDir()
 	written(t, Options{Dir: dir}, campaign(10000)...)
-	if page := contentOf(t, dir, pageFile); len(page) > 5e6 || !strings.Contains(page, "pion.09998") {
+	if page := contentOf(t, dir, folder.Page); len(page) > 5e6 || !strings.Contains(page, "pion.09998") {
 		t.Errorf("the page has %d bytes", len(page))
 	}
-	if part := contentOf(t, dir, partsDir, "channels-624.js"); !strings.Contains(part, `"channel-9999":`) || !strings.Contains(part, "effective mass") {
+	if part := contentOf(t, dir, folder.Parts, "channels-624.js"); !strings.Contains(part, `"channel-9999":`) || !strings.Contains(part, "effective mass") {
 		t.Errorf("the last part is %.300s", part)
 	}
 }
 
 func TestOnlyWhatHasChangedIsWritten(t *testing.T) {
 	dir := t.TempDir()
-	sample := func(name string) string { return filepath.Join(dir, samplesDir, name+".npz") }
+	sample := func(name string) string { return filepath.Join(dir, folder.Samples, name+".npz") }
 	written(t, Options{Dir: dir, Plots: []string{"svg"}}, twoStates("same"), twoStates("torn"), twoStates("gone"))
 	before, err := os.Stat(sample("same"))
 	must(t, err)
@@ -73,7 +74,7 @@ func TestOnlyWhatHasChangedIsWritten(t *testing.T) {
 	if after, err := os.Stat(sample("same")); err != nil || !os.SameFile(before, after) || contentOf(t, sample("torn")) != contentOf(t, sample("same")) {
 		t.Errorf("a sound file was written again, or a torn one was not: %v", err)
 	}
-	if left, _ := filepath.Glob(filepath.Join(dir, "*", "gone*")); len(left) > 0 || strings.Contains(contentOf(t, dir, listFile), "gone") {
+	if left, _ := filepath.Glob(filepath.Join(dir, "*", "gone*")); len(left) > 0 || strings.Contains(contentOf(t, dir, ".evofit-files"), "gone") {
 		t.Errorf("the folder still holds %v", left)
 	}
 }

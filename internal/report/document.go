@@ -1,3 +1,8 @@
+// Package report turns finished channels into what people and programs read: result.json, the
+// terminal table, report.html, plots, CSV and LaTeX tables, and NumPy samples.
+//
+// All but the samples follow from the Document alone, so they can be made again from result.json.
+// Names and messages may come from users' files: each medium escapes them in its own way.
 package report
 
 import (
@@ -5,9 +10,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"os"
+	"slices"
 	"strings"
+
+	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/page"
 )
+
+// ResultFile is the name of the document in an output folder.
+const ResultFile = folder.Result
 
 // format is the version of result.json. It changes only when a field changes its meaning.
 const format = 1
@@ -141,4 +155,35 @@ func decode(data []byte) (*Document, error) {
 
 func damaged(cause error) error {
 	return fmt.Errorf("not a result as evofit writes it (%w); run the fit again with --out", cause)
+}
+
+// warnings puts those of channels that are not ok first.
+func (d *Document) warnings() []page.Warning {
+	var grave, others []page.Warning
+	for i, channel := range d.Channels {
+		o := channel.outline()
+		list := &grave
+		if o.Status == fit.StatusOK {
+			list = &others
+		}
+		for _, text := range o.Warnings {
+			*list = append(*list, page.Warning{Channel: o.Name, Link: page.Link(i), Text: text})
+		}
+	}
+	return append(grave, others...)
+}
+
+// tally counts the channels of each status, the commonest first.
+func (d *Document) tally() string {
+	counts := map[fit.Status]int{}
+	for _, channel := range d.Channels {
+		counts[channel.outline().Status]++
+	}
+	statuses := slices.Sorted(maps.Keys(counts))
+	slices.SortStableFunc(statuses, func(a, b fit.Status) int { return counts[b] - counts[a] })
+	text := strings.Join(mapped(statuses, func(s fit.Status) string { return fmt.Sprint(counts[s], " ", s) }), ", ")
+	if d.Scale != nil {
+		text += fmt.Sprintf(" · 1/a = %s MeV", withError(d.Scale.MeV, d.Scale.Error))
+	}
+	return text
 }

@@ -6,6 +6,8 @@ import (
 	"reflect"
 	"strings"
 	"testing"
+
+	"github.com/evofit/evofit/internal/report/folder"
 )
 
 // format1 was written by the first release. Never make it again: users hold such files.
@@ -72,7 +74,7 @@ func TestBadResultsAreRefused(t *testing.T) {
 // Any field may be missing from a result that a script has trimmed.
 func TestTrimmedResultsStillRender(t *testing.T) {
 	text, seen := contentOf(t, format1, ResultFile), map[string]bool{}
-	out, err := openFolder(t.TempDir())
+	out, err := folder.Open(t.TempDir())
 	must(t, err)
 	for _, before := range strings.Split(text, `":`) {
 		field := before[strings.LastIndex(before, `"`)+1:]
@@ -91,7 +93,7 @@ func TestTrimmedResultsStillRender(t *testing.T) {
 func BenchmarkPage(b *testing.B) {
 	d, err := Load(filepath.Join(format1, ResultFile))
 	must(b, err)
-	out, err := openFolder(b.TempDir())
+	out, err := folder.Open(b.TempDir())
 	must(b, err)
 	for b.Loop() {
 		must(b, d.writePage(out))

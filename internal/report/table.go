@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/page"
 )
 
 // table is shown in the terminal, in the page, as CSV or as LaTeX.
@@ -53,9 +54,7 @@ func estimateCell(value, err float64) cell {
 }
 
 // channelCell leads to the channel with the given place in the document.
-func channelCell(index int, name string) cell { return cell{Text: name, Link: channelLink(index)} }
-
-func channelLink(index int) string { return "channel-" + strconv.Itoa(index) }
+func channelCell(index int, name string) cell { return cell{Text: name, Link: page.Link(index)} }
 
 func statusCell(status fit.Status) cell {
 	if status == fit.StatusOK {

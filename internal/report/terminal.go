@@ -9,6 +9,8 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/printable"
+	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/page"
 )
 
 const (
@@ -54,7 +56,7 @@ func (d *Document) printChannel(index int, options Options) (err error) {
 
 // printSummary shows the channels that are not ok first. It leaves out no channel unless a folder
 // keeps them all.
-func (d *Document) printSummary(warnings []channelWarning, options Options) error {
+func (d *Document) printSummary(warnings []page.Warning, options Options) error {
 	overview := kinds[d.Kind].overview(d)[0].Tables[0]
 	var grave, others [][]cell
 	for i, row := range overview.Rows {
@@ -69,7 +71,7 @@ func (d *Document) printSummary(warnings []channelWarning, options Options) erro
 	if options.Dir != "" {
 		overview.Rows = overview.Rows[:summaryRows]
 		rest = fmt.Sprintf("%d more are in %s. 'evofit report --full' prints every channel's table.\n",
-			len(d.Channels)-summaryRows, printable.Line(filepath.Join(options.Dir, pageFile)))
+			len(d.Channels)-summaryRows, printable.Line(filepath.Join(options.Dir, folder.Page)))
 	}
 	heading := fmt.Sprintf("%d channels: %s\n", len(d.Channels), printable.Line(d.tally()))
 	_, err := io.WriteString(options.Stdout, paragraphs(heading, overview.text(), rest))

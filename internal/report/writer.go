@@ -1,12 +1,17 @@
 package report
 
 import (
+	"archive/zip"
+	"bufio"
 	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
 	"slices"
-	"strings"
+
+	"codeberg.org/sbinet/npyio/npy"
+
+	"github.com/evofit/evofit/internal/report/folder"
 )
 
 // Options say where a run's results go.
@@ -33,13 +38,13 @@ type Writer struct {
 	// printed counts the channels that the table holds so far.
 	printed int
 	// folder is opened when it is first needed.
-	folder *folder
+	folder *folder.Folder
 }
 
 // NewWriter expects one channel for each of provenance.Channels, whose Stem it fills in.
 func NewWriter(options Options, seed uint64, provenance Provenance) *Writer {
 	provenance.Channels = slices.Clone(provenance.Channels)
-	for i, stem := range fileStems(mapped(provenance.Channels, func(s Source) string { return s.Name })) {
+	for i, stem := range folder.Stems(mapped(provenance.Channels, func(s Source) string { return s.Name })) {
 		provenance.Channels[i].Stem = stem
 	}
 	return &Writer{options: options, document: Document{
@@ -56,12 +61,12 @@ func NewWriter(options Options, seed uint64, provenance Provenance) *Writer {
 func (w *Writer) Add(index int, channel Channel) error {
 	d := &w.document
 	if arrays := channel.takeSamples(); len(arrays) > 0 && w.options.Dir != "" {
-		out, err := w.openFolder()
+		out, err := w.out()
 		if err != nil {
 			return err
 		}
-		name := filepath.Join(samplesDir, d.Provenance.Channels[index].Stem+".npz")
-		if err := out.write(name, func(file io.Writer) error { return writeNPZ(file, arrays) }); err != nil {
+		name := filepath.Join(folder.Samples, d.Provenance.Channels[index].Stem+".npz")
+		if err := out.Write(name, func(file io.Writer) error { return writeNPZ(file, arrays) }); err != nil {
 			return err
 		}
 	}
@@ -97,45 +102,55 @@ func (w *Writer) Finish(run any) error {
 	return errors.Join(saved, shown)
 }
 
-func (w *Writer) openFolder() (_ *folder, err error) {
+func (w *Writer) out() (_ *folder.Folder, err error) {
 	if w.folder == nil {
-		w.folder, err = openFolder(w.options.Dir)
+		w.folder, err = folder.Open(w.options.Dir)
 	}
 	return w.folder, err
 }
 
 func (w *Writer) save() error {
-	out, err := w.openFolder()
+	out, err := w.out()
 	if err != nil {
 		return err
 	}
-	if err := out.writeResult(&w.document); err != nil {
+	if err := out.WriteResult(w.document.writeJSON); err != nil {
 		return err
 	}
 	if err := w.document.render(out, w.options.Plots); err != nil {
 		return err
 	}
-	if err := w.removeOutdated(); err != nil {
+	if err := out.RemoveOutdated(mapped(w.document.Provenance.Channels, func(s Source) string { return s.Stem })); err != nil {
 		return err
 	}
-	if out.holdsEarlierPlots() {
-		warn(w.options.Stderr, filepath.Join(out.dir, plotsDir), "it holds plots from an earlier run; draw them again with 'evofit report --plots'")
+	if out.HoldsEarlierPlots() {
+		warn(w.options.Stderr, filepath.Join(w.options.Dir, folder.Plots), "it holds plots from an earlier run; draw them again with 'evofit report --plots'")
 	}
-	return out.batch.Sync()
+	return out.Sync()
 }
 
-// removeOutdated removes the files of an earlier job that this one has not made again. Plots are
-// drawn only on request, so they stay as long as their channel does.
-func (w *Writer) removeOutdated() error {
-	stems := map[string]bool{}
-	for _, source := range w.document.Provenance.Channels {
-		stems[source.Stem] = true
-	}
-	return w.folder.remove(func(name string) bool {
-		if isIn(plotsDir, name) {
-			stem, _, ofChannel := strings.Cut(strings.TrimPrefix(name, plotsDir+"/"), "/")
-			return ofChannel && !stems[stem]
+// array is one entry of an .npz file: a slice of numbers or booleans, or a *mat.Dense. It must
+// not be empty, because npyio gives an empty slice the shape of a scalar.
+type array struct {
+	name   string
+	values any
+}
+
+// writeNPZ does not compress, because noise does not shrink.
+func writeNPZ(w io.Writer, arrays []array) error {
+	archive := zip.NewWriter(w)
+	for _, a := range arrays {
+		entry, err := archive.CreateHeader(&zip.FileHeader{Name: a.name + ".npy", Method: zip.Store})
+		if err != nil {
+			return err
 		}
-		return !w.folder.current[name]
-	})
+		buffered := bufio.NewWriter(entry)
+		if err := npy.Write(buffered, a.values); err != nil {
+			return err
+		}
+		if err := buffered.Flush(); err != nil {
+			return err
+		}
+	}
+	return archive.Close()
 }

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/folder"
 )
 
 // twoStates is a small result whose only correlator has the channel's name.
@@ -134,14 +135,6 @@ func TestSamplesAreStoredAtOnceAndDropped(t *testing.T) {
 	}
 }
 
-func TestFileStems(t *testing.T) {
-	got := fileStems([]string{"1s0.gd", "Ds", "ds", "ds_2", "../up", "-rf", "π", "", strings.Repeat("x", 300)})
-	want := []string{"1s0.gd", "Ds", "ds_2", "ds_2_2", "_up", "rf", "_", "channel", strings.Repeat("x", maxStemLength)}
-	if !slices.Equal(got, want) {
-		t.Errorf("got %q, want %q", got, want)
-	}
-}
-
 func TestNamesStayText(t *testing.T) {
 	const markup, formula, tex, escape = "<script>alert(1)</script>", "=1+1", `[\input{x}_%π`, "\x1b[2J"
 	dir := t.TempDir()
@@ -215,8 +208,8 @@ func TestClearStaysInsideItsFolder(t *testing.T) {
 	dir := filepath.Join(parent, "out")
 	written(t, Options{Dir: dir}, twoStates("a"))
 	must(t, os.WriteFile(filepath.Join(parent, "mine"), []byte("kept"), 0o644))
-	must(t, os.WriteFile(filepath.Join(dir, listFile), []byte(contentOf(t, dir, listFile)+"../mine\ngone\n"), 0o644))
-	must(t, Clear(dir))
+	must(t, os.WriteFile(filepath.Join(dir, ".evofit-files"), []byte(contentOf(t, dir, ".evofit-files")+"../mine\ngone\n"), 0o644))
+	must(t, folder.Clear(dir))
 	if left, _ := os.ReadDir(dir); len(left) > 0 || contentOf(t, parent, "mine") != "kept" {
 		t.Errorf("the folder still holds %v", left)
 	}

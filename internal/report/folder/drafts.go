@@ -1,4 +1,4 @@
-package report
+package folder
 
 import (
 	"os"
@@ -12,11 +12,11 @@ var draftName = regexp.MustCompile(`^\..*\.(json|html|js|csv|tex|npz|svg|pdf|evo
 // RemoveDrafts removes the half-written files that a killed run left in dir. The caller must hold
 // the folder's lock.
 func RemoveDrafts(dir string) {
-	folders := []string{dir, filepath.Join(dir, samplesDir), filepath.Join(dir, partsDir), filepath.Join(dir, plotsDir)}
-	channels, _ := os.ReadDir(filepath.Join(dir, plotsDir))
+	folders := []string{dir, filepath.Join(dir, Samples), filepath.Join(dir, Parts), filepath.Join(dir, Plots)}
+	channels, _ := os.ReadDir(filepath.Join(dir, Plots))
 	for _, channel := range channels {
 		if channel.IsDir() {
-			folders = append(folders, filepath.Join(dir, plotsDir, channel.Name()))
+			folders = append(folders, filepath.Join(dir, Plots, channel.Name()))
 		}
 	}
 	for _, folder := range folders {

@@ -1,12 +1,36 @@
 package report
 
 import (
+	"encoding/csv"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 
 	"github.com/evofit/evofit/internal/printable"
 )
+
+func (t table) writeCSV(w io.Writer) error {
+	records := [][]string{mapped(t.Headings, spreadsheetText)}
+	for _, row := range t.Rows {
+		records = append(records, mapped(row, func(c cell) string {
+			if c.Numeric {
+				return strconv.FormatFloat(c.Value, 'g', -1, 64)
+			}
+			return spreadsheetText(c.Text)
+		}))
+	}
+	return csv.NewWriter(w).WriteAll(records)
+}
+
+// spreadsheetText puts an apostrophe before text that a spreadsheet would take for a formula.
+func spreadsheetText(text string) string {
+	text = printable.Line(text)
+	if strings.IndexAny(strings.TrimSpace(text), "=+-@") == 0 {
+		return "'" + text
+	}
+	return text
+}
 
 // rowsOnAPage is the most that a tabular, which cannot break across pages, is asked to hold.
 const rowsOnAPage = 40

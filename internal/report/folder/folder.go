@@ -1,6 +1,8 @@
-package report
+// Package folder writes and removes the files of an output folder, and never touches a user's own.
+package folder
 
 import (
+	"bufio"
 	"bytes"
 	"errors"
 	"fmt"
@@ -13,6 +15,8 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/google/renameio/v2"
+
 	"github.com/evofit/evofit/internal/checkpoint/disk"
 )
 
@@ -20,8 +24,8 @@ import (
 // they are told from the user's own, even those of a run that never finished.
 const listFile = ".evofit-files"
 
-// folder is an output folder. The names of its files are relative to it.
-type folder struct {
+// Folder is an output folder. The names of its files are relative to it.
+type Folder struct {
 	dir    string
 	listed map[string]bool
 
@@ -32,20 +36,21 @@ type folder struct {
 	batch   disk.Batch
 }
 
-func openFolder(dir string) (*folder, error) {
+// Open reads the list of the files in dir.
+func Open(dir string) (*Folder, error) {
 	list, err := os.ReadFile(filepath.Join(dir, listFile))
 	if err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return nil, err
 	}
-	f := &folder{dir: dir, listed: map[string]bool{}, current: map[string]bool{}}
-	for name := range strings.FieldsSeq(string(list)) { // fileStems allows no spaces
+	f := &Folder{dir: dir, listed: map[string]bool{}, current: map[string]bool{}}
+	for name := range strings.FieldsSeq(string(list)) { // Stems allows no spaces
 		f.listed[name] = true
 	}
 	return f, nil
 }
 
-// write leaves a file alone if it has the content already, as most do when a run starts again.
-func (f *folder) write(name string, write func(io.Writer) error) error {
+// Write leaves a file alone if it has the content already, as most do when a run starts again.
+func (f *Folder) Write(name string, write func(io.Writer) error) error {
 	var content bytes.Buffer
 	if err := write(&content); err != nil {
 		return fmt.Errorf("making %s: %w", name, err)
@@ -55,8 +60,8 @@ func (f *folder) write(name string, write func(io.Writer) error) error {
 			return nil
 		}
 		// Programs pair result.json with the samples beside it, so it must not outlive its own.
-		if isIn(samplesDir, name) && f.listed[ResultFile] {
-			if err := os.Remove(filepath.Join(f.dir, ResultFile)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if isIn(Samples, name) && f.listed[Result] {
+			if err := os.Remove(filepath.Join(f.dir, Result)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 				return err
 			}
 		}
@@ -64,18 +69,18 @@ func (f *folder) write(name string, write func(io.Writer) error) error {
 	})
 }
 
-// writeResult first waits for the samples to reach the disk, because result.json vouches for them.
-func (f *folder) writeResult(d *Document) error {
-	return f.put(ResultFile, func(path string) error {
+// WriteResult first waits for the samples to reach the disk, because result.json vouches for them.
+func (f *Folder) WriteResult(write func(io.Writer) error) error {
+	return f.put(Result, func(path string) error {
 		if err := f.batch.Sync(); err != nil {
 			return err
 		}
-		return writeDurably(path, d.writeJSON)
+		return writeDurably(path, write)
 	})
 }
 
 // put has a file stored, and lists it.
-func (f *folder) put(name string, store func(path string) error) error {
+func (f *Folder) put(name string, store func(path string) error) error {
 	f.mutex.Lock()
 	defer f.mutex.Unlock()
 	path := filepath.Join(f.dir, name)
@@ -98,9 +103,29 @@ func (f *folder) put(name string, store func(path string) error) error {
 	return errors.Join(err, list.Close())
 }
 
-func (f *folder) holdsEarlierPlots() bool {
+// Sync returns when all that was written is on the disk.
+func (f *Folder) Sync() error { return f.batch.Sync() }
+
+// RemoveOutdated removes the files of an earlier job that this one has not made again. Plots are
+// drawn only on request, so they stay as long as their channel's stem is among those given.
+func (f *Folder) RemoveOutdated(stems []string) error {
+	wanted := map[string]bool{}
+	for _, stem := range stems {
+		wanted[stem] = true
+	}
+	return f.remove(func(name string) bool {
+		if isIn(Plots, name) {
+			stem, _, ofChannel := strings.Cut(strings.TrimPrefix(name, Plots+"/"), "/")
+			return ofChannel && !wanted[stem]
+		}
+		return !f.current[name]
+	})
+}
+
+// HoldsEarlierPlots says whether there are plots that were not drawn since the folder was opened.
+func (f *Folder) HoldsEarlierPlots() bool {
 	for name := range f.listed {
-		if isIn(plotsDir, name) && !f.current[name] {
+		if isIn(Plots, name) && !f.current[name] {
 			if _, err := os.Stat(filepath.Join(f.dir, name)); err == nil {
 				return true
 			}
@@ -114,7 +139,7 @@ func isIn(dir, name string) bool { return strings.HasPrefix(name, dir+"/") }
 // Clear removes what earlier runs wrote into dir, and the folders that this leaves empty. All other
 // files stay, and so does all that lies behind a link out of dir.
 func Clear(dir string) error {
-	f, err := openFolder(dir)
+	f, err := Open(dir)
 	if err != nil {
 		return err
 	}
@@ -122,7 +147,7 @@ func Clear(dir string) error {
 }
 
 // remove takes listed files from the folder and from the list.
-func (f *folder) remove(unwanted func(name string) bool) error {
+func (f *Folder) remove(unwanted func(name string) bool) error {
 	names := slices.DeleteFunc(slices.Collect(maps.Keys(f.listed)), func(name string) bool { return !unwanted(name) })
 	if len(names) == 0 {
 		return nil
@@ -154,4 +179,21 @@ func removeEmptyParents(root *os.Root, name string) {
 			return
 		}
 	}
+}
+
+// writeDurably replaces a file whole or not at all, even if the host crashes.
+func writeDurably(path string, write func(io.Writer) error) error {
+	file, err := renameio.NewPendingFile(path, renameio.WithTempDir(filepath.Dir(path)), renameio.WithPermissions(0o666))
+	if err != nil {
+		return err
+	}
+	defer func() { _ = file.Cleanup() }()
+	buffered := bufio.NewWriterSize(file, 1<<16)
+	if err := write(buffered); err != nil {
+		return err
+	}
+	if err := buffered.Flush(); err != nil {
+		return err
+	}
+	return file.CloseAtomicallyReplace()
 }

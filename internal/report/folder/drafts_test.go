@@ -1,4 +1,4 @@
-package report
+package folder
 
 import (
 	"io"
@@ -12,7 +12,9 @@ func TestDraftsGoAndUsersFilesStay(t *testing.T) {
 	for _, name := range []string{"result.json", "samples/pion.npz", "plots/pion/levels.svg"} {
 		path := filepath.Join(dir, name)
 		own := filepath.Join(filepath.Dir(path), ".notes.csv")
-		must(t, os.MkdirAll(filepath.Dir(path), 0o777))
+		if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
+			t.Fatal(err)
+		}
 		// As if a second run began while the first was dead in the middle of a write.
 		err := writeDurably(path, func(io.Writer) error {
 			if err := os.WriteFile(own, nil, 0o666); err != nil {
