@@ -69,7 +69,13 @@ func (f *runFlags) run(cmd *cobra.Command, prepare func() (coordinator.Job, erro
 		return job, err
 	}
 	if rank.Index > 0 {
-		return f.explain(ctx, helper{rank: rank, run: options, read: read}.serve(ctx, cmd.OutOrStdout()))
+		h := helper{rank: rank, run: options, read: read, everyRank: os.Getenv(everyRankVariable) != ""}
+		err := h.serve(ctx, cmd.OutOrStdout())
+		if !errors.Is(err, errNoFirstRank) || !h.everyRank {
+			return f.explain(ctx, err)
+		}
+		options.Logger.Warn(fmt.Sprintf("%v, so it works alone; if each rank has its own folder, set %s=none", err, launch.Override))
+		options.Nodes, options.Launch = 1, ""
 	}
 
 	c, err := coordinator.Open(options)

@@ -22,6 +22,8 @@ import (
 const (
 	// rankWait allows for a slow launcher and a slow shared file system.
 	rankWait = 90 * time.Second
+	// everyRankWait takes its place where the rank can go on alone.
+	everyRankWait = 30 * time.Second
 	// rankGrace is how long a rank stays after a signal. The first rank has had it too, and some
 	// launchers kill that, in the middle of its checkpoint, as soon as another has exited.
 	rankGrace = 5 * time.Second
@@ -32,9 +34,10 @@ const (
 
 // helper is any rank but the first.
 type helper struct {
-	rank launch.Rank
-	run  coordinator.Options
-	read func() (coordinator.Job, error)
+	rank      launch.Rank
+	run       coordinator.Options
+	read      func() (coordinator.Job, error)
+	everyRank bool
 }
 
 // serve is a helper's whole life. It fails only if it was started wrongly, and otherwise leaves the
@@ -44,23 +47,22 @@ func (h helper) serve(ctx context.Context, stdout io.Writer) error {
 	serving, leave := context.WithCancel(context.WithoutCancel(ctx))
 	defer leave()
 	context.AfterFunc(ctx, func() { time.AfterFunc(rankGrace, leave) })
-	everyRank := os.Getenv(everyRankVariable) != ""
 
 	first, err := h.findRun(serving)
 	var job string
 	if err == nil {
-		job, err = h.ownJob(first, everyRank && hasEnded(first))
+		job, err = h.ownJob(first)
 	}
 	if err == nil {
 		h.work(serving, job)
-		err = h.conclude(serving, first, job, everyRank, stdout)
+		err = h.conclude(serving, first, job, stdout)
 	}
 	switch {
-	case err == nil || (ctx.Err() != nil && !everyRank):
+	case err == nil || (ctx.Err() != nil && !h.everyRank):
 		return nil
 	case ctx.Err() != nil:
 		return coordinator.ErrStopped
-	case errors.Is(err, errNoFirstRank) && !everyRank:
+	case errors.Is(err, errNoFirstRank) && !h.everyRank:
 		h.run.Logger.Warn(fmt.Sprintf("rank %d leaves: %v", h.rank.Index, err))
 		return nil
 	}
@@ -75,23 +77,26 @@ func hasEnded(status coordinator.Status) bool {
 
 // findRun waits for the run that the first rank has started.
 func (h helper) findRun(ctx context.Context) (coordinator.Status, error) {
-	began := time.Now()
+	began, wait := time.Now(), rankWait
+	if h.everyRank {
+		wait = everyRankWait
+	}
 	for pause := 10 * time.Millisecond; ; pause = min(2*pause, time.Second) {
 		status, err := coordinator.ReadStatus(ctx, h.run.Dir)
 		ours, live := status.Launch == h.run.Launch, status.State == "starting" || status.State == "running"
 		// A first rank that cannot count the others does not wait for them. Any other run that ended
 		// before this process began is an earlier one.
 		missed := hasEnded(status) && (status.Updated.After(began) || (h.rank.Uncounted && time.Since(began) > rankGrace))
-		switch late := time.Since(began) > rankWait; {
+		switch late := time.Since(began) > wait; {
 		case ours && (live || missed):
 			return status, nil
 		case live:
 			return status, fmt.Errorf("%s: %w, and was started by another job", h.run.Dir, checkpoint.ErrBusy)
-		case late && err != nil:
+		case late && err != nil && !h.everyRank:
 			return status, fmt.Errorf("%w; all ranks need the same --out, on a shared file system (to make each a run of its own, set %s=none)",
 				err, launch.Override)
 		case late:
-			return status, fmt.Errorf("%w within %v", errNoFirstRank, rankWait)
+			return status, fmt.Errorf("%w in %s within %v", errNoFirstRank, h.run.Dir, wait)
 		}
 		select {
 		case <-ctx.Done():
@@ -103,8 +108,9 @@ func (h helper) findRun(ctx context.Context) (coordinator.Status, error) {
 
 // ownJob returns the hash of this rank's job, or nothing where that is the first rank's for sure.
 // Only a rank whose command differs, as it does with temporary files, need read the data.
-func (h helper) ownJob(first coordinator.Status, always bool) (string, error) {
-	if first.Command == h.run.Command && !always {
+func (h helper) ownJob(first coordinator.Status) (string, error) {
+	unproven := h.everyRank && hasEnded(first) // It may be the result of the program's last call.
+	if first.Command == h.run.Command && !unproven {
 		return "", nil
 	}
 	job, err := h.read()
@@ -130,8 +136,8 @@ func (h helper) work(ctx context.Context, job string) {
 }
 
 // conclude checks that the run, which was first seen as first, did this rank's job.
-func (h helper) conclude(ctx context.Context, first coordinator.Status, job string, everyRank bool, stdout io.Writer) error {
-	if job == "" && !everyRank {
+func (h helper) conclude(ctx context.Context, first coordinator.Status, job string, stdout io.Writer) error {
+	if job == "" && !h.everyRank {
 		return nil
 	}
 	last, _ := coordinator.ReadStatus(ctx, h.run.Dir)
@@ -139,7 +145,7 @@ func (h helper) conclude(ctx context.Context, first coordinator.Status, job stri
 	switch {
 	case sameRun && job != "" && job != cmp.Or(last.Job, job):
 		return coordinator.ErrRanksDiffer
-	case !everyRank:
+	case !h.everyRank:
 		return nil
 	case !sameRun || last.State != "finished":
 		return errors.New("the run has not finished; the first rank says why")
