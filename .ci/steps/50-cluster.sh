@@ -9,5 +9,5 @@ before=$(cksum proto/evofit/v1/*)
 make proto
 diff <(echo "$before") <(cksum proto/evofit/v1/*)
 
-apt_install iproute2 munge slurmctld slurmd slurm-client openmpi-bin mpich
+apt_install iproute2 bsdutils strace munge slurmctld slurmd slurm-client openmpi-bin mpich
 make test-cluster
