@@ -87,6 +87,10 @@ linters:
             - *simd
             - &whiten github.com/evofit/evofit/fit/internal/whiten
             - &series github.com/evofit/evofit/fit/internal/series
+        posterior:
+          <<: *layer
+          files: ["${base-path}/fit/internal/posterior/**"]
+          allow: [*simd]
         model:
           <<: *layer
           files: ["${base-path}/fit/internal/model/**"]
@@ -96,6 +100,7 @@ linters:
             - &genome github.com/evofit/evofit/genome
             - *simd
             - *series
+            - &posterior github.com/evofit/evofit/fit/internal/posterior
         lsq:
           <<: *layer
           files: ["${base-path}/fit/internal/lsq/**"]
@@ -148,9 +153,13 @@ linters:
             - *lsq
             - *score
             - &ladder github.com/evofit/evofit/fit/internal/ladder
-        average:
+        spread:
           <<: *layer
-          files: ["${base-path}/fit/internal/average/**"]
+          files: ["${base-path}/fit/internal/spread/**"]
+          allow: [*genome, *model]
+        forms:
+          <<: *layer
+          files: ["${base-path}/fit/internal/forms/**"]
           allow: [*fit-spec, *fit-sample, *genome, *simd, *series, *model, *lsq, *score, *ladder]
         resample:
           <<: *layer
@@ -166,11 +175,22 @@ linters:
             - *model
             - *lsq
             - *score
-            - &average github.com/evofit/evofit/fit/internal/average
-        spread:
+            - &spread github.com/evofit/evofit/fit/internal/spread
+            - &forms github.com/evofit/evofit/fit/internal/forms
+        dense:
           <<: *layer
-          files: ["${base-path}/fit/internal/spread/**"]
-          allow: [*fit-spec]
+          files: ["${base-path}/fit/internal/dense/**"]
+          allow:
+            - *fit-spec
+            - *genome
+            - *simd
+            - *stream
+            - *posterior
+            - *model
+            - *lsq
+            - *spread
+            - *forms
+            - github.com/evofit/evofit/fit/internal/resample
         fit:
           <<: *layer
           files:

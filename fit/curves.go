@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/evofit/evofit/fit/internal/average"
+	"github.com/evofit/evofit/fit/internal/forms"
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/genome"
@@ -12,7 +12,7 @@ import (
 
 // curves compares one series with the best form, for plots. The solver must have evaluated that
 // form last.
-func (s *summarizer) curves(best *average.Form, i int) (points, masses []Point) {
+func (s *summarizer) curves(best *forms.Form, i int) (points, masses []Point) {
 	c := s.Series[i]
 	whole, symmetry := c.Whole, c.Symmetry
 	// Two steps cancel an oscillation.
@@ -42,7 +42,7 @@ func (s *summarizer) curves(best *average.Form, i int) (points, masses []Point) 
 }
 
 // modelAt is a form's value in the data's units, or 0 where that overflows.
-func (s *summarizer) modelAt(f *average.Form, i, t int) float64 {
+func (s *summarizer) modelAt(f *forms.Form, i, t int) float64 {
 	if value := s.Basis.Curve(&f.Genotype, i, t); simd.Finite(value) {
 		return value
 	}

@@ -3,12 +3,12 @@ package fit
 import (
 	"fmt"
 
-	"github.com/evofit/evofit/fit/internal/average"
+	"github.com/evofit/evofit/fit/internal/forms"
 	"github.com/evofit/evofit/fit/spec"
 )
 
 // diagnose says where a poor fit fails, and what might mend it.
-func (s *summarizer) diagnose(best *average.Form) string {
+func (s *summarizer) diagnose(best *forms.Form) string {
 	const most = 0.6 // of χ², within a third of the range; it only chooses the words
 	s.Evaluate(&best.Genotype)
 	var early, late, total float64

@@ -5,9 +5,9 @@
 //
 //	Survey             chooses the model, ranges and bin size from the data
 //	NewProblem         whitens the data; islands search it through a [Solver]
-//	Problem.Plan       refits what the islands found, and weighs forms and ranges
-//	Problem.Resample   refits those forms to resampled data
-//	Problem.Summarize  turns the resamples into a [Result]
+//	Problem.Plan       refits what the islands found, and tunes Markov chains that start there
+//	Problem.Resample   runs the chains, or refits the best form to resampled data
+//	Problem.Summarize  turns their rows into a [Result]
 //
 // A form is one choice of how many states there are, which correlators hold them, and the first
 // time that is fitted, its start. In a genotype, an amplitude is a state's value at that time in

@@ -111,3 +111,8 @@ func wantMention(t *testing.T, messages []string, words string) {
 		t.Errorf("nothing mentions %q in %q", words, messages)
 	}
 }
+
+// found returns the states that are not spare.
+func found(result fit.Result) []fit.State {
+	return slices.DeleteFunc(slices.Clone(result.States), func(s fit.State) bool { return s.Spare })
+}

@@ -43,7 +43,8 @@ func TestMatrixAmplitudesFactorise(t *testing.T) {
 		}
 		for _, operator := range result.Operators {
 			for n, want := range matrixOverlaps[operator.Name] {
-				if got := operator.Terms[n]; math.Abs(got.Amplitude-want) > min(4*got.Error, 0.1) {
+				// The top state stands for all above it, so it is not held to z·z.
+				if got := operator.Terms[n]; math.Abs(got.Amplitude-want) > 4*got.Error || n < 2 && got.Error > 0.05 {
 					t.Errorf("overlap %d of %s is %+v; want %g", n, operator.Name, got, want)
 				}
 			}

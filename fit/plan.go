@@ -1,14 +1,18 @@
 package fit
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"reflect"
 	"slices"
 
-	"github.com/evofit/evofit/fit/internal/average"
+	"github.com/evofit/evofit/fit/internal/dense"
+	"github.com/evofit/evofit/fit/internal/forms"
+	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/fit/internal/resample"
 	"github.com/evofit/evofit/fit/internal/score"
+	"github.com/evofit/evofit/fit/spec"
 	"github.com/evofit/evofit/genome"
 )
 
@@ -21,29 +25,56 @@ type Search struct {
 	History []Milestone       `json:"history"`
 }
 
-// Plan holds the final fits and their weights. Apart from Resamples it is opaque, and it survives
-// encoding/json exactly.
+// Plan holds the final fits, and what the chains need. Apart from Resamples it is opaque, and it
+// survives encoding/json exactly.
 type Plan struct {
 	// Resamples is the number of rows that Summarize needs.
 	Resamples int `json:"resamples"`
 	planned
 }
 
+// planVersion changes when rows come to mean something else.
+const planVersion = 2
+
 type planned struct {
+	Version int `json:"version"`
 	// Forms starts with the best, which is fitted from the problem's own start.
-	Forms   []average.Form `json:"forms"`
-	Priors  []Prior        `json:"priors"`
-	Summary SearchSummary  `json:"summary"`
+	Forms   []forms.Form  `json:"forms"`
+	Priors  []Prior       `json:"priors"`
+	Summary SearchSummary `json:"summary"`
 	// IslandShares is the fraction of islands that hold each state of the best form.
 	IslandShares []float64 `json:"island_shares"`
+	// Tunings is empty if the rows are refits of the best form.
+	Tunings []*posterior.Tuning `json:"tunings,omitempty"`
 }
 
-// Plan refits what the islands found, explores the neighbouring forms and ranges, and weighs them.
+// ChainRows is the number of consecutive rows that come from one Markov chain, or 1 if there are no
+// chains. Resample wastes no work on blocks that begin at its multiples.
+func (plan Plan) ChainRows() int {
+	if len(plan.Tunings) == 0 {
+		return 1
+	}
+	return dense.ChainRows(plan.Resamples)
+}
+
+// Plan refits what the islands found, explores the neighbouring forms and ranges, and tunes the
+// chains that start from them.
 func (p *Problem) Plan(search Search) Plan {
-	outcome := average.Gather(p.core, search.Islands, search.Others)
-	plan := Plan{Resamples: resample.Count(p.core), planned: planned{Forms: outcome.Forms, Priors: outcome.Priors}}
+	outcome := forms.Gather(p.core, search.Islands, search.Others)
+	plan := Plan{Resamples: resample.Count(p.core), planned: planned{Version: planVersion, Forms: outcome.Forms, Priors: outcome.Priors}}
 	plan.Summary, plan.IslandShares = summarizeSearch(search, outcome)
+	if p.wantsPosterior() {
+		plan.Tunings = p.sampler(plan).Tune(append(outcome.Forms[:1:1], outcome.RunnersUp...))
+	}
 	return plan
+}
+
+func (p *Problem) wantsPosterior() bool {
+	return cmp.Or(p.core.Settings.Errors, spec.ErrorsAverage) == spec.ErrorsAverage
+}
+
+func (p *Problem) sampler(plan Plan) *dense.Sampler {
+	return dense.New(p.core, &plan.Forms[0], plan.Priors)
 }
 
 // These only describe the search, and are set by judgement.
@@ -55,8 +86,8 @@ const (
 	runnersUp = 5
 )
 
-func summarizeSearch(search Search, outcome average.Outcome) (summary SearchSummary, shares []float64) {
-	milestone := func(f *average.Form) Milestone {
+func summarizeSearch(search Search, outcome forms.Outcome) (summary SearchSummary, shares []float64) {
+	milestone := func(f *forms.Form) Milestone {
 		return Milestone{Generation: search.Generations, Chi2: f.Chi2, Dof: f.Dof, Score: f.Score, States: f.States}
 	}
 	best, each := &outcome.Forms[0], 1/float64(max(len(outcome.Islands), 1))
@@ -82,7 +113,7 @@ func summarizeSearch(search Search, outcome average.Outcome) (summary SearchSumm
 // CheckPlan says why a plan that came from elsewhere cannot belong to this problem, if it cannot.
 func (p *Problem) CheckPlan(plan Plan) error {
 	foreign := errors.New("the plan does not belong to this channel")
-	if len(plan.Forms) == 0 || plan.Resamples != resample.Count(p.core) || len(plan.IslandShares) != len(plan.Forms[0].States) {
+	if plan.Version != planVersion || len(plan.Forms) == 0 || plan.Resamples != resample.Count(p.core) || len(plan.IslandShares) != len(plan.Forms[0].States) {
 		return foreign
 	}
 	for _, f := range plan.Forms {
@@ -92,11 +123,16 @@ func (p *Problem) CheckPlan(plan Plan) error {
 		canonical := f.Clone()
 		canonical.Reduce()
 		if len(f.Match) != len(plan.Forms[0].States) || len(f.Errors) != len(f.States) || slices.Max(f.Match) >= len(f.States) ||
-			f.Variant.Tail.State < 0 || f.Variant.Tail.State >= len(f.States) ||
 			f.Start != p.core.Choices.Start && !slices.Contains(p.core.Starts(), f.Start) || !reflect.DeepEqual(canonical.Genotype, f.Genotype) ||
 			!p.core.Traits.Sparse && f.Parameters() != len(f.States)*(1+len(f.Rows)) {
 			return foreign
 		}
 	}
-	return Settings{Priors: plan.Priors}.Validate()
+	if err := (Settings{Priors: plan.Priors}).Validate(); err != nil {
+		return err
+	}
+	if len(plan.Tunings) > 0 && !p.sampler(plan).Accepts(plan.Tunings) {
+		return foreign
+	}
+	return nil
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/evofit/evofit/genome"
 )
 
-// Block holds the fits of consecutive resamples. A row is empty where the fit failed.
+// Block holds consecutive rows, which only Summarize can read. A row is empty where the fit failed.
 type Block struct {
 	First int         `json:"first"`
 	Rows  [][]float64 `json:"rows"`
@@ -19,15 +19,18 @@ type Block struct {
 // Searcher repeats the whole search on the problem of one resample, and returns its best fit.
 type Searcher func(p *Problem, resample int) genome.Organism
 
-// Resample fits count resamples from number first on. Each is fitted with the best form, and with
-// one form drawn by weight, so the rows sample the model average. Only Settings.Errors "search"
-// calls search, in place of that draw. A nil search adds and removes states greedily, as Survey does.
+// Resample makes count rows from number first on. By default they are draws from the posterior,
+// and otherwise refits of the best form to resampled data. Only Settings.Errors "search" calls
+// search. A nil search adds and removes states greedily, as Survey does.
 func (p *Problem) Resample(plan Plan, seed uint64, first, count int, search Searcher) Block {
+	if len(plan.Tunings) > 0 {
+		return Block{First: first, Rows: p.sampler(plan).Rows(plan.Tunings, seed, first, count)}
+	}
 	if search == nil {
 		search = searchGreedily
 	}
 	searchCore := func(core *lsq.Problem, resample int) genome.Organism { return search(&Problem{core}, resample) }
-	return Block{First: first, Rows: resample.Rows(p.core, plan.Forms, plan.Priors, seed, first, count, searchCore)}
+	return Block{First: first, Rows: resample.Rows(p.core, &plan.Forms[0], plan.Priors, seed, first, count, searchCore)}
 }
 
 // searchGreedily climbs from the pilot and from nothing, and keeps the better fit.

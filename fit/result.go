@@ -30,7 +30,9 @@ type Result struct {
 	// Operators holds the factorised amplitudes of a matrix fit.
 	Operators  []OperatorFit `json:"operators,omitempty"`
 	Statistics Statistics    `json:"statistics,omitzero"`
-	// Forms lists the fits that were weighed, heaviest first.
+	// Unseen is present with the default errors.
+	Unseen *Unseen `json:"unseen,omitempty"`
+	// Forms lists the best fit from each of several first times, heaviest first.
 	Forms  []WeighedForm `json:"forms,omitempty"`
 	Search SearchSummary `json:"search,omitzero"`
 	// Samples are stored apart from the JSON, because they are large.
@@ -40,8 +42,8 @@ type Result struct {
 // State is one energy level.
 type State struct {
 	Energy float64 `json:"energy"`
-	// Error is the total, to be published. StatError is the best form's resampling error alone:
-	// the standard deviation once outliers are drawn in to two half-widths.
+	// Error is the total, to be published. StatError is the part of it that follows the noise of the
+	// data. The rest is what they leave open about the heavier states.
 	Error     float64 `json:"error"`
 	StatError float64 `json:"stat_error"`
 	// Interval holds the 16% and 84% points of the energy's distribution.
@@ -49,9 +51,11 @@ type State struct {
 	Oscillating bool       `json:"oscillating"`
 	// Spectrum is that of [genome.State].
 	Spectrum uint8 `json:"spectrum,omitempty"`
-	// Resolved is false for a state that only soaks up the rest of the tower, or that the data
-	// barely need.
+	// Resolved says that this is one state, as far as the data can tell, and no blend of several.
 	Resolved bool `json:"resolved"`
+	// Spare marks a level beyond those that the search found. The data say little of it, but the
+	// errors allow for it, and a row of the samples needs it to be a whole spectrum.
+	Spare bool `json:"spare,omitempty"`
 	// IslandShare is the fraction of islands whose best fit holds this state.
 	IslandShare float64 `json:"island_share"`
 }
@@ -62,6 +66,16 @@ type Term struct {
 	State     int     `json:"state"`
 	Amplitude float64 `json:"amplitude"`
 	Error     float64 `json:"error"`
+	// Spare marks a term that the search did not need, which the errors still allow for.
+	Spare bool `json:"spare,omitempty"`
+}
+
+// Unseen says what the data cannot exclude: how large a state below the ground state could be.
+type Unseen struct {
+	Correlator string `json:"correlator"`
+	// Shares holds, for each of Energies, the 95% bound on its amplitude over the ground state's.
+	Energies []float64 `json:"energies"`
+	Shares   []float64 `json:"shares"`
 }
 
 // Estimate is a value with its error.
@@ -127,17 +141,16 @@ type Statistics struct {
 	Chi2DofSpread float64 `json:"chi2_dof_spread"`
 }
 
-// WeighedForm is one fit of the model average.
+// WeighedForm is one fit of a few states. Its weight compares it with the others, and enters no error.
 type WeighedForm struct {
 	Weight float64 `json:"weight"`
-	// Best marks the form that gives the channel its χ², its states and their StatError.
+	// Best marks the form that gives the channel its χ² and the states that are not spare.
 	Best   bool        `json:"best,omitempty"`
 	TMin   int         `json:"tmin"`
 	Chi2   float64     `json:"chi2"`
 	Dof    int         `json:"dof"`
 	Levels []FormLevel `json:"levels"`
-	// TailSpacing, if not 0, says that the heaviest state which does not oscillate is the first of
-	// an endless tower with this spacing and equal amplitudes.
+	// TailSpacing is 0, except in stored results whose forms end in an endless tower of this spacing.
 	TailSpacing float64 `json:"tail_spacing,omitempty"`
 }
 
@@ -172,7 +185,7 @@ type Milestone struct {
 	States     []genome.State `json:"states"`
 }
 
-// Samples are the results of the resamples. Row k of every channel of an ensemble comes from the
+// Samples hold one whole spectrum for each resample. Row k of every channel of an ensemble comes from the
 // same draw of configurations, so differences between channels keep their correlations. Rows
 // scatter like bootstrap samples even for a jackknife: a column's spread is its error.
 type Samples struct {
@@ -180,7 +193,7 @@ type Samples struct {
 	Energies [][]float64
 	// Amplitudes is resamples × the Terms of all Result.Correlators in order.
 	Amplitudes [][]float64
-	// Chi2Dof is the best form's χ²/dof on each resample.
+	// Chi2Dof is each row's χ² against its resample, over Result.Dof.
 	Chi2Dof []float64
 	// Failed lists the rows whose fit failed. They hold the central values; leave them out.
 	Failed []int

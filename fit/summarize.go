@@ -5,9 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
-	"github.com/evofit/evofit/fit/internal/average"
+	"github.com/evofit/evofit/fit/internal/forms"
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/noise"
@@ -15,151 +14,174 @@ import (
 	"github.com/evofit/evofit/fit/internal/resample"
 	"github.com/evofit/evofit/fit/internal/score"
 	"github.com/evofit/evofit/fit/internal/series"
-	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/internal/spread"
 )
 
 // summarizer holds the best form as the fit that was evaluated last.
-type summarizer struct{ *score.Scorer }
+type summarizer struct {
+	*score.Scorer
+	notes.List
+	plan  Plan
+	best  *forms.Form
+	table *spread.Table
+	// estimates has an entry for each column of the table.
+	estimates []spread.Estimate
+	// ranking lists the table's levels as the result does, and places is its inverse.
+	ranking, places []int
+	result          Result
+}
 
-// Summarize makes the channel's result from all of its resamples, in order.
+// Summarize makes the channel's result from all of its rows, in order.
 func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
-	s, best := &summarizer{score.New(p.core)}, &plan.Forms[0]
-	s.Priors = plan.Priors
-	r := notes.Copy(s.Choices.Notes, s.Choices.Warnings)
-	quantities := s.Basis.Quantities(&best.Genotype)
-	centre := make([]float64, len(quantities))
-	resample.CentralValues(centre, quantities, s.Solver, best)
-	rows, failed := collectRows(blocks, 1+2*len(centre))
-	if len(rows) < max(2, plan.Resamples/2) || !simd.AllFinite(centre) {
-		r.Warn("the fit failed on %d of %d resamples, so there are no errors; try a narrower range, or check the data with evofit inspect",
-			plan.Resamples-len(rows), plan.Resamples)
-		return emptyResult(s.Name, StatusFailed, r)
+	s := &summarizer{Scorer: score.New(p.core), List: notes.Copy(p.core.Choices.Notes, p.core.Choices.Warnings), plan: plan}
+	s.best, s.Priors, s.table = &forms.Form{}, plan.Priors, p.table(plan, blocks)
+	*s.best, s.best.Organism = plan.Forms[0], plan.Forms[0].Clone()
+	if good := len(s.table.Chi2); good < max(2, plan.Resamples/2) {
+		s.Warn("the fit failed on %d of %d resamples, so there are no errors; try a narrower range, or check the data with evofit inspect",
+			plan.Resamples-good, plan.Resamples)
+		return emptyResult(s.Name, StatusFailed, s.List)
 	}
-	estimates := make([]spread.Estimate, len(centre))
-	for j := range estimates {
-		ground := j < len(best.States) && lsq.Level(best.States, j) == 0
-		estimates[j] = spread.NewEstimate(centre[j], column(rows, 1+j), column(rows, 1+len(centre)+j), spread.ClippingFor(s.Settings, ground))
+	if p.wantsPosterior() && len(plan.Tunings) == 0 {
+		s.Warn("the posterior could not be sampled, so the errors are the best form's alone and may be too small; try another --tmin")
 	}
-	result := Result{
-		Name: s.Name, Status: StatusOK, Chi2: best.Chi2, Dof: best.Dof, PValue: lsq.PValue(s.Choices.Goodness, best.Chi2, best.Dof),
-		Search: plan.Summary, Statistics: p.statistics(plan.Resamples, len(failed)),
+	for k := range s.table.Columns {
+		s.estimates = append(s.estimates, s.table.Columns[k].Estimate())
 	}
-	order := s.reportStates(&result, plan, estimates)
-	amplitudes := s.reportTerms(&result, best, quantities, estimates, order)
-	result.Forms = s.reportForms(plan, order)
+	s.Evaluate(&s.best.Genotype)
+	s.Guard(&s.best.Genotype)
+	s.result = Result{
+		Name: s.Name, Status: StatusOK, Chi2: s.best.Chi2, Dof: s.best.Dof, PValue: lsq.PValue(s.Choices.Goodness, s.best.Chi2, s.best.Dof),
+		Search: plan.Summary, Statistics: p.statistics(plan.Resamples, len(s.table.Failed)),
+	}
+	s.reportStates()
+	s.reportSamples(s.reportTerms())
+	s.reportForms()
+	s.reportUnseen()
+	s.giveVerdict()
+	s.result.Notes, s.result.Warnings = s.Notes, s.Warnings
+	return s.result
+}
 
-	chi2Dof := column(rows, 0)
-	floats.Scale(1/float64(max(best.Dof, 1)), chi2Dof)
-	result.Statistics.Chi2DofSpread = stat.StdDev(chi2Dof, nil)
-	energies := make([]spread.Estimate, len(order))
-	for m, place := range order {
-		energies[place] = estimates[m]
+func (p *Problem) table(plan Plan, blocks []Block) *spread.Table {
+	var rows [][]float64
+	for _, block := range blocks {
+		rows = append(rows, block.Rows...)
 	}
-	result.Samples = Samples{Energies: spread.Tabulate(energies, failed), Amplitudes: spread.Tabulate(amplitudes, failed), Failed: failed}
-	for _, row := range spread.Tabulate([]spread.Estimate{{Value: best.Chi2 / float64(max(best.Dof, 1)), Samples: chi2Dof}}, failed) {
-		result.Samples.Chi2Dof = append(result.Samples.Chi2Dof, row[0])
+	if len(plan.Tunings) == 0 {
+		return resample.Table(p.core, &plan.Forms[0], rows)
 	}
-	s.giveVerdict(&result, best, &r)
-	result.Notes, result.Warnings = r.Notes, r.Warnings
-	return result
+	return p.sampler(plan).Table(plan.Tunings, rows)
 }
 
 func emptyResult(name string, status Status, r notes.List) Result {
 	return Result{Name: name, Status: status, Notes: r.Notes, Warnings: r.Warnings, States: []State{}, Correlators: []CorrelatorFit{}}
 }
 
-func collectRows(blocks []Block, width int) (rows [][]float64, failed []int) {
-	for _, block := range blocks {
-		for j, row := range block.Rows {
-			if len(row) == width && simd.AllFinite(row) {
-				rows = append(rows, row)
-			} else {
-				failed = append(failed, block.First+j)
-			}
+func (s *summarizer) reportStates() {
+	s.places = make([]int, len(s.table.Levels))
+	for level := range s.places {
+		s.ranking = append(s.ranking, level)
+	}
+	slices.SortStableFunc(s.ranking, func(a, b int) int { return cmp.Compare(s.estimates[a].Value, s.estimates[b].Value) })
+	for place, k := range s.ranking {
+		level, e := s.table.Levels[k], s.estimates[k]
+		state := State{
+			Energy: e.Value, Error: e.Error, StatError: min(level.StatError, e.Error), Interval: [2]float64{max(e.Interval[0], 0), e.Interval[1]},
+			Oscillating: level.Like.Oscillating, Spectrum: level.Like.Spectrum, Spare: level.Found == model.None,
 		}
-	}
-	return rows, failed
-}
-
-func column(rows [][]float64, j int) []float64 {
-	values := make([]float64, len(rows))
-	for k, row := range rows {
-		values[k] = row[j]
-	}
-	return values
-}
-
-// reportStates returns each state's place in the result, since averaging may reorder them.
-func (s *summarizer) reportStates(result *Result, plan Plan, estimates []spread.Estimate) (order []int) {
-	best := &plan.Forms[0]
-	s.Guard(&best.Genotype)
-	ranking := make([]int, len(best.States))
-	for m := range ranking {
-		ranking[m] = m
-	}
-	slices.SortStableFunc(ranking, func(a, b int) int { return cmp.Compare(estimates[a].Value, estimates[b].Value) })
-	order = make([]int, len(ranking))
-	for place, m := range ranking {
-		e := estimates[m]
-		order[m] = place
-		result.States = append(result.States, State{
-			Energy: e.Value, Error: e.Error, StatError: e.StatError, Interval: [2]float64{max(e.Interval[0], 0), e.Interval[1]},
-			Oscillating: best.States[m].Oscillating, Spectrum: best.States[m].Spectrum,
-			Resolved: s.resolved(plan, estimates, m), IslandShare: plan.IslandShares[m],
-		})
-	}
-	return order
-}
-
-// reportTerms describes the correlators and operators, and returns the correlators' amplitudes in
-// the order of the result.
-func (s *summarizer) reportTerms(result *Result, best *average.Form, quantities []model.Quantity, estimates []spread.Estimate, order []int) (amplitudes []spread.Estimate) {
-	termsOf := func(role model.Role, owner int) (terms []Term, taken []spread.Estimate) {
-		for place := range order {
-			if j := slices.IndexFunc(quantities, func(q model.Quantity) bool { return q.Role == role && q.Owner == owner && order[q.States[0]] == place }); j >= 0 {
-				terms, taken = append(terms, Term{State: place, Amplitude: estimates[j].Value, Error: estimates[j].Error}), append(taken, estimates[j])
-			}
+		if !state.Spare {
+			state.Resolved, state.IslandShare = s.resolved(k), s.plan.IslandShares[level.Found]
 		}
-		return terms, taken
+		s.places[k], s.result.States = place, append(s.result.States, state)
 	}
+}
+
+// reportTerms describes the correlators and operators, and returns the columns of the correlators'
+// amplitudes in the order of the result.
+func (s *summarizer) reportTerms() (amplitudes []int) {
 	for i, c := range s.Series {
-		terms, taken := termsOf(model.Amplitude, i)
-		amplitudes = append(amplitudes, taken...)
-		described := CorrelatorFit{Name: c.Name, Model: series.ModelName(c.Symmetry), Terms: terms}
-		described.TMin, described.TMax = c.Range(best.Start)
+		described := CorrelatorFit{Name: c.Name, Model: series.ModelName(c.Symmetry)}
+		described.TMin, described.TMax = c.Range(s.best.Start)
 		if c.Symmetry.Sign != 0 {
 			described.Period = c.Symmetry.Period
 		}
-		described.Points, described.EffectiveMass = s.curves(best, i)
-		result.Correlators = append(result.Correlators, described)
+		described.Points, described.EffectiveMass = s.curves(s.best, i)
+		s.result.Correlators = append(s.result.Correlators, described)
 	}
-	for j, q := range quantities {
-		if q.Role == model.Constant {
-			result.Correlators[q.Owner].Constant = &Estimate{Value: estimates[j].Value, Error: estimates[j].Error}
-		} else if q.Role == model.Overlap && q.Owner == len(result.Operators) {
-			terms, _ := termsOf(model.Overlap, q.Owner)
-			result.Operators = append(result.Operators, OperatorFit{Name: q.Name, Terms: terms})
+	var columns []int
+	for j := len(s.table.Levels); j < len(s.table.Columns); j++ {
+		columns = append(columns, j)
+	}
+	place := func(j int) int { return s.places[max(s.table.Columns[j].States[0], 0)] }
+	slices.SortStableFunc(columns, func(a, b int) int {
+		return cmp.Or(s.table.Columns[a].Owner-s.table.Columns[b].Owner, place(a)-place(b))
+	})
+	for _, j := range columns {
+		c, e := &s.table.Columns[j], s.estimates[j]
+		term := Term{State: place(j), Amplitude: e.Value, Error: e.Error, Spare: c.Spare}
+		switch c.Role {
+		case model.Constant:
+			s.result.Correlators[c.Owner].Constant = &Estimate{Value: e.Value, Error: e.Error}
+		case model.Amplitude:
+			s.result.Correlators[c.Owner].Terms, amplitudes = append(s.result.Correlators[c.Owner].Terms, term), append(amplitudes, j)
+		case model.Overlap:
+			if last := len(s.result.Operators) - 1; last < 0 || s.result.Operators[last].Name != c.Name {
+				s.result.Operators = append(s.result.Operators, OperatorFit{Name: c.Name})
+			}
+			operator := &s.result.Operators[len(s.result.Operators)-1]
+			operator.Terms = append(operator.Terms, term)
 		}
 	}
 	return amplitudes
 }
 
-func (s *summarizer) reportForms(plan Plan, order []int) []WeighedForm {
-	var forms []WeighedForm
-	for k, f := range plan.Forms {
-		weighed := WeighedForm{Weight: f.Weight, Best: k == 0, TMin: max(f.Start, series.LeastDepth(s.Series)), Chi2: f.Chi2, Dof: f.Dof, TailSpacing: f.Variant.Tail.Spacing}
+func (s *summarizer) reportSamples(amplitudes []int) {
+	rowsOf := func(columns []int) [][]float64 {
+		samples, values := make([][]float64, len(columns)), make([]float64, len(columns))
+		for k, j := range columns {
+			samples[k], values[k] = s.table.Columns[j].Samples, s.estimates[j].Value
+		}
+		return s.table.AllRows(samples, values)
+	}
+	dof, chi2Dof := float64(max(s.best.Dof, 1)), slices.Clone(s.table.Chi2)
+	floats.Scale(1/dof, chi2Dof)
+	s.result.Statistics.Chi2DofSpread = spread.Deviation(chi2Dof)
+	s.result.Samples = Samples{
+		Energies: rowsOf(s.ranking), Amplitudes: rowsOf(amplitudes), Failed: s.table.Failed,
+		Chi2Dof: slices.Concat(s.table.AllRows([][]float64{chi2Dof}, []float64{s.best.Chi2 / dof})...),
+	}
+}
+
+func (s *summarizer) reportForms() {
+	for k, f := range s.plan.Forms {
+		weighed := WeighedForm{Weight: f.Weight, Best: k == 0, TMin: max(f.Start, series.LeastDepth(s.Series)), Chi2: f.Chi2, Dof: f.Dof}
 		for j, state := range f.States {
 			level := FormLevel{Energy: state.Energy, Error: f.Errors[j], Oscillating: state.Oscillating, Spectrum: state.Spectrum, State: -1}
 			if m := slices.Index(f.Match, j); m >= 0 {
-				level.State = order[m]
+				level.State = s.places[slices.IndexFunc(s.table.Levels, func(l spread.Level) bool { return l.Found == m })]
 			}
 			weighed.Levels = append(weighed.Levels, level)
 		}
-		forms = append(forms, weighed)
+		s.result.Forms = append(s.result.Forms, weighed)
 	}
-	slices.SortStableFunc(forms, func(a, b WeighedForm) int { return cmp.Compare(b.Weight, a.Weight) })
-	return forms
+	slices.SortStableFunc(s.result.Forms, func(a, b WeighedForm) int { return cmp.Compare(b.Weight, a.Weight) })
+}
+
+// A note quotes the bound at notedFraction of the ground state's energy, if it is above notedShare.
+// Nearer states are always hidden, and smaller ones move it little. Both are set by judgement.
+const notedFraction, notedShare = 0.7, 0.02
+
+func (s *summarizer) reportUnseen() {
+	u, ground := s.table.Unseen, s.result.States[0]
+	if u == nil {
+		return
+	}
+	s.result.Unseen = &Unseen{Correlator: s.Series[u.Series].Name, Energies: u.Energies, Shares: u.Shares}
+	k := floats.NearestIdx(u.Energies, notedFraction*ground.Energy)
+	if u.Shares[k] > notedShare && ground.Resolved {
+		s.Note("a lighter state at %.2g could have up to %.0f%% of the ground state's amplitude and go unseen; the errors assume that there is none",
+			u.Energies[k], 100*u.Shares[k])
+	}
 }
 
 func (p *Problem) statistics(resamples, failed int) Statistics {

@@ -63,22 +63,29 @@ func TestAutocorrelationDoesNotHideTheSymmetry(t *testing.T) {
 }
 
 func TestUnitsAndOverallSignChangeNoEnergy(t *testing.T) {
+	wantUnitsIgnored(t, fit.Settings{Errors: "best"}, 0.01)
+	// Rounding sends a Markov chain along another path, so its results agree to its own noise.
+	wantUnitsIgnored(t, fit.Settings{Bootstrap: 2000}, 0.2)
+}
+
+func wantUnitsIgnored(t *testing.T, settings fit.Settings, tolerance float64) {
+	t.Helper()
 	c := meson().measure("c")
-	want := fitted(t, fit.Settings{}, c)
+	want := fitted(t, settings, c)
 	for _, factor := range []float64{1e-20, 1e-200, 1e200, -1} {
 		scaled := c
 		scaled.Values = slices.Clone(c.Values)
 		for i := range scaled.Values {
 			scaled.Values[i] *= factor
 		}
-		got := fitted(t, fit.Settings{}, scaled)
+		got := fitted(t, settings, scaled)
 		for m, state := range want.States {
-			if len(got.States) != len(want.States) || math.Abs(got.States[m].Energy-state.Energy) > 0.01*state.Error {
+			if len(got.States) != len(want.States) || math.Abs(got.States[m].Energy-state.Energy) > tolerance*state.Error {
 				t.Fatalf("times %g gives %+v; want %+v", factor, got.States, want.States)
 			}
 		}
 		a, b := got.Correlators[0].Terms[0], want.Correlators[0].Terms[0]
-		if math.Abs(a.Amplitude/factor-b.Amplitude) > 0.01*b.Error || math.Abs(a.Error/math.Abs(factor)/b.Error-1) > 0.01 {
+		if math.Abs(a.Amplitude/factor-b.Amplitude) > tolerance*b.Error || math.Abs(a.Error/math.Abs(factor)/b.Error-1) > tolerance {
 			t.Errorf("times %g gives the term %+v; unscaled it is %+v", factor, a, b)
 		}
 	}
@@ -140,10 +147,14 @@ func TestRicherModelsAppearOnlyWhenNeeded(t *testing.T) {
 
 	r := meson()
 	r.size, r.curve = r.curve, mirrored(48, 1, decays(1, 0.25, -0.6, 0.7))
-	signed := fitted(t, fit.Settings{}, r.measure("c"))
+	signed := fitted(t, fit.Settings{Errors: "best"}, r.measure("c"))
 	wantEnergies(t, signed, 0.25, 0.7)
 	if term := signed.Correlators[0].Terms[1]; math.Abs(term.Amplitude+0.6) > 3*term.Error {
 		t.Errorf("the excited amplitude is %g ± %g; want -0.6", term.Amplitude, term.Error)
+	}
+	// With either sign a faint level could hide in the gap, so the default errors are far wider.
+	if states := fitted(t, fit.Settings{}, r.measure("c")).States; math.Abs(states[0].Energy-0.25) > 3*states[0].Error || math.Abs(states[1].Energy-0.7) > 3*states[1].Error {
+		t.Errorf("got %+v; want 0.25 and 0.7", states[:2])
 	}
 
 	for _, partner := range []float64{0.45, 0.15} {
@@ -161,20 +172,29 @@ func TestRicherModelsAppearOnlyWhenNeeded(t *testing.T) {
 func TestConstantTerm(t *testing.T) {
 	r := meson()
 	smooth := r.curve
-	r.curve = func(t float64) float64 { return smooth(t) + 0.004 }
-	result := fitted(t, fit.Settings{Constant: true}, r.measure("c"))
-	wantEnergies(t, result, 0.25, 0.7)
-	if got := result.Correlators[0].Constant; math.Abs(got.Value-0.004) > min(3*got.Error, 4e-4) {
-		t.Errorf("the constant is %+v; want 0.004", got)
+	for _, constant := range []float64{0.004, 1, -0.002} {
+		for _, asked := range []bool{true, false} {
+			r.size, r.curve = smooth, func(t float64) float64 { return smooth(t) + constant }
+			result := fitted(t, fit.Settings{Constant: asked}, r.measure("c"))
+			wantEnergies(t, result, 0.25, 0.7)
+			if got := result.Correlators[0].Constant; got == nil || math.Abs(got.Value-constant) > min(3*got.Error, 4e-4) {
+				t.Errorf("the constant is %+v; want %g", got, constant)
+			}
+			if mentions(result.Notes, "a constant is fitted") == asked {
+				t.Errorf("asked for: %t, and the notes are %q", asked, result.Notes)
+			}
+		}
 	}
-	wantMention(t, fitted(t, fit.Settings{}, r.measure("c")).Warnings, "--constant")
+	if got := fitted(t, fit.Settings{}, meson().measure("c")).Correlators[0].Constant; got != nil {
+		t.Errorf("a plain meson has the constant %+v", got)
+	}
 }
 
 func TestSubsetOfSlices(t *testing.T) {
 	times := []int{2, 4, 6, 8, 10, 12, 14, 16, 18, 20}
 	result := fitted(t, fit.Settings{Shape: fit.Shape{Times: times}}, meson().measure("c"))
 	wantEnergies(t, result, 0.25, 0.7)
-	if points := result.Dof + 2*len(result.States); points != len(times) {
+	if points := result.Dof + 2*len(found(result)); points != len(times) {
 		t.Errorf("%d points were fitted; want %d", points, len(times))
 	}
 }

@@ -6,9 +6,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/evofit/evofit/fit/internal/average"
-	"github.com/evofit/evofit/fit/internal/lsq"
-	"github.com/evofit/evofit/fit/internal/notes"
+	"github.com/evofit/evofit/fit/internal/dense"
+	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/spread"
 )
 
@@ -27,36 +26,48 @@ const (
 	flatFall, flatPull = 0.05, 3
 )
 
-// resolved asks that nearly all of the weight holds the state, and that its error is small beside
-// its energy and its gap. The heaviest excited state of a tower takes up all that lies above it,
-// so it must also be precise, which a blend of many levels seldom is across ranges.
-func (s *summarizer) resolved(plan Plan, estimates []spread.Estimate, m int) bool {
-	const ( // Set by judgement, and checked on the synthetic families.
-		leastSupport = 0.8
-		loosest      = 0.2  // error over energy
-		loosestOnTop = 0.03 // likewise
-	)
-	best, own := &plan.Forms[0], estimates[m]
-	support, gap, top := 0.0, own.Value, true
-	for _, f := range plan.Forms {
-		if f.Match[m] >= 0 {
-			support += f.Weight
-		}
-	}
-	for k, other := range best.States {
-		if other.SameTower(best.States[m]) && k != m {
-			top = top && k < m
-			if k < m && average.Showcase(s.Problem, best, k) == average.Showcase(s.Problem, best, m) {
-				gap = math.Abs(own.Value - estimates[k].Value)
+// A resolved state is known to these shares. They trade how many states users may publish against
+// how many of those are blends, and were tuned on the tuning set of docs/calibration.md.
+const (
+	// loosest bounds its error over its energy, and loosestInGap over its distance from a neighbour.
+	loosest, loosestInGap = 0.2, 0.5
+	// loosestOnTop is for an excited state with no level above it, which takes up all the rest.
+	loosestOnTop = 0.03
+)
+
+// resolved reports whether a level is one state, as far as the data can tell. Where the posterior
+// holds both one state and two in its place, its error is a good part of the gap between them.
+// It must also show in some correlator, and owe its number to resolved levels below.
+func (s *summarizer) resolved(k int) bool {
+	level, own := s.table.Levels[k], s.estimates[k]
+	limit, below, top := loosest*own.Value, model.None, true
+	for j, other := range s.table.Levels {
+		if other.Tower == level.Tower && j != k {
+			limit = min(limit, loosestInGap*math.Abs(s.estimates[j].Value-own.Value))
+			if top = top && j < k; j < k {
+				below = j
 			}
 		}
 	}
-	limit := loosest
-	if top && lsq.Level(best.States, m) > 0 {
-		limit = loosestOnTop
+	if top && below != model.None {
+		limit = min(limit, loosestOnTop*own.Value)
 	}
-	return support >= leastSupport && !s.hardlyDecays(own.Value, own.Error) &&
-		own.Error < limit*own.Value && own.Error < gap/2 && (s.Suspicion[m] < 1 || own.Error < loosestOnTop*own.Value)
+	bounded := own.Value+boundPull*own.Error >= s.Space.MaxEnergy || own.Value-boundPull*own.Error <= s.Space.MinEnergy
+	return own.Error < limit && !bounded && !level.Unsettled && !s.hardlyDecays(own.Value, own.Error) && s.shows(k) &&
+		(below == model.None || s.resolved(below))
+}
+
+// boundPull is the distance, in errors, within which an energy counts as held by its bound.
+const boundPull = 2
+
+// shows is false for a level that only a prior keeps in the fit.
+func (s *summarizer) shows(level int) bool {
+	for j, c := range s.table.Columns {
+		if c.Role == model.Amplitude && c.States[0] == level && 2*math.Abs(s.estimates[j].Value) > s.estimates[j].Interval[1]-s.estimates[j].Interval[0] {
+			return true
+		}
+	}
+	return false
 }
 
 // hardlyDecays reports a state that cannot be told from a constant over the longest range.
@@ -70,7 +81,8 @@ func (s *summarizer) hardlyDecays(energy, stdErr float64) bool {
 }
 
 // giveVerdict sets the status, and warns of all that the finished fit shows.
-func (s *summarizer) giveVerdict(result *Result, best *average.Form, r *notes.List) {
+func (s *summarizer) giveVerdict() {
+	result, best, r := &s.result, s.best, &s.List
 	quality := fmt.Sprintf("χ²/dof = %.3g/%d, p = %.2g", result.Chi2, result.Dof, result.PValue)
 	switch {
 	case result.PValue < poorFit:
@@ -79,8 +91,8 @@ func (s *summarizer) giveVerdict(result *Result, best *average.Form, r *notes.Li
 	case result.PValue < marginalFit:
 		r.Warn("marginal fit (%s); look at the residuals before you use it", quality)
 	}
-	for m := range result.States {
-		result.States[m].Resolved = result.States[m].Resolved && hasAmplitude(result, m)
+	if slices.ContainsFunc(s.table.Levels, func(l spread.Level) bool { return l.Unsettled }) {
+		r.Warn("the Markov chains disagree on some states, which are marked unresolved; raise --bootstrap to run them longer")
 	}
 	if ground := result.States[0]; s.hardlyDecays(ground.Energy, ground.Error) || s.HasFlatState(&best.Genotype) {
 		if s.hardlyDecays(best.States[0].Energy, 0) {
@@ -90,7 +102,7 @@ func (s *summarizer) giveVerdict(result *Result, best *average.Form, r *notes.Li
 	} else if !ground.Resolved {
 		r.Warn("the lightest state is not resolved; do not rely on it without more data")
 	}
-	if s.Traits.Sparse && len(best.Rows) > 1 && !average.AnyKin(&best.Genotype) {
+	if len(s.Series) > 1 && len(dense.Kin(s.Problem, &best.Genotype)) == len(s.Series) {
 		r.Note("no two correlators share a ground state; if they have different quantum numbers, fit them apart with --each")
 	}
 	stats := result.Statistics
@@ -99,23 +111,26 @@ func (s *summarizer) giveVerdict(result *Result, best *average.Form, r *notes.Li
 		if 100*stats.FailedResamples > failuresInHundred*stats.Resamples {
 			report = r.Warn
 		}
-		report("the fit failed on %d of %d resamples, which are left out of the errors", stats.FailedResamples, stats.Resamples)
+		report("the fit failed, or split a state, on %d of %d resamples, which are left out of the errors", stats.FailedResamples, stats.Resamples)
 	}
-	if stats.Resamples < fewResamples && !s.Settings.Jackknife {
-		r.Warn("%d resamples give only rough errors; raise --bootstrap before you publish", stats.Resamples)
+	if stats.Resamples < fewResamples && (!s.Settings.Jackknife || len(s.plan.Tunings) > 0) {
+		r.Warn("%d resamples give only rough errors; use a larger --bootstrap before you publish", stats.Resamples)
 	}
 	for _, prior := range s.Settings.Priors {
-		if lsq.StateOf(prior, &best.Genotype) < 0 {
+		if !s.hasLevel(prior) {
 			r.Warn("the prior on %s has no effect, because the data do not need that state", label(prior))
 		}
 	}
 }
 
-// hasAmplitude is false for a state that only a prior keeps in the fit.
-func hasAmplitude(result *Result, state int) bool {
-	return slices.ContainsFunc(result.Correlators, func(c CorrelatorFit) bool {
-		return slices.ContainsFunc(c.Terms, func(term Term) bool { return term.State == state && math.Abs(term.Amplitude) > term.Error })
-	})
+func (s *summarizer) hasLevel(prior Prior) bool {
+	alike := 0
+	for _, state := range s.result.States {
+		if state.Oscillating == prior.Oscillating && state.Spectrum == prior.Spectrum {
+			alike++
+		}
+	}
+	return prior.Level < alike
 }
 
 func label(p Prior) string {

@@ -33,7 +33,7 @@ func Source(config Config, key Key, epoch int) (from int, ok bool) {
 	if epoch == 0 || islands == 1 || (key.Island+epoch)%2 == 0 {
 		return 0, false
 	}
-	rng := rand.New(rand.NewPCG(stream.Key(key.Seed, "migration "+key.Channel, key.Island, epoch)))
+	rng := rand.New(rand.NewPCG(stream.Key(key.Seed, "migration", key.Island, epoch)))
 	return (key.Island + 1 + rng.IntN(islands-1)) % islands, true
 }
 

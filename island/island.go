@@ -23,7 +23,8 @@ const epochLength = 10
 
 // Key names an island within a run.
 type Key struct {
-	Seed    uint64
+	Seed uint64
+	// Channel is only a label. It keys no stream, so renaming a channel changes no digit.
 	Channel string
 	Island  int
 }
@@ -78,7 +79,7 @@ func New(p *fit.Problem, config Config, key Key) *Island {
 
 // Advance runs the next epoch. An immigrant, if there is one, replaces the least fit organism.
 func (i *Island) Advance(immigrant *genome.Organism) Report {
-	i.source.Seed(stream.Key(i.key.Seed, "island "+i.key.Channel, i.key.Island, i.epoch))
+	i.source.Seed(stream.Key(i.key.Seed, "island", i.key.Island, i.epoch))
 	report := Report{Epoch: i.epoch}
 	if i.epoch == 0 {
 		i.populate()

@@ -15,9 +15,6 @@ import (
 	"github.com/evofit/evofit/island"
 )
 
-// Families are the kinds of data on which the errors must hold.
-var Families = []string{"pion", "rho", "tower", "few60", "few20", "autocorrelated", "staggered", "four"}
-
 // Trial is the fit of one replica.
 type Trial struct {
 	Seed   uint64
@@ -44,7 +41,7 @@ func Run(family string, options synth.Options, replicas int, settings fit.Settin
 			if err != nil {
 				return fmt.Errorf("%s, seed %d: %w", family, own.Seed, err)
 			}
-			result.Samples = fit.Samples{}
+			result.Samples, result.Forms, result.Search = fit.Samples{}, nil, fit.SearchSummary{}
 			trials[k] = Trial{Seed: own.Seed, Truth: set.Truth, Result: result}
 			return nil
 		})

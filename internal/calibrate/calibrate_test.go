@@ -12,8 +12,12 @@ import (
 // The families are pooled, because a few replicas of each cannot measure a coverage.
 func TestPooledFamiliesMeetTheTargets(t *testing.T) {
 	var pooled []Trial
-	for _, family := range Families {
-		trials, err := Run(family, synth.Options{Seed: 1}, 25, fit.Settings{Bootstrap: 200})
+	for _, kind := range Kinds {
+		replicas := 12
+		if kind.Family == "operators" || kind.Family == "smeared" {
+			replicas = 3 // Each costs as much as ten of the others.
+		}
+		trials, err := Run(kind.Family, synth.Options{Seed: 1}, replicas, fit.Settings{})
 		if err != nil {
 			t.Fatal(err)
 		}

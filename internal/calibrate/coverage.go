@@ -1,7 +1,6 @@
 package calibrate
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -10,77 +9,59 @@ import (
 
 // Coverage holds shares of replicas, in percent.
 type Coverage struct {
+	// Ground counts every replica, and one that lacks the state is beyond 3σ. Excited counts those
+	// that call the first excited state resolved, since users publish no other.
 	Ground, Excited LevelCoverage
 	FalseLight      float64
 	NotOK           float64
-	// Chi2Dof is the mean over the replicas.
-	Chi2Dof float64
 }
 
-// LevelCoverage says how often one energy's error covers the truth. A replica that lacks the state
-// counts as beyond 3σ.
+// LevelCoverage says how often one energy's error covers the truth.
 type LevelCoverage struct {
-	Within1, Beyond3 float64
-	// Widening is the median of error over stat_error.
-	Widening float64
+	Resolved, Within1, Beyond3 float64
+	MedianError                float64
+	// Wide is the share of errors above three times their median.
+	Wide float64
 }
 
-// Cover sums up the trials of one family.
+// Cover sums up some trials.
 func Cover(trials []Trial) Coverage {
 	c := Coverage{Ground: coverLevel(trials, 0), Excited: coverLevel(trials, 1)}
-	n := float64(len(trials))
-	for _, t := range trials {
-		if t.HasFalseLightState() {
-			c.FalseLight += 100 / n
-		}
-		if t.Result.Status != fit.StatusOK {
-			c.NotOK += 100 / n
-		}
-		c.Chi2Dof += t.Result.Chi2 / float64(max(t.Result.Dof, 1)) / n
-	}
+	c.FalseLight = percent(trials, Trial.HasFalseLightState)
+	c.NotOK = percent(trials, func(t Trial) bool { return t.Result.Status != fit.StatusOK })
 	return c
 }
 
 func coverLevel(trials []Trial, level int) LevelCoverage {
-	var within, beyond float64
-	var widenings []float64
+	var pulls, errs []float64
+	var c LevelCoverage
 	for _, t := range trials {
 		state, truth, found := t.Level(level)
-		miss := math.Abs(state.Energy - truth)
-		if !found || miss > 3*state.Error {
-			beyond++
-		} else if miss <= state.Error {
-			within++
+		if state.Resolved {
+			c.Resolved += 100 / float64(len(trials))
 		}
-		if found {
-			widenings = append(widenings, state.Error/state.StatError)
+		switch {
+		case state.Resolved || found && level == 0:
+			pulls, errs = append(pulls, math.Abs(state.Energy-truth)/state.Error), append(errs, state.Error)
+		case level == 0:
+			pulls = append(pulls, math.Inf(1))
 		}
 	}
-	c := LevelCoverage{Within1: 100 * within / float64(len(trials)), Beyond3: 100 * beyond / float64(len(trials))}
-	if slices.Sort(widenings); len(widenings) > 0 {
-		c.Widening = widenings[len(widenings)/2]
+	c.Within1 = percent(pulls, func(pull float64) bool { return pull <= 1 })
+	c.Beyond3 = percent(pulls, func(pull float64) bool { return pull > 3 })
+	if slices.Sort(errs); len(errs) > 0 {
+		c.MedianError = errs[len(errs)/2]
 	}
+	c.Wide = percent(errs, func(err float64) bool { return err > 3*c.MedianError })
 	return c
 }
 
-// Failures names each of the targets that the coverage misses.
-func (c Coverage) Failures() []string {
-	var failures []string
-	for _, target := range []struct {
-		what             string
-		value, low, high float64
-	}{
-		{"E0 within 1σ, %", c.Ground.Within1, 62, 85},
-		{"E0 beyond 3σ, %", c.Ground.Beyond3, 0, 1.5},
-		{"E0 error/stat_error", c.Ground.Widening, 0, 2},
-		{"E1 within 1σ, %", c.Excited.Within1, 60, 100},
-		{"E1 beyond 3σ, %", c.Excited.Beyond3, 0, 3},
-		{"E1 error/stat_error", c.Excited.Widening, 0, 4},
-		{"false light states, %", c.FalseLight, 0, 0.5},
-	} {
-		if target.value < target.low || target.value > target.high+1e-9 {
-			failures = append(failures, fmt.Sprintf("%s is %.3g, outside %g to %g", target.what, target.value, target.low, target.high))
+func percent[T any](all []T, holds func(T) bool) float64 {
+	count := 0
+	for _, one := range all {
+		if holds(one) {
+			count++
 		}
 	}
-	return failures
+	return 100 * float64(count) / float64(max(len(all), 1))
 }

@@ -17,6 +17,8 @@ type Fit struct {
 	fit.Result
 	// Distributions sum up the samples, so that the page can be made without them.
 	Distributions *distributions `json:"distributions,omitempty"`
+	// numbers gives the place in the result of each state that is shown.
+	numbers []int
 }
 
 // storedFit is a Fit without its methods, for them to use the default JSON form.

@@ -10,14 +10,14 @@ import (
 )
 
 func (f *Fit) sections(scale *Scale) []section {
-	if len(f.States) == 0 {
+	if f = f.shown(); len(f.States) == 0 {
 		return []section{{Title: "Correlators", Figures: f.correlatorFigures()}}
 	}
 	return []section{
 		{
-			Title: "Levels", Tables: []table{f.stateTable(scale, true)}, Figures: []figure.Figure{f.levelFigure(scale)},
-			Caption: "Energies carry their total error, the one to publish. An unresolved state stands in for " +
-				"the rest of the tower, or is barely needed: do not quote it.",
+			Title: "Levels", Tables: []table{f.stateTable(scale, true)}, Figures: append([]figure.Figure{f.levelFigure(scale)}, f.unseenFigures()...),
+			Caption: "Energies carry their total error, the one to publish. An unresolved state may be a blend of " +
+				"several, or is barely needed: do not quote it. The errors assume that no state lies below the lightest.",
 		},
 		{Title: "Amplitudes: which correlator holds which state", Tables: []table{f.amplitudeTable(), f.overlapTable()}, Figures: f.sharingFigure()},
 		{
@@ -27,8 +27,8 @@ func (f *Fit) sections(scale *Scale) []section {
 		},
 		{
 			Title: "Stability", Tables: []table{f.formTable()}, Figures: f.stabilityFigures(),
-			Caption: "Each marker is a fit with one range and N states, sized by its weight in the average. " +
-				"A + marks fits that end in an endless tower of states. The band is the result.",
+			Caption: "Each marker is a fit with one range and N states, sized by its weight among these fits. " +
+				"The band is the result. A fit of a few states lies above it where it lacks a state.",
 		},
 		{
 			Title: "Search", Tables: []table{f.runnerUpTable()}, Figures: f.searchFigures(),
@@ -37,8 +37,7 @@ func (f *Fit) sections(scale *Scale) []section {
 		},
 		{
 			Title: "Resampling", Tables: []table{f.statisticsTable()}, Figures: f.distributionFigures(),
-			Caption: "Far outliers are drawn in, and so pile up at the ends. A resample adds its noise to that of the data, " +
-				"so its χ²/dof is about 1 higher.",
+			Caption: "Each resample has one whole spectrum. It adds its noise to that of the data, so its χ²/dof is about 1 higher.",
 		},
 	}
 }
@@ -66,7 +65,6 @@ func (f *Fit) sharingFigure() []figure.Figure {
 		return nil
 	}
 	slices.Reverse(rows)
-	const significant = 3
 	layers := []figure.Layer{{Label: "over 3σ"}, {Label: "under 3σ", Faint: true}}
 	for y, row := range rows {
 		largest := 0.0

@@ -10,7 +10,7 @@ import (
 // fitSheets are in long form, one row for each fact, so that their columns never change with the
 // number of states.
 func fitSheets(d *Document) map[string]table {
-	fits := channelsOf[*Fit](d)
+	fits := shownFits(d)
 	sheets := map[string]table{
 		"channels.csv":   channelSheet(fits),
 		"states.csv":     stateSheet(fits, d.Scale),
@@ -43,7 +43,7 @@ func stateSheet(fits []*Fit, scale *Scale) table {
 		for i, label := range f.stateLabels() {
 			s := f.States[i]
 			row := []cell{
-				textCell(f.Name), statusCell(f.Status), countCell(i), textCell(label),
+				textCell(f.Name), statusCell(f.Status), countCell(f.numbers[i]), textCell(label),
 				exactCell(s.Energy), exactCell(s.Error), exactCell(s.StatError), boolCell(s.Oscillating), boolCell(s.Resolved),
 			}
 			if scale != nil {
@@ -62,7 +62,7 @@ func termSheet(fits []*Fit, owner, quantity string, rows func(*Fit) []termRow) t
 		labels := f.stateLabels()
 		for _, row := range rows(f) {
 			for _, term := range row.terms {
-				t.add(textCell(f.Name), textCell(row.name), countCell(term.State), textCell(labels[term.State]),
+				t.add(textCell(f.Name), textCell(row.name), countCell(f.numbers[term.State]), textCell(labels[term.State]),
 					exactCell(term.Amplitude), exactCell(term.Error))
 			}
 		}

@@ -48,8 +48,8 @@ func (f *Fit) stabilityFigure(state int, x figure.Axis) figure.Figure {
 	}
 }
 
-// formLayers makes a series for each number of states, with a tower and without. The series stand
-// side by side at each tmin.
+// formLayers makes a series for each number of states, and marks with + the forms of stored results
+// that end in a tower. The series stand side by side at each tmin.
 func (f *Fit) formLayers(value func(fit.WeighedForm) (y, err float64)) []figure.Layer {
 	seriesOf := func(w fit.WeighedForm) int {
 		if w.TailSpacing != 0 {

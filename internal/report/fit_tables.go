@@ -14,6 +14,7 @@ import (
 var absent = cell{Text: "-", Class: classFaint}
 
 func (f *Fit) text(scale *Scale) string {
+	f = f.shown()
 	return paragraphs(f.stateTable(scale, false).text(), f.amplitudeTable().text(), f.overlapTable().text())
 }
 
@@ -123,7 +124,7 @@ func (f *Fit) termCells(terms []fit.Term) []cell {
 	return cells
 }
 
-// formTable lists the heaviest forms of the model average.
+// formTable lists the heaviest forms.
 func (f *Fit) formTable() table {
 	const listed, leastWeight = 8, 0.005
 	t := table{Headings: []string{"weight", "tmin", "χ²/dof", "energies (o: oscillating)", ""}}

@@ -16,6 +16,9 @@ const (
 	// QuietSlices in a row may lie within the signal. Fewer would end an oscillating or
 	// sign-changing correlator at a zero, and more would bridge to a chance excess.
 	QuietSlices = 3
+	// A slope needs slopePull within nearSlices, which bridge the zero of an oscillation. Noise passes
+	// beside one contact term in a hundred, and a fainter slice gives an energy no better than 40%.
+	slopePull, nearSlices = 3, 2
 )
 
 // falseAlarms is the share of pure noise that may pass for a signal, by convention. A lower one
@@ -35,8 +38,8 @@ type Pulls struct {
 	Exact bool
 }
 
-// beyondChance is what noise alone reaches on some slice in a share falseAlarms of correlators.
-func (p Pulls) beyondChance() float64 {
+// BeyondChance is what noise alone reaches on some slice in a share falseAlarms of correlators.
+func (p Pulls) BeyondChance() float64 {
 	tail := falseAlarms / 2 / float64(max(len(p.Values), 1))
 	if p.Exact {
 		return -distuv.UnitNormal.Quantile(tail)
@@ -44,22 +47,24 @@ func (p Pulls) beyondChance() float64 {
 	return -distuv.StudentsT{Sigma: 1, Nu: float64(max(p.Bins-1, leastFreedom))}.Quantile(tail)
 }
 
-// HasSignal asks for one slice that noise cannot explain, and a second to give a slope.
+// HasSignal asks for one slice that noise cannot explain, and for a second near it to give a slope.
+// A contact term has none.
 func (p Pulls) HasSignal() bool {
-	strongest, above := 0.0, 0
-	for _, pull := range p.Values {
-		strongest = max(strongest, pull)
-		if pull > faintPull {
-			above++
+	certain := p.BeyondChance()
+	for i, pull := range p.Values {
+		for j := max(i-nearSlices, 0); pull > certain && j <= min(i+nearSlices, len(p.Values)-1); j++ {
+			if j != i && p.Values[j] > slopePull {
+				return true
+			}
 		}
 	}
-	return above >= 2 && strongest > p.beyondChance()
+	return false
 }
 
 // End returns the position in Values of the last slice before the signal sinks into the noise for
 // good. It follows the signal outwards from the farthest slice that noise cannot explain.
 func (p Pulls) End() int {
-	certain := p.beyondChance()
+	certain := p.BeyondChance()
 	end := slices.IndexFunc(p.Values, func(pull float64) bool { return pull > certain })
 	if end < 0 {
 		end = len(p.Values) - 1

@@ -196,14 +196,16 @@ func smeared(l lottery) model {
 }
 
 func operators(l lottery) model {
-	l.ground, l.gap = l.logBetween(0.1, 2), l.logBetween(0.1, 0.8)
+	l.ground, l.gap = l.logBetween(0.1, 2), l.logBetween(0.15, 0.8)
 	m := l.on("", l.energies(l.between(0, 0.5)), nil)
+	m.lattice.Period = min(m.lattice.Period, 64) // A longer matrix takes many seconds to fit.
 	overlaps := make([][]float64, 2+l.IntN(3))
 	for i := range overlaps {
-		overlaps[i] = []float64{l.between(0.4, 1)}
-		for range towerStates - 1 {
-			overlaps[i] = append(overlaps[i], l.between(-1, 1))
+		for range towerStates {
+			overlaps[i] = append(overlaps[i], l.between(-0.8, 0.8))
 		}
+		// As in a basis that was chosen for them, each low level has an operator that sees it.
+		overlaps[i][0], overlaps[i][i] = l.between(0.4, 1), l.between(0.6, 1)
 	}
 	for _, row := range overlaps {
 		for n, overlap := range row {

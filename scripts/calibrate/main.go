@@ -1,5 +1,5 @@
-// Calibrate prints how often the errors cover the truth on synthetic data, for the defaults and
-// for the paper's recipe. It exits 1 if the defaults miss a target.
+// Calibrate prints how often the errors cover the truth on synthetic data. It exits 1 if they miss
+// a target.
 package main
 
 import (
@@ -12,47 +12,62 @@ import (
 	"github.com/evofit/evofit/internal/synth"
 )
 
-const heading = `| Data | Method | E0 within 1σ | E0 beyond 3σ | E0 error/stat | E1 within 1σ | E1 beyond 3σ | E1 error/stat | False light state | Not ok | χ²/dof |
-|---|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|`
+const heading = `| Data | E0 resolved | Within 1σ | Beyond 3σ | E1 resolved | Within 1σ | Beyond 3σ | False light state | Not ok | E0 error | Wide |
+|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|`
 
 func main() {
-	replicas := flag.Int("replicas", 400, "fits for each family")
+	replicas := flag.Int("replicas", 400, "fits for each kind")
 	seed := flag.Uint64("seed", 1, "of the first replica")
-	compare := flag.Bool("paper", true, "also run the paper's recipe: the lowest χ²/dof, then a bootstrap of that form")
+	bestForm := flag.Bool("paper", false, "in place of the defaults, take the lowest χ²/dof and bootstrap that form")
 	flag.Parse()
-	families := flag.Args()
-	if len(families) == 0 {
-		families = calibrate.Families
+	var settings fit.Settings
+	if *bestForm {
+		settings = fit.Settings{Criterion: "chi2dof", Errors: "best"}
+	}
+	kinds := calibrate.Kinds
+	if flag.NArg() > 0 {
+		kinds = nil
+		for _, family := range flag.Args() {
+			kinds = append(kinds, calibrate.KindOf(family))
+		}
 	}
 	fmt.Println(heading)
-	var failures []string
-	for _, family := range families {
-		for _, failure := range printRow(family, "evofit", *seed, *replicas, fit.Settings{}).Failures() {
-			failures = append(failures, family+": "+failure)
-		}
-		if *compare {
-			printRow(family, "paper", *seed, *replicas, fit.Settings{Criterion: "chi2dof", Errors: "best"})
+	var all []calibrate.Trial
+	failed := false
+	report := func(name string, failures []string) {
+		for _, failure := range failures {
+			fmt.Fprintf(os.Stderr, "%s: %s\n", name, failure)
+			failed = true
 		}
 	}
-	for _, failure := range failures {
-		fmt.Fprintln(os.Stderr, failure)
+	for _, kind := range kinds {
+		trials, err := calibrate.Run(kind.Family, synth.Options{Seed: *seed}, *replicas, settings)
+		if err != nil {
+			fmt.Fprintln(os.Stderr, err)
+			os.Exit(2)
+		}
+		all = append(all, trials...)
+		report(kind.Family, kind.Failures(printRow(kind, trials)))
 	}
-	if len(failures) > 0 {
+	if flag.NArg() == 0 {
+		report("all", printRow(calibrate.Kind{Family: "**all**"}, all).Failures())
+	}
+	if failed {
 		os.Exit(1)
 	}
 }
 
-func printRow(family, method string, seed uint64, replicas int, settings fit.Settings) calibrate.Coverage {
-	trials, err := calibrate.Run(family, synth.Options{Seed: seed}, replicas, settings)
-	if err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		os.Exit(2)
-	}
+func printRow(kind calibrate.Kind, trials []calibrate.Trial) calibrate.Coverage {
 	c := calibrate.Cover(trials)
-	fmt.Printf("| %s | %s ", family, method)
+	fmt.Printf("| %s ", kind.Family)
 	for _, level := range []calibrate.LevelCoverage{c.Ground, c.Excited} {
-		fmt.Printf("| %.0f%% | %.1f%% | %.2f ", level.Within1, level.Beyond3, level.Widening)
+		fmt.Printf("| %.0f%% | %.0f%% | %.1f%% ", level.Resolved, level.Within1, level.Beyond3)
 	}
-	fmt.Printf("| %.1f%% | %.1f%% | %.2f |\n", c.FalseLight, c.NotOK, c.Chi2Dof)
+	fmt.Printf("| %.1f%% | %.1f%% ", c.FalseLight, c.NotOK)
+	if kind.Sharpness == nil {
+		fmt.Println("| | |")
+	} else {
+		fmt.Printf("| %.2f | %.1f%% |\n", c.Ground.MedianError/kind.Sharpness.GroundError, c.Ground.Wide)
+	}
 	return c
 }

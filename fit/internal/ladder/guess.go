@@ -50,7 +50,11 @@ func (s *Climber) oneState(energy float64) genome.Organism {
 
 // Subset is [lsq.Problem.Subset] with a pilot of its own, of one state.
 func Subset(p *lsq.Problem, first, count int) *lsq.Problem {
-	q := p.Subset(first, count)
+	members := make([]int, count)
+	for k := range members {
+		members[k] = first + k
+	}
+	q := p.Subset(members)
 	s := New(q)
 	q.Choices.Pilot = s.oneState(p.Choices.Pilot.States[0].Energy)
 	s.Refine(&q.Choices.Pilot, Steps)

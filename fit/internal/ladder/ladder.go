@@ -60,6 +60,11 @@ func (s *Climber) Climb(from *genome.Organism) genome.Organism {
 			best = current
 		}
 	}
+	return s.Thin(best)
+}
+
+// Thin removes states while that improves the score.
+func (s *Climber) Thin(best genome.Organism) genome.Organism {
 	for improved := true; improved; {
 		improved = false
 		for _, smaller := range s.Removals(&best) {

@@ -23,6 +23,10 @@ type Choices struct {
 	Class    model.Class      `json:"class"`
 	// NegativeOscillation is that of model.Options.
 	NegativeOscillation bool `json:"negative_oscillation,omitempty"`
+	// Constant says that the data show one, which the settings did not ask for.
+	Constant bool `json:"constant,omitempty"`
+	// Stretch, if not 0, multiplies the rows' deviations, because they seem to be resampled already.
+	Stretch float64 `json:"stretch,omitempty"`
 	// Start is the depth below which no series is fitted.
 	Start int `json:"start"`
 	// Pilot is the fit that showed these choices to describe the data.
@@ -70,10 +74,10 @@ func (p *Problem) With(choices Choices) *Problem {
 }
 
 // Subset returns the problem of some series of a sparse model. The pilot is still that of all.
-func (p *Problem) Subset(first, count int) *Problem {
+func (p *Problem) Subset(members []int) *Problem {
 	var drafts []series.Draft
-	for _, c := range p.Series[first : first+count] {
-		drafts = append(drafts, c.Draft)
+	for _, i := range members {
+		drafts = append(drafts, p.Series[i].Draft)
 	}
 	settings := p.Settings
 	settings.Priors = nil // Their levels count the states of all rows.
@@ -148,3 +152,7 @@ func (p *Problem) Complete(g *genome.Genotype) {
 		g.Rows[r] = row
 	}
 }
+
+// Fingerprint tells this problem's data from another's, whatever their names and units. It keys the
+// random streams that no two channels may share.
+func (p *Problem) Fingerprint() int { return int(math.Float32bits(float32(p.Groups[0].Data[0])) >> 1) }

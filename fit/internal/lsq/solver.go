@@ -12,23 +12,15 @@ import (
 // Hopeless stands in for the χ² or score of a fit that cannot be evaluated.
 const Hopeless = 1e100
 
-// Variant is how a fit departs from the problem's own model.
-type Variant struct {
-	Tail model.Tower `json:"tail,omitzero"`
-	// Signed lifts the bound on amplitudes.
-	Signed bool `json:"signed,omitempty"`
-}
-
 // Solver fits genotypes of one problem. It allocates nothing once made, and must not be shared
 // between goroutines.
 //
-// What it fits is set by its start, Priors, Variant and the Target of each Work. All else is scratch
+// What it fits is set by its start, Priors and the Target of each Work. All else is scratch
 // memory, which describes the genotype that was evaluated last and leaves no trace in the next.
 type Solver struct {
 	*Problem
-	Priors  []spec.Prior
-	Variant Variant
-	Basis   model.Basis
+	Priors []spec.Prior
+	Basis  model.Basis
 	// Work has an entry for each group.
 	Work []Work
 

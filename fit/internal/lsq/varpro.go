@@ -16,7 +16,7 @@ const Collinear = 1e-13
 
 // Evaluate solves for g's linear amplitudes and returns χ².
 func (s *Solver) Evaluate(g *genome.Genotype) float64 {
-	s.Basis.Prepare(g, s.Variant.Tail)
+	s.Basis.Prepare(g)
 	chi2 := s.PriorChi2(g)
 	for k := range s.Work {
 		w := &s.Work[k]
@@ -31,7 +31,7 @@ func (s *Solver) Evaluate(g *genome.Genotype) float64 {
 
 // whitenColumns lays out the linear columns, followed by what the tied terms leave of the target.
 func (s *Solver) whitenColumns(w *Work, g *genome.Genotype) {
-	stride, bounded := w.stride(), !s.Space.Signed && !s.Variant.Signed
+	stride, bounded := w.stride(), !s.Space.Signed
 	w.Linear = w.Linear[:0]
 	for k, i := range w.Members {
 		n, terms := len(s.Series[i].Sites), s.Basis.Terms(g, i)

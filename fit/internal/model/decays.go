@@ -22,6 +22,9 @@ const (
 	// A state at the least energy falls by leastFall over the whole lattice. It is set by judgement:
 	// light enough to imitate a constant, and so to show that one is needed.
 	leastFall = 0.01
+	// Beside a constant, a lighter state than falls by fallBesideConstant would cancel against it and
+	// fit any bend. With the guard's flatEnergy, it makes a state suspect below E·T = 2.
+	fallBesideConstant = 0.5
 	// largestExponent keeps amplitudes at t=0 finite, with room for the data's unit: exp overflows at 709.
 	largestExponent = 400
 	// negligible is where a power is set to 0, well before slow subnormal numbers.
@@ -53,8 +56,12 @@ func (d *decays) energies(class Class, start int) genome.Space {
 	for _, c := range d.all {
 		latest, reach = max(latest, c.LeastDepth()), max(reach, c.Reach())
 	}
+	least := leastFall / float64(reach)
+	if d.constant {
+		least = fallBesideConstant / float64(reach)
+	}
 	return genome.Space{
-		MinEnergy:   leastFall / float64(reach),
+		MinEnergy:   least,
 		MaxEnergy:   min(heaviestEnergy, largestExponent/float64(latest)),
 		Oscillating: class.Oscillating, Signed: class.Signed,
 	}
@@ -112,7 +119,7 @@ func (b *decayBasis) SetStart(start int) {
 
 // Prepare tabulates exp(-E·k) for each state. Four interleaved recurrences hide the latency of
 // a multiplication.
-func (b *decayBasis) Prepare(g *genome.Genotype, tower Tower) {
+func (b *decayBasis) Prepare(g *genome.Genotype) {
 	for m, state := range g.States {
 		powers := b.powers[m*b.span:][:b.span]
 		x := math.Exp(-state.Energy)
@@ -125,9 +132,6 @@ func (b *decayBasis) Prepare(g *genome.Genotype, tower Tower) {
 			p0, p1, p2, p3 = p0*step, p1*step, p2*step, p3*step
 		}
 		clear(powers[k:])
-	}
-	if tower.Spacing != 0 {
-		tower.extend(b.powers[tower.State*b.span:][:b.span], max(b.start, b.leastDepth, 1))
 	}
 }
 

@@ -71,6 +71,8 @@ type Model interface {
 	Carry(g *genome.Genotype, from, to int)
 	// NewBasis returns a basis for genotypes within the sizes of the space.
 	NewBasis(space genome.Space) Basis
+	// Dense returns the spectrum around a reduced fit whose posterior gives the errors.
+	Dense(fit *genome.Genotype, start int) Dense
 }
 
 // Traits are the properties of a model that the algorithms above it depend on.
@@ -94,7 +96,7 @@ type Basis interface {
 	// SetStart restricts the curves to the sites of that depth or more.
 	SetStart(start int)
 	// Prepare readies Columns and EnergySlopes for the energies of g.
-	Prepare(g *genome.Genotype, tower Tower)
+	Prepare(g *genome.Genotype)
 	// Terms lists a series' terms, until the next call for that series. Tied terms come before linear
 	// ones, and those of one state before the rest, in the order of g's rows.
 	Terms(g *genome.Genotype, series int) []Term

@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/noise"
 	"github.com/evofit/evofit/fit/spec"
@@ -54,6 +56,9 @@ type drawer struct {
 	source  *rand.PCG
 	rng     *rand.Rand
 	weights []float64
+	// firstRows and rows lay out a jackknife of the whole channel.
+	firstRows map[ensemble]int
+	rows      int
 	// data holds a batch of resamples for each group.
 	data [][]float64
 }
@@ -61,8 +66,10 @@ type drawer struct {
 // drawBatch resamples share one pass over the bins' scatter. It changes no result.
 const drawBatch = 12
 
-func newDrawer(p *lsq.Problem, seed uint64) *drawer {
+// newDrawer resamples p, which is the channel or a subset of it.
+func newDrawer(channel, p *lsq.Problem, seed uint64) *drawer {
 	d := &drawer{Problem: p, seed: seed, source: new(rand.PCG)}
+	d.firstRows, d.rows = firstJackknifeRow(channel)
 	d.rng = rand.New(d.source)
 	for _, g := range p.Groups {
 		d.data = append(d.data, make([]float64, drawBatch*len(g.Data)))
@@ -94,8 +101,7 @@ func (d *drawer) countDraws(weights []float64, g *noise.Group, resample int) {
 	d.source.Seed(stream.Key(d.seed, "resample "+e.label, e.bins, resample))
 	switch {
 	case d.Settings.Jackknife:
-		first, _ := firstJackknifeRow(d.Problem)
-		if bin := resample - first[e]; bin >= 0 && bin < e.bins {
+		if bin := resample - d.firstRows[e]; bin >= 0 && bin < e.bins {
 			weights[bin] = -math.Sqrt(float64(e.bins) / float64(e.bins-1))
 		}
 	case g.Noise.Exact:
@@ -116,13 +122,30 @@ func (d *drawer) countDraws(weights []float64, g *noise.Group, resample int) {
 	}
 }
 
-// jackknifeStretch turns one jackknife row's deviation into a bootstrap-like one.
-func jackknifeStretch(p *lsq.Problem, resample int) float64 {
-	first, total := firstJackknifeRow(p)
-	for e, row := range first {
-		if resample >= row && resample < row+e.bins {
-			return math.Sqrt(float64(total) * float64(e.bins-1) / float64(e.bins))
+// stretch turns a resample's deviation into one like a bootstrap's.
+func (d *drawer) stretch(resample int) float64 {
+	for e, row := range d.firstRows {
+		if d.Settings.Jackknife && resample >= row && resample < row+e.bins {
+			return math.Sqrt(float64(d.rows) * float64(e.bins-1) / float64(e.bins))
 		}
 	}
 	return 1
+}
+
+// Shifts returns, for every resample of a channel, the change of the whitened data in each group of
+// a subset of it. They scatter as a bootstrap's do.
+func Shifts(channel, subset *lsq.Problem, seed uint64) [][][]float64 {
+	d, shifts := newDrawer(channel, subset, seed), make([][][]float64, Count(channel))
+	for first := 0; first < len(shifts); first += drawBatch {
+		count := min(drawBatch, len(shifts)-first)
+		d.draw(first, count)
+		for j := range count {
+			for k, g := range d.Groups {
+				shift := floats.SubTo(make([]float64, len(g.Data)), d.data[k][j*len(g.Data):][:len(g.Data)], g.Data)
+				floats.Scale(d.stretch(first+j), shift)
+				shifts[first+j] = append(shifts[first+j], shift)
+			}
+		}
+	}
+	return shifts
 }

@@ -4,8 +4,8 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/evofit/evofit/fit/internal/average"
 	"github.com/evofit/evofit/fit/internal/fittest"
+	"github.com/evofit/evofit/fit/internal/forms"
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/internal/synth"
 )
@@ -15,12 +15,9 @@ func TestRefitsReachTheirMinima(t *testing.T) {
 	const resamples = 5 * drawBatch
 	for _, family := range fittest.Families {
 		p, best := fittest.Fit(t, fittest.Channel(t, family, synth.Options{Seed: 2}))
-		forms := []average.Form{{Organism: best, Start: p.Choices.Start, Weight: 1}}
-		for m := range best.States {
-			forms[0].Match = append(forms[0].Match, m)
-		}
-		rows := Rows(p, forms, nil, 1, 0, resamples, nil)
-		s, drawer, excess := lsq.NewSolver(p), newDrawer(p, 1), 0.0
+		form := &forms.Form{Organism: best, Start: p.Choices.Start, Errors: lsq.NewSolver(p).CurvatureErrors(&best.Genotype)}
+		rows := Rows(p, form, nil, 1, 0, resamples, nil)
+		s, drawer, excess := lsq.NewSolver(p), newDrawer(p, p, 1), 0.0
 		for k, row := range rows {
 			if row == nil {
 				t.Fatalf("%s: resample %d failed", family, k)
@@ -36,7 +33,7 @@ func TestRefitsReachTheirMinima(t *testing.T) {
 		if excess > 2*tolerance {
 			t.Errorf("%s: refits end %.3g above their minima on average", family, excess)
 		}
-		if later := Rows(p, forms, nil, 1, 7, 9, nil); !reflect.DeepEqual(later, rows[7:16]) {
+		if later := Rows(p, form, nil, 1, 7, 9, nil); !reflect.DeepEqual(later, rows[7:16]) {
 			t.Errorf("%s: rows depend on where their block starts", family)
 		}
 	}

@@ -43,7 +43,7 @@ func (s *Scorer) Guard(g *genome.Genotype) float64 {
 	var cancelling [model.MaxStates]bool
 	charge := s.SharingCharge(g)
 	if s.HasFlatState(g) {
-		charge += lightStateCharge
+		charge += LightStateCharge
 	}
 	if s.HasSpike(g) {
 		charge += spikeCharge
@@ -149,7 +149,7 @@ func stateCharge(states []genome.State, suspicion []float64, m int, cancelling b
 	case !heavier:
 		return 0 // The heaviest state stands in for the rest of the tower.
 	case !solidBelow, heavierAlike && !solidBelowAlike, cancelling:
-		return lightStateCharge
+		return LightStateCharge
 	default:
 		return ExcitedStateCharge
 	}
@@ -159,9 +159,6 @@ func stateCharge(states []genome.State, suspicion []float64, m int, cancelling b
 // correlators in many patterns, and noise alone makes the best of them look good. Most often it
 // splits a level in two that lie closer than any spectrum makes likely.
 func (s *Scorer) SharingCharge(g *genome.Genotype) float64 {
-	if !s.Traits.Sparse {
-		return 0
-	}
 	var holders [model.MaxStates]int
 	for _, row := range g.Rows {
 		for _, term := range row {
@@ -171,17 +168,34 @@ func (s *Scorer) SharingCharge(g *genome.Genotype) float64 {
 	charge := 0.0
 	for m, state := range g.States {
 		patterns := 1.0
-		for k := range min(holders[m], len(g.Rows)/2) {
+		for k := 0; k < min(holders[m], len(g.Rows)/2) && s.Traits.Sparse; k++ {
 			patterns *= float64(len(g.Rows)-k) / float64(k+1)
 		}
-		usual := usualGap * min(state.Energy, 1)
-		gap := usual
+		usual, closeness := usualGap*min(state.Energy, 1), 0.0
 		for k, other := range g.States {
-			if d := other.Energy - state.Energy; other.SameTower(state) && (d > 0 || d == 0 && k > m) {
-				gap = min(gap, d)
+			if d := other.Energy - state.Energy; other.SameTower(state) && (d > 0 || d == 0 && k > m) && d < usual {
+				closeness = max(closeness, s.likeness(g, m, k)*min(gapCharge*math.Log(usual/d), mostGapCharge))
 			}
 		}
-		charge += ParameterCharge*math.Log(patterns) + min(gapCharge*math.Log(usual/gap), mostGapCharge)
+		charge += ParameterCharge*math.Log(patterns) + closeness
 	}
 	return charge
+}
+
+// likeness is 1 for two states that only their energies tell apart. Where every row holds every
+// state it is the squared cosine between their rows' amplitudes, since close levels with other
+// overlaps are what a matrix is for.
+func (s *Scorer) likeness(g *genome.Genotype, a, b int) float64 {
+	if s.Traits.Sparse {
+		return 1
+	}
+	var mixed, first, second float64
+	for _, row := range g.Rows {
+		x, y := row[a].Amplitude, row[b].Amplitude
+		mixed, first, second = mixed+x*y, first+x*x, second+y*y
+	}
+	if first*second == 0 {
+		return 1
+	}
+	return mixed * mixed / (first * second)
 }

@@ -17,9 +17,9 @@ const (
 	// which lets late starts widen the ground state's error too much.
 	CutCharge = 2.5
 
-	// lightStateCharge is for a faint state that would change E0 or that cancels another, and for a
+	// LightStateCharge is for a faint state that would change E0 or that cancels another, and for a
 	// flat one. ExcitedStateCharge is for any other faint state, which does less harm.
-	lightStateCharge   = 12
+	LightStateCharge   = 20
 	ExcitedStateCharge = 3
 	// spikeCharge exceeds CutCharge, so that a start one slice later beats a spike.
 	spikeCharge = 6

@@ -45,8 +45,12 @@ func ValidBinning(b Binning) bool {
 
 // SharedBin returns the bin size that a channel would choose by itself.
 func SharedBin(ch spec.Channel) int {
-	slow, configs := measureMemory(withoutRoundedSlices(ch.Correlators, new(notes.List)))
-	return binFor(slow, configs)
+	// The elements of a GEVP may have a longer memory than any correlator has.
+	a, err := merge(ch)
+	if err != nil {
+		return 1
+	}
+	return binFor(measureMemory(a.Correlators()))
 }
 
 func binFor(slow sample.Autocorrelation, configs int) int {

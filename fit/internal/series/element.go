@@ -71,6 +71,14 @@ type Assembly struct {
 	notes.List
 }
 
+// Correlators returns those of the elements.
+func (a *Assembly) Correlators() (all []sample.Correlator) {
+	for _, e := range a.Elements {
+		all = append(all, e.Correlator)
+	}
+	return all
+}
+
 // merge takes each correlator once.
 func merge(ch spec.Channel) (Assembly, error) {
 	var a Assembly
@@ -79,9 +87,8 @@ func merge(ch spec.Channel) (Assembly, error) {
 		return a.assembleMatrix(ch)
 	}
 	for _, c := range ch.Correlators {
-		original := slices.IndexFunc(a.Elements, func(e Element) bool { return isCopy(e.Correlator, c) })
-		if original >= 0 {
-			a.Note("%s is a copy of %s, so they are fitted as one", c.Name, a.Elements[original].Name)
+		if original := slices.IndexFunc(a.Elements, func(e Element) bool { return isCopy(e.Correlator, c) }); original >= 0 {
+			a.Note("%s is a copy of %s, up to a factor, so they are fitted as one", c.Name, a.Elements[original].Name)
 			continue
 		}
 		a.Elements = append(a.Elements, Element{Correlator: c, Shape: ch.Settings.ShapeOf(c.Name)})
@@ -89,12 +96,41 @@ func merge(ch spec.Channel) (Assembly, error) {
 	return a, nil
 }
 
-// isCopy allows for rounding, as between a matrix element and its transpose.
+// isCopy reports whether two correlators are in proportion on every configuration, but for rounding.
 func isCopy(a, b sample.Correlator) bool {
-	const rounding = 1e-11 // Far below any noise, and above that of a number printed in full.
-	return sameLayout(a, b) && slices.EqualFunc(a.Values, b.Values, func(x, y float64) bool {
-		return math.Abs(x-y) <= rounding*math.Abs(x) || math.IsNaN(x) && math.IsNaN(y)
-	})
+	// Rounding is below rounding of a value, as with five digits, and belowNoise of the change from
+	// one configuration to the next. A pair that near has a covariance that is singular in all but name.
+	const rounding, belowNoise = 1e-4, 0.1
+	if !sameLayout(a, b) {
+		return false
+	}
+	var factor, misfit, change float64
+	for i, x := range a.Values {
+		y := b.Values[i]
+		if x == 0 && y == 0 || math.IsNaN(x) && math.IsNaN(y) {
+			continue
+		}
+		factor = cmp.Or(factor, y/x)
+		off := y/(factor*x) - 1
+		if !(math.Abs(off) <= 2*rounding) {
+			return false
+		}
+		step := min(math.Abs(a.Values[(i+a.Times)%len(a.Values)]/x-1), 1)
+		misfit, change = misfit+off*off, change+step*step
+	}
+	return misfit <= belowNoise*belowNoise*change
+}
+
+// Stretch multiplies every element's deviations from its mean.
+func (a *Assembly) Stretch(factor float64) {
+	for k := range a.Elements {
+		c := &a.Elements[k].Correlator
+		mean, _ := c.MeanAndError()
+		c.Values = slices.Clone(c.Values)
+		for i := 0; i < len(c.Values) && !c.Gaussian; i++ {
+			c.Values[i] = mean[i%c.Times] + factor*(c.Values[i]-mean[i%c.Times])
+		}
+	}
 }
 
 func sameLayout(a, b sample.Correlator) bool {

@@ -59,8 +59,19 @@ func roundedSlices(c sample.Correlator) (rounded []int, varying bool) {
 	baseline := slices.Min(repeats)
 	for i, count := range repeats {
 		if float64(count-baseline) > often*float64(pairs-baseline) {
-			rounded, varying = append(rounded, i), varying || count < pairs
+			rounded, varying = append(rounded, i), varying || count < pairs && !isExact(c, i)
 		}
 	}
 	return rounded, varying
+}
+
+// isExact reports a column that varies only in the last bits, as a principal correlator does at t0.
+func isExact(c sample.Correlator, column int) bool {
+	const lastBits = 1e-11
+	for config := range c.Configs() {
+		if math.Abs(c.Row(config)[column]-c.Values[column]) > lastBits*math.Abs(c.Values[column]) {
+			return false
+		}
+	}
+	return true
 }

@@ -23,6 +23,9 @@ func (p Profile) pulls() snr.Pulls {
 // HasSignal reports whether there is enough to fit.
 func (p Profile) HasSignal() bool { return len(p.Sites) >= FewestSlices && p.pulls().HasSignal() }
 
+// IsCertain reports whether noise cannot explain slice i.
+func (p Profile) IsCertain(i int) bool { return p.Pull(i) > p.pulls().BeyondChance() }
+
 // LastSignal is the last time before the signal sinks into the noise for good.
 func (p Profile) LastSignal() int { return p.Sites[p.pulls().End()].Depth }
 

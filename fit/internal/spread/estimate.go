@@ -1,84 +1,85 @@
 package spread
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/evofit/evofit/fit/spec"
 )
 
-// Estimate is one value of the model average.
+// oneSigma is the probability below the mean less one standard deviation.
+const oneSigma = 0.158655
+
+// Estimate is a column's value, with the standard deviation and the 16% and 84% points of its samples.
 type Estimate struct {
 	Value, Error float64
-	// StatError is the best form's alone, and Interval holds the 16% and 84% points.
-	StatError float64
-	Interval  [2]float64
-	// Samples has one entry for each resample that did not fail.
-	Samples []float64
+	Interval     [2]float64
 }
 
-// Clipping holds the limits for newSpread, in central half-widths.
-type Clipping struct{ ofBest, ofAverage float64 }
-
-// ClippingFor is set by the coverage of synthetic data (docs/calibration.md). The far tail of an
-// excited state is mostly a level that the best form misses, so more of it is kept. That of a
-// ground state is mostly forms with a state to spare.
-func ClippingFor(s spec.Settings, ground bool) Clipping {
-	c := Clipping{ofBest: 2, ofAverage: 4.5}
-	if ground {
-		c.ofAverage = 3
+// Estimate needs two samples or more.
+func (c *Column) Estimate() Estimate {
+	ranked := slices.Clone(c.Samples)
+	quantile := func(p float64) float64 {
+		position := p * float64(len(ranked)-1)
+		i := min(int(position), len(ranked)-2)
+		below, above := neighbours(ranked, i)
+		return below + (position-float64(i))*(above-below)
 	}
-	if s.Jackknife { // Its rows have the tails of single configurations, which all belong to the variance.
-		c = Clipping{ofBest: 1e3, ofAverage: 2 * c.ofAverage}
-	}
-	if s.Errors == spec.ErrorsBest {
-		c.ofAverage = c.ofBest
-	}
-	return c
-}
-
-// NewEstimate centres the average on the best form's value, moved by as much as the other forms
-// move the median. Both medians come from the same resamples, so their noise cancels.
-func NewEstimate(centre float64, ofBest, ofAverage []float64, c Clipping) Estimate {
-	own, all := newSpread(ofBest, c.ofBest), newSpread(ofAverage, c.ofAverage)
-	shift := centre - own.median
-	if !slices.Equal(ofBest, ofAverage) { // A value that the best form cannot hold still says little of the others.
-		shift = min(max(shift, (all.low-all.median)/2), (all.high-all.median)/2)
-	}
-	e := Estimate{
-		Value: all.median + shift, Error: all.sigma,
-		StatError: own.sigma, Interval: [2]float64{all.low + shift, all.high + shift}, Samples: all.clipped,
-	}
-	floats.AddConst(shift, e.Samples)
-	if e.Error < e.StatError && e.Error > 0 { // Doubt about the form cannot make a value more certain.
-		stretch := e.StatError / e.Error
-		for _, values := range [][]float64{e.Samples, e.Interval[:]} {
-			for k, value := range values {
-				values[k] = e.Value + stretch*(value-e.Value)
-			}
-		}
-		e.Error = e.StatError
+	e := Estimate{Value: quantile(0.5), Error: Deviation(c.Samples), Interval: [2]float64{quantile(oneSigma), quantile(1 - oneSigma)}}
+	if c.Centre != nil {
+		shift := *c.Centre - e.Value
+		e.Value, e.Interval = *c.Centre, [2]float64{e.Interval[0] + shift, e.Interval[1] + shift}
 	}
 	return e
 }
 
-// Tabulate makes a row for each resample, with central values in those that failed.
-func Tabulate(estimates []Estimate, failed []int) [][]float64 {
-	rows := make([][]float64, len(estimates[0].Samples)+len(failed))
-	cells, skipped := make([]float64, len(rows)*len(estimates)), 0
-	for k := range rows {
-		rows[k] = cells[k*len(estimates):][:len(estimates):len(estimates)]
-		missing := skipped < len(failed) && failed[skipped] == k
-		for j, e := range estimates {
-			rows[k][j] = e.Value
-			if !missing {
-				rows[k][j] = e.Samples[k-skipped]
+// Deviation is the standard deviation, even of values whose squares would overflow or vanish.
+func Deviation(samples []float64) float64 {
+	if len(samples) < 2 {
+		return 0
+	}
+	unit := floats.Max(samples)/2 - floats.Min(samples)/2
+	if unit == 0 {
+		return 0
+	}
+	var sum, squares float64
+	for _, value := range samples {
+		step := value/unit - samples[0]/unit
+		sum, squares = sum+step, squares+step*step
+	}
+	n := float64(len(samples))
+	return unit * math.Sqrt(max(squares-sum*sum/n, 0)/(n-1))
+}
+
+// neighbours returns the values that sorting would put at i and i+1, and reorders the rest. A
+// selection without branches is several times faster than a sort.
+func neighbours(values []float64, i int) (below, above float64) {
+	for rest, at := values, i+1; len(rest) > 1; {
+		pivot := rest[len(rest)*3/8] // An earlier call leaves the middle ordered around its median.
+		split := partition(rest, pivot)
+		if split == 0 {
+			if split = partition(rest, math.Nextafter(pivot, math.Inf(1))); at < split || split == 0 {
+				break
 			}
 		}
-		if missing {
-			skipped++
+		if at < split {
+			rest = rest[:split]
+		} else {
+			rest, at = rest[split:], at-split
 		}
 	}
-	return rows
+	return floats.Max(values[:i+1]), values[i+1]
+}
+
+// partition moves the values below the limit to the front, and counts them.
+func partition(values []float64, limit float64) (count int) {
+	for k, value := range values {
+		values[k], values[count] = values[count], value
+		step := 0
+		if value < limit {
+			step = 1
+		}
+		count += step
+	}
+	return count
 }

@@ -15,7 +15,7 @@ const longestLattice = 1_000_000
 
 // Problem builds the likelihood of a channel from what Run chose for it, perhaps on another node.
 func Problem(ch spec.Channel, setup lsq.Choices) (*lsq.Problem, error) {
-	a, err := series.Assemble(ch)
+	a, settings, err := assemble(ch, setup)
 	if err != nil {
 		return nil, err
 	}
@@ -37,7 +37,17 @@ func Problem(ch spec.Channel, setup lsq.Choices) (*lsq.Problem, error) {
 		}
 		drafts = append(drafts, d)
 	}
-	p := lsq.NewProblem(drafts, model.KindOf(a, ch.Settings), ch.Settings, setup)
+	p := lsq.NewProblem(drafts, model.KindOf(a, settings), settings, setup)
 	p.Name = ch.Name
 	return p, nil
+}
+
+// assemble returns a channel's elements and settings, with what the survey has learned of them.
+func assemble(ch spec.Channel, learned lsq.Choices) (series.Assembly, spec.Settings, error) {
+	a, err := series.Assemble(ch)
+	if learned.Stretch != 0 {
+		a.Stretch(learned.Stretch)
+	}
+	ch.Settings.Constant = ch.Settings.Constant || learned.Constant
+	return a, ch.Settings, err
 }

@@ -25,30 +25,43 @@ type surveyor struct {
 	elements []series.Element
 	// drafts are the elements that are fitted.
 	drafts []series.Draft
+	// learned is what the next attempt begins with.
+	learned *lsq.Choices
 }
 
 // Run makes the choices. They have no readings if there is nothing to fit. An error means bad input.
 func Run(ch spec.Channel) (lsq.Choices, error) {
-	a, err := series.Assemble(ch)
-	if err != nil {
-		return lsq.Choices{}, err
+	var learned lsq.Choices
+	for {
+		a, settings, err := assemble(ch, learned)
+		if err != nil {
+			return lsq.Choices{}, err
+		}
+		s := &surveyor{choices: learned, List: a.List, settings: settings, kind: model.KindOf(a, settings), elements: a.Elements}
+		s.Notes, s.Warnings = append(s.Notes, learned.Notes...), append(s.Warnings, learned.Warnings...)
+		s.learned = &learned
+		if s.choose(ch, a.Correlators()) {
+			return s.choices, nil
+		}
 	}
-	s := &surveyor{choices: lsq.Choices{Name: ch.Name}, List: a.List, settings: ch.Settings, kind: model.KindOf(a, ch.Settings), elements: a.Elements}
-	var correlators []sample.Correlator
-	for _, e := range a.Elements {
-		correlators = append(correlators, e.Correlator)
-	}
+}
+
+// choose returns false if it has learned something that changes all other choices.
+func (s *surveyor) choose(ch spec.Channel, correlators []sample.Correlator) bool {
+	s.choices.Name = ch.Name
 	s.choices.Binning = series.ChooseBinning(ch, correlators, &s.List)
 	series.WarnOfAnomalies(correlators, &s.List)
 	if s.readElements(); len(s.drafts) > 0 {
-		s.describeChannel()
+		if !s.describeChannel() {
+			return false
+		}
 		s.explain()
 	}
 	for _, d := range s.drafts {
 		s.choices.Readings = append(s.choices.Readings, d.Reading)
 	}
 	s.choices.Notes, s.choices.Warnings = s.Notes, s.Warnings
-	return s.choices, nil
+	return true
 }
 
 func (s *surveyor) profile(e series.Element, symmetry sample.Symmetry) series.Profile {
@@ -110,14 +123,17 @@ func (s *surveyor) trial(kind model.Kind, drafts ...series.Draft) *lsq.Problem {
 	return s.problemOf(kind, spec.Settings{}, drafts...)
 }
 
-// describeChannel settles each correlator by itself, then all together.
-func (s *surveyor) describeChannel() {
+// describeChannel settles each correlator by itself, then all together. It returns false as choose does.
+func (s *surveyor) describeChannel() bool {
 	var found description
 	var needed model.Class
 	var solos []model.Solo
 	for k := range s.drafts {
 		if d := &s.drafts[k]; d.Whole.Diagonal() {
-			found = s.describeAlone(d)
+			var ok bool
+			if found, ok = s.describeAlone(d); !ok {
+				return false
+			}
 			needed = model.Class{Oscillating: needed.Oscillating || found.class.Oscillating, Signed: needed.Signed || found.class.Signed}
 			solos = append(solos, model.Solo{Draft: d, Start: found.start, Fit: found.form.Genotype})
 		}
@@ -130,6 +146,7 @@ func (s *surveyor) describeChannel() {
 	}
 	s.choices.Class, s.choices.Pilot = found.class, found.form
 	s.settlePilot()
+	return true
 }
 
 // settlePilot refits the pilot under the user's own settings, and measures the goodness on it.

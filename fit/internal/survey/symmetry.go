@@ -82,7 +82,11 @@ func (s *surveyor) guessPeriod(symmetries []sample.Symmetry, open []int) int {
 	open = slices.DeleteFunc(open, func(i int) bool { return s.elements[i].LastT() != first.LastT() })
 	folded := 2 * first.LastT()
 	best, bestGain := s.likeliestPeriod(open[:min(len(open), witnesses)], folded)
-	if bestGain < boundaryEvidence && first.Shape.Model == spec.Auto {
+	needed := float64(boundaryEvidence)
+	if best > folded+2 {
+		needed = faintEvidence // A slight bend is as easily noise as a faint light state is.
+	}
+	if bestGain < needed && first.Shape.Model == spec.Auto {
 		return 0
 	}
 	if best <= folded+2 {

@@ -1,7 +1,6 @@
-// Package average gathers the forms of the model average, matches their states and weighs them.
-//
-// Its constants were tuned for coverage on the synthetic families of docs/calibration.md.
-package average
+// Package forms finds a channel's best form, shows how it changes with the first time, and matches
+// the states of other forms with its own.
+package forms
 
 import (
 	"cmp"
@@ -16,10 +15,9 @@ import (
 // Form is a set of states and terms, fitted from one start.
 type Form struct {
 	genome.Organism
-	Start   int         `json:"start"`
-	Variant lsq.Variant `json:"variant,omitzero"`
-	Dof     int         `json:"dof"`
-	Weight  float64     `json:"weight"`
+	Start  int     `json:"start"`
+	Dof    int     `json:"dof"`
+	Weight float64 `json:"weight"`
 	// Errors are the energies', from the curvature of χ².
 	Errors []float64 `json:"errors"`
 	// Match gives this form's state for each state of the best form, or -1.
@@ -37,11 +35,11 @@ type Outcome struct {
 	Islands, RunnersUp []Form
 }
 
-type averager struct{ *ladder.Climber }
+type gatherer struct{ *ladder.Climber }
 
-// Gather refits what the search found, explores the neighbouring forms and ranges, and weighs them.
+// Gather refits what the search found, and explores the neighbouring forms and starts.
 func Gather(p *lsq.Problem, ofIslands, others []genome.Organism) Outcome {
-	s := &averager{ladder.New(p)}
+	s := &gatherer{ladder.New(p)}
 	var found []genome.Organism
 	for _, o := range slices.Concat(ofIslands, others, []genome.Organism{p.Choices.Pilot}) {
 		refined := s.Copy(&o)
@@ -62,18 +60,18 @@ func Gather(p *lsq.Problem, ofIslands, others []genome.Organism) Outcome {
 	best.Weight = 1
 	outcome := Outcome{Forms: []Form{best}, Priors: s.Priors, Islands: islands, RunnersUp: s.bareForms(pool[1:])}
 	if cmp.Or(p.Settings.Errors, spec.ErrorsAverage) == spec.ErrorsAverage {
-		outcome.Forms = s.average(pool)
+		outcome.Forms = s.fromLaterStarts(best)
 	}
 	matchAll(p, &outcome.Forms[0], outcome.Forms)
 	return outcome
 }
 
 // newForm describes a fit from the solver's present start.
-func (s *averager) newForm(o genome.Organism) Form {
-	return Form{Organism: o, Start: s.Start(), Variant: s.Variant, Dof: s.Dof(&o.Genotype), Errors: s.CurvatureErrors(&o.Genotype)}
+func (s *gatherer) newForm(o genome.Organism) Form {
+	return Form{Organism: o, Start: s.Start(), Dof: s.Dof(&o.Genotype), Errors: s.CurvatureErrors(&o.Genotype)}
 }
 
-func (s *averager) bareForms(fits []genome.Organism) (forms []Form) {
+func (s *gatherer) bareForms(fits []genome.Organism) (forms []Form) {
 	for _, o := range fits {
 		forms = append(forms, Form{Organism: o, Start: s.Start(), Dof: s.Dof(&o.Genotype)})
 	}

@@ -1,0 +1,175 @@
+package posterior
+
+import (
+	"math"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+)
+
+// A point of a chain holds these scales. Then come, for each tower, the logarithms of its first
+// energy and of its gaps.
+const (
+	// logGap is the logarithm of g, the typical gap.
+	logGap = iota
+	// An amplitude of level n has the size Scale·exp(logSize + growth·√n).
+	logSize
+	growth
+	// logitSign gives μ between 0, for excited amplitudes of either sign, and 1, for mostly one.
+	logitSign
+	// logAbsent is the logarithm of the factor on the size of an Absent amplitude.
+	logAbsent
+	scales
+)
+
+// These constants are the whole prior. Each trades the width of the errors against how unusual a
+// spectrum they still cover. Those said to be tuned were chosen for coverage on the tuning set of
+// docs/calibration.md, and the rest by judgement.
+const (
+	// The data see rates from 1/Duration to about 1 a slice. g is log-normal about gapCentre times
+	// their geometric mean, with the width gapDoubt. Both are tuned: a higher centre misses false
+	// plateaus, and a lower one blurs noisy ground states.
+	gapCentre, gapDoubt = 1.7, 0.6
+	// The logarithm of each gap scatters about that of g, with Student's tails for irregular spectra.
+	// Tuned: more scatter admits close pairs, which widen every error and slow the chains.
+	gapScatter, gapFreedom = 0.35, 10
+	// After the first evenGaps, each gap is exp(widening) times the last, so that a few levels stand
+	// in for all that the first slices see. Tuned: less leaves them short, and more leaves holes.
+	evenGaps, widening = 2, 0.17
+
+	// sizeDoubt is the width of logSize. It lets the ground state be a small part of the search's.
+	sizeDoubt = 1
+	// Growth is near 0 for a smeared source and above 1 for a point source.
+	growthCentre, growthDoubt = 0.2, 0.7
+	// A Leading, Found or Correction amplitude scatters by this share of its size. A ground state
+	// that nearly vanishes then costs a χ² of 6, which is the prior's only objection to a false one.
+	leadingScatter = 0.4
+	// An Excited amplitude is (μ ± (1 - narrowing·μ)) times its size.
+	narrowing = 0.3
+	// signDoubt makes μ nearly uniform. vouchedSign moves it to 0.98 for a Positive model.
+	signDoubt, vouchedSign = 1.7, 4.0
+	// absentDoubt lets absent terms be as large as any, or a thousandth if the data say so.
+	absentDoubt = 2.5
+
+	// A tower has spareLevels beyond those that the search found, and leastLevels in all. Tuned:
+	// fewer stretch the gaps to reach the first slices, and more only cost time.
+	spareLevels, leastLevels = 3, 8
+)
+
+// LevelsFor is the size of a tower in which the search found so many states.
+func LevelsFor(found int) int { return max(leastLevels, found+spareLevels) }
+
+// Dimension is the length of a point.
+func (m *Model) Dimension() int { return scales + m.Levels() }
+
+// Lightest is the first tower's first energy at a point.
+func Lightest(x []float64) float64 { return math.Exp(x[scales]) }
+
+// gaussian is a prior by its mean and standard deviation.
+type gaussian struct{ mean, width float64 }
+
+func (m *Model) scalePriors() [scales]gaussian {
+	priors := [scales]gaussian{
+		logGap:    {math.Log(gapCentre / math.Sqrt(float64(max(m.Duration, 1)))), gapDoubt},
+		logSize:   {0, sizeDoubt},
+		growth:    {growthCentre, growthDoubt},
+		logitSign: {0, signDoubt},
+		logAbsent: {0, absentDoubt},
+	}
+	if m.Positive {
+		priors[logitSign].mean = vouchedSign
+	}
+	return priors
+}
+
+// wider is the logarithm of the typical gap below level n, over g.
+func wider(n int) float64 { return widening * float64(max(0, n-evenGaps)) }
+
+// unpack sets the energies and the amplitudes' sizes from a point, and reports whether the first
+// levels are within their bounds.
+func (d *Density) unpack(x []float64) bool {
+	e, levels := d.exponentials, len(d.energies)
+	copy(e, x[:scales+levels])
+	for level, root := range d.roots {
+		e[scales+levels+level] = x[logSize] + x[growth]*root
+	}
+	clear(e[scales+2*levels:])
+	if !simd.AllFinite(e) {
+		return false
+	}
+	simd.Exp(e)
+	d.sign, d.absent, d.sizes = e[logitSign]/(1+e[logitSign]), e[logAbsent], e[scales+levels:]
+	level := 0
+	for _, tower := range d.Towers {
+		if first := e[scales+level]; first < tower.Lightest || first > tower.Heaviest {
+			return false
+		}
+		energy := 0.0
+		for range tower.Levels {
+			energy += e[scales+level]
+			d.energies[level] = energy
+			level++
+		}
+	}
+	return true
+}
+
+// addPrior returns the logarithm of the prior of the point unpacked last, and adds its derivatives:
+// those by the energies to d.pulls, and the others to gradient.
+func (d *Density) addPrior(gradient, x []float64) float64 {
+	chi2, student, first := 0.0, 1.0, 0
+	for k, prior := range d.scalePriors {
+		pull := (x[k] - prior.mean) / prior.width
+		chi2 += pull * pull
+		gradient[k] -= pull / prior.width
+	}
+	spread := gapFreedom * gapScatter * gapScatter
+	for _, tower := range d.Towers {
+		for n := 1; n < tower.Levels; n++ {
+			z := x[scales+first+n] - x[logGap] - wider(n)
+			student *= 1 + z*z/spread
+			pull := (gapFreedom + 1) * z / (spread + z*z)
+			gradient[scales+first+n] -= pull
+			gradient[logGap] += pull
+		}
+		for _, prior := range tower.Priors {
+			pull := (d.energies[first+prior.Level] - prior.Mean) / prior.Width
+			chi2 += pull * pull
+			d.pulls[first+prior.Level] -= pull / prior.Width
+		}
+		first += tower.Levels
+	}
+	return -(chi2 + (gapFreedom+1)*math.Log(student)) / 2
+}
+
+// amplitudePrior is that of an amplitude of some level, at the point unpacked last.
+func (d *Density) amplitudePrior(a *Amplitude, level int) gaussian {
+	switch size := a.Scale * d.sizes[level]; a.Role {
+	case Leading:
+		return gaussian{size, leadingScatter * math.Abs(size)}
+	case Excited:
+		return gaussian{d.sign * size, (1 - narrowing*d.sign) * math.Abs(size)}
+	case Unsigned:
+		return gaussian{0, math.Abs(size)}
+	case Absent:
+		return gaussian{0, d.absent * math.Abs(size)}
+	case Found:
+		return gaussian{a.Scale, leadingScatter * math.Abs(a.Scale)}
+	default:
+		return gaussian{0, leadingScatter * math.Abs(a.Scale)}
+	}
+}
+
+// addScaleSlopes passes on to the scales the derivatives by the logarithms of an amplitude's mean
+// and width.
+func (d *Density) addScaleSlopes(gradient []float64, a *Amplitude, level int, byMean, byWidth float64) {
+	switch a.Role {
+	case Found, Correction:
+		return
+	case Excited:
+		gradient[logitSign] += (byMean - byWidth*narrowing*d.sign/(1-narrowing*d.sign)) * (1 - d.sign)
+	case Absent:
+		gradient[logAbsent] += byWidth
+	}
+	gradient[logSize] += byMean + byWidth
+	gradient[growth] += (byMean + byWidth) * d.roots[level]
+}

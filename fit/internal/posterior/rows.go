@@ -1,0 +1,152 @@
+package posterior
+
+import (
+	"cmp"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+)
+
+// This file turns points into rows that follow the resamples of the data, so that the rows of
+// channels on one ensemble are correlated as their noise is.
+//
+// The posterior mean of an energy moves with the data by Cov(energy, fitted curve)/variance. Points
+// are dealt to the resamples in the order of that response, which leaves their distribution as it
+// is. The amplitudes, which are Gaussian given a point, are then fitted to the resample itself.
+
+// Row is one whole spectrum.
+type Row struct {
+	Energies, Amplitudes []float64
+	// Chi2 is its misfit to its own resample.
+	Chi2 float64
+}
+
+// Rows takes as many points as shifts, each of which holds a resample's change in every group's
+// data. It also returns the scatter of each energy that the resamples explain. A row is nil if its
+// point cannot be evaluated.
+func (d *Density) Rows(points [][]float64, shifts [][][]float64, rng *rand.Rand) (rows []*Row, statErrors []float64) {
+	energies, responses := d.responses(points)
+	stacked := make([][]float64, len(shifts))
+	expected := make([][]float64, len(responses))
+	for k, shift := range shifts {
+		stacked[k] = d.stack(shift)
+		for level, response := range responses {
+			expected[level] = append(expected[level], simd.Dot(response, stacked[k]))
+		}
+	}
+	importance := make([]float64, len(responses))
+	for level, root := range d.roots {
+		explained, whole := variance(expected[level]), variance(energies[level])
+		statErrors = append(statErrors, math.Sqrt(min(explained, whole)))
+		if whole > 0 { // Users combine low levels most.
+			importance[level] = min(explained/whole, 1) / (1 + root*root)
+		}
+	}
+	pointAt, resampleAt := ascending(len(points)), ascending(len(points))
+	deal(pointAt, resampleAt, energies, expected, importance)
+	rows = make([]*Row, len(points))
+	for place, k := range resampleAt {
+		rows[k] = d.row(points[pointAt[place]], stacked[k], rng)
+	}
+	return rows, statErrors
+}
+
+func ascending(count int) []int {
+	numbers := make([]int, count)
+	for k := range numbers {
+		numbers[k] = k
+	}
+	return numbers
+}
+
+// stack lays the groups' values out as the systems' rows, one system after the other.
+func (d *Density) stack(byGroup [][]float64) (stacked []float64) {
+	for _, s := range d.systems {
+		first := len(stacked)
+		stacked = append(stacked, make([]float64, s.rows)...)
+		for at, k := range s.groups {
+			copy(stacked[first+s.offsets[at]:], byGroup[k][:d.Groups[k].Rows])
+		}
+	}
+	return stacked
+}
+
+// responses returns each level's energy at every point, and its derivative by the stacked data.
+func (d *Density) responses(points [][]float64) (energies, responses [][]float64) {
+	energies, responses = make([][]float64, d.Levels()), make([][]float64, d.Levels())
+	for _, x := range points {
+		d.unpack(x)
+		for level, energy := range d.energies {
+			energies[level] = append(energies[level], energy)
+		}
+	}
+	rows, centres := 0, make([]float64, len(energies))
+	for _, s := range d.systems {
+		rows += s.rows
+	}
+	for level := range responses {
+		responses[level], centres[level] = make([]float64, rows), mean(energies[level])
+	}
+	for k, x := range points {
+		if d.likelihood(x) == impossible {
+			continue
+		}
+		first := 0
+		for _, s := range d.systems {
+			for level, response := range responses {
+				weight := (centres[level] - energies[level][k]) / (s.variance * float64(len(points)))
+				simd.Axpy(response[first:][:s.rows], weight, s.residual())
+			}
+			first += s.rows
+		}
+	}
+	return energies, responses
+}
+
+// deal reorders points and resamples until those in the same place are alike. It halves both by the
+// most important level, and goes on in each half, where that level matters half as much.
+func deal(points, resamples []int, energies, expected [][]float64, importance []float64) {
+	if len(points) < 2 {
+		return
+	}
+	level := slices.Index(importance, slices.Max(importance))
+	slices.SortFunc(points, by(energies[level]))
+	slices.SortFunc(resamples, by(expected[level]))
+	half := len(points) / 2
+	importance[level] /= 2
+	deal(points[:half], resamples[:half], energies, expected, importance)
+	deal(points[half:], resamples[half:], energies, expected, importance)
+	importance[level] *= 2
+}
+
+func by(values []float64) func(a, b int) int {
+	return func(a, b int) int { return cmp.Or(cmp.Compare(values[a], values[b]), a-b) }
+}
+
+// row draws the amplitudes at a point, by fitting them to shifted data and shifted priors.
+func (d *Density) row(x, shift []float64, rng *rand.Rand) *Row {
+	if d.likelihood(x) == impossible {
+		return nil
+	}
+	row := &Row{Energies: slices.Clone(d.energies), Amplitudes: make([]float64, len(d.Amplitudes))}
+	for _, s := range d.systems {
+		n, change, residual := len(s.amplitudes), s.scratch, s.residual()
+		simd.Cross(change, n, shift, s.rows, 1, s.columns, s.rows, n, s.rows)
+		for j, prior := range s.priors {
+			change[j] += s.variance * rng.NormFloat64() / prior.width
+		}
+		simd.Solve(s.factor, s.stride, change)
+		simd.SolveTransposed(s.factor, s.stride, change)
+		for j, number := range s.numbers {
+			row.Amplitudes[number] = s.priors[j].mean + s.shifts[j] + change[j]
+			change[j] = -change[j]
+		}
+		simd.Axpy(residual, 1, shift)
+		simd.Combine(residual, s.columns, s.rows, change)
+		row.Chi2 += simd.Dot(residual, residual)
+		shift = shift[s.rows:]
+	}
+	return row
+}

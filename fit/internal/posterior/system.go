@@ -1,0 +1,124 @@
+package posterior
+
+import (
+	"math"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+)
+
+// system is the linear problem of some groups: data = B·a + noise of the given variance, with
+// independent Gaussian priors on the amplitudes a. With their widths w, its normal matrix is
+// N = BᵀB + variance/w².
+type system struct {
+	// The rows of groups[k] begin at offsets[k].
+	groups, offsets []int
+	rows            int
+	data            []float64
+	variance        float64
+
+	// Each column has an amplitude, that amplitude's number in the model, and its level and prior.
+	amplitudes      []*Amplitude
+	numbers, levels []int
+	priors          []gaussian
+
+	products []product
+	// shared holds the curves of a product that is not direct.
+	shared []float64
+
+	// columns holds B and then the residual, and slopes the derivatives of B by the energies.
+	columns, slopes []float64
+	// factor is N's Cholesky factor, and shifts holds the best amplitudes less their priors' means.
+	factor, shifts []float64
+	stride         int
+	// inverse is N's, and cross holds the slopes' products with the columns.
+	inverse, cross []float64
+	// root is the inverse of factor, row by row, and transposed the same column by column.
+	root, transposed []float64
+	scratch          []float64
+}
+
+func (s *system) allocate() {
+	n := len(s.amplitudes)
+	s.stride, s.priors = simd.Pad(n+1), make([]gaussian, n)
+	s.data, s.shifts, s.scratch = make([]float64, s.rows), make([]float64, n), make([]float64, n)
+	s.columns, s.slopes = make([]float64, (n+1)*s.rows), make([]float64, n*s.rows)
+	for _, square := range []*[]float64{&s.factor, &s.inverse, &s.cross, &s.root, &s.transposed} {
+		*square = make([]float64, (n+1)*s.stride)
+	}
+}
+
+func (s *system) residual() []float64 { return s.columns[len(s.amplitudes)*s.rows:][:s.rows] }
+
+// rounding is a few times the relative error of BᵀB. Adding that much to its diagonal keeps N
+// positive where data are precise to more than seven digits.
+const rounding = 1e-14
+
+// integrate returns the logarithm of the likelihood's integral over the amplitudes:
+// -χ²/2 - ln det(w²N)/2, where χ² is that of the best amplitudes and includes their priors. The
+// determinant is what makes a level costly that the data do not need.
+func (s *system) integrate() float64 {
+	n, residual := len(s.amplitudes), s.residual()
+	copy(residual, s.data)
+	for j, prior := range s.priors {
+		s.scratch[j] = -prior.mean
+	}
+	simd.Combine(residual, s.columns, s.rows, s.scratch)
+	simd.Gram(s.factor, s.stride, s.columns, s.rows, s.rows, n+1)
+	for j, prior := range s.priors {
+		diagonal := &s.factor[j*s.stride+j]
+		*diagonal += rounding**diagonal + s.variance/(prior.width*prior.width)
+	}
+	if simd.Cholesky(s.factor, s.stride, n+1, n, 0) >= 0 {
+		return impossible
+	}
+	copy(s.shifts, s.factor[n*s.stride:])
+	simd.SolveTransposed(s.factor, s.stride, s.shifts)
+
+	const large = 1e150 // A product takes one logarithm in place of many, as long as it stays finite.
+	chi2, volume, logVolume := 0.0, 1.0, 0.0
+	for j, prior := range s.priors {
+		pull := s.shifts[j] / prior.width
+		chi2, s.scratch[j] = chi2+pull*pull, -s.shifts[j]
+		if volume *= prior.width * s.factor[j*s.stride+j]; volume > large || volume < 1/large {
+			volume, logVolume = 1, logVolume+math.Log(volume)
+		}
+	}
+	// Summing the residual itself keeps χ² accurate where the normal equations are not.
+	simd.Combine(residual, s.columns, s.rows, s.scratch)
+	return -(chi2+simd.Dot(residual, residual)/s.variance)/2 - logVolume - math.Log(volume)
+}
+
+// differentiate readies slopesOf, after integrate.
+func (s *system) differentiate() {
+	n, stride := len(s.amplitudes), s.stride
+	s.whiten(s.slopes, func(t *table) []float64 { return t.slopes })
+	simd.Cross(s.cross, stride, s.slopes, s.rows, n, s.columns, s.rows, n+1, s.rows)
+	for i := range n {
+		row, l := s.root[i*stride:][:simd.Pad(i+1)], s.factor[i*stride:][:i+1]
+		clear(row)
+		simd.Combine(row, s.root, stride, l[:i])
+		row[i] = -1
+		scale := -1 / l[i]
+		for j := range i + 1 {
+			row[j] *= scale
+			s.transposed[j*stride+i] = row[j]
+		}
+	}
+	simd.Gram(s.inverse, stride, s.transposed, stride, simd.Pad(n), n)
+	for i := range n {
+		for j, value := range s.inverse[i*stride:][:i] {
+			s.inverse[j*stride+i] = value
+		}
+	}
+}
+
+// slopesOf returns the derivatives of integrate through column j: by its energy, and by the
+// logarithms of its prior's mean and width.
+func (s *system) slopesOf(j int) (byEnergy, byMean, byWidth float64) {
+	n, prior, shift := len(s.amplitudes), s.priors[j], s.shifts[j]
+	cross, inverse := s.cross[j*s.stride:][:n+1], s.inverse[j*s.stride:][:n]
+	precision := 1 / (prior.width * prior.width)
+	return (prior.mean+shift)*cross[n]/s.variance - simd.Dot(inverse, cross),
+		prior.mean * shift * precision,
+		(shift*shift+s.variance*inverse[j])*precision - 1
+}
