@@ -17,6 +17,8 @@ from pathlib import Path
 
 TIMES, TAGS, CONFIGS_PER_BLOCK = 64, 16, 20
 REPEATS = 3
+# Each copy of a block has its number here, since rows that are given twice would be left out.
+BLOCK_MARK = "@@@@@@"
 STYLES = {"gvar, 6 digits": "%.6g", "gvar, 17 digits": "%.17g", "t value, 17 digits": "%.17g"}
 
 # The clock starts after the imports, which are not gvar's reading.
@@ -32,6 +34,7 @@ def lines(style: str) -> Iterator[str]:
     noise = random.Random(1)
     for row in range(CONFIGS_PER_BLOCK * TAGS):
         cells = [STYLES[style] % (math.exp(-0.3 * min(t, TIMES - t)) * noise.gauss(1, 0.01)) for t in range(TIMES)]
+        cells[0] = f"1.0{BLOCK_MARK}{row}"
         if style.startswith("gvar"):
             yield f"c{row % TAGS} {' '.join(cells)}\n"
         else:
@@ -43,7 +46,7 @@ def write(path: Path, style: str, megabytes: int) -> int:
     block = "".join(lines(style))
     blocks = math.ceil(megabytes * 1e6 / len(block))
     with path.open("w") as file:
-        file.writelines(block for _ in range(blocks))
+        file.writelines(block.replace(BLOCK_MARK, f"{i:06}") for i in range(blocks))
     return blocks * CONFIGS_PER_BLOCK * TAGS * TIMES
 
 

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
@@ -47,65 +46,19 @@ override it. 'evofit inspect --job' writes one.`,
 			})
 		},
 	}
-	addChannelFlags(cmd, &request)
+	flagGroup(cmd, "Channels", request.AddChannelFlags)
 	addSettingFlags(cmd, job.Sections(), request.Settings)
 	run.register(cmd)
 	return cmd
 }
 
-func addChannelFlags(cmd *cobra.Command, request *job.Request) {
-	flagGroup(cmd, "Channels", func(flags *pflag.FlagSet) {
-		flags.StringArrayVar(&request.Select, "select", nil, "keep only the correlators that match `GLOB` (repeatable)")
-		flags.BoolVar(&request.Each, "each", false, "make every correlator its own channel")
-		flags.StringArrayVar(&request.Channels, "channel", nil, "gather correlators into a channel, as `NAME=GLOB` (repeatable)")
-		flags.StringArrayVar(&request.Averages, "average", nil, "replace equivalent correlators by their mean, as `NAME=GLOB` (repeatable)")
-	})
-}
-
 func addSettingFlags(cmd *cobra.Command, sections []job.Section, into job.Layer) {
 	for _, section := range sections {
-		flagGroup(cmd, section.Heading, func(flags *pflag.FlagSet) {
-			for _, setting := range section.Settings {
-				flag := flags.VarPF(settingFlag{setting, into}, setting.Key, "", settingUsage(setting))
-				if setting.Switch {
-					flag.NoOptDefVal = "true"
-				}
-			}
-		})
+		flagGroup(cmd, section.Heading, func(flags *pflag.FlagSet) { section.AddFlags(flags, into) })
 		for _, setting := range section.Settings {
 			completeChoices(cmd, setting.Key, setting.Choices...)
 		}
 	}
-}
-
-func settingUsage(setting job.Setting) string {
-	usage := setting.Usage
-	if len(setting.Choices) > 0 {
-		usage += ": " + strings.Join(setting.Choices, ", ")
-	}
-	if setting.List {
-		return usage + " (repeatable)"
-	}
-	if len(setting.Choices) > 0 {
-		return fmt.Sprintf("%s (default %s)", usage, setting.Choices[0])
-	}
-	return usage
-}
-
-// settingFlag records a setting only if it is given, so that a job file's value stands otherwise.
-type settingFlag struct {
-	setting job.Setting
-	layer   job.Layer
-}
-
-func (f settingFlag) Set(value string) error { return f.layer.Add(f.setting, value) }
-func (f settingFlag) String() string         { return strings.Join(f.layer[f.setting.Key], ",") }
-
-func (f settingFlag) Type() string {
-	if f.setting.Switch {
-		return "bool"
-	}
-	return "string"
 }
 
 // setUnlessGiven lets a job file's values stand in for flags that the command line lacks.

@@ -20,7 +20,8 @@ func newInspectCommand() *cobra.Command {
 		Short: "Show what data files hold, without fitting them",
 		Long: `Inspect reads data exactly as fit does, and lists each channel's correlators: their size, their
 symmetry in time, their best signal-to-noise ratio (S/N), the last time at which they lie 3σ from
-zero, and their integrated autocorrelation time τ_int, which is 0.5 for independent configurations.`,
+zero, and their integrated autocorrelation time τ_int, which is 0.5 for independent configurations.
+It says which role each axis or column was given, and why. Over 50 channels are summed up.`,
 		Example: `  evofit inspect mesons.h5                     list the correlators
   evofit inspect mesons.h5 --job > job.toml    write a job file to start from
   evofit inspect job.toml                      see which channels a job file makes`,
@@ -45,7 +46,7 @@ zero, and their integrated autocorrelation time τ_int, which is 0.5 for indepen
 			return inspection.Print(cmd.OutOrStdout())
 		},
 	}
-	addChannelFlags(cmd, &request)
+	flagGroup(cmd, "Channels", request.AddChannelFlags)
 	addSettingFlags(cmd, job.InspectSections(), request.Settings)
 	flagGroup(cmd, "Output", func(flags *pflag.FlagSet) {
 		flags.BoolVar(&asJSON, "json", false, "print JSON in place of the table")

@@ -5,6 +5,8 @@ import (
 	"strings"
 	"testing"
 	"unicode"
+
+	"github.com/evofit/evofit/internal/format/raw"
 )
 
 // checkContract holds any outcome to what callers rely on.
@@ -75,15 +77,15 @@ func FuzzTable(f *testing.F) {
 }
 
 func FuzzNumPy(f *testing.F) {
-	for _, seed := range []string{smallArray, npy("<c8", "2, 1, 2", 1, 2, 3, 4), npy("<f8", "2, 3", 0, .5, .1, 1, .4, .1), npy("<f8", "2,", 1, 2)} {
+	for _, seed := range []string{smallArray, npyFile("<c8", "2, 1, 2", 1, 2, 3, 4), npyFile("<f8", "2, 3", 0, .5, .1, 1, .4, .1), npyFile("<f8", "2,", 1, 2)} {
 		f.Add(seed, "a", smallArray)
 	}
-	f.Add(npy("<f8", "2,", 1, 2), "cov", npy("<f8", "2, 2", 1, .5, .5, 1))
-	f.Add(npy("<f8", "2,", 1, 2), "err", npy("<f8", "2,", 1, .5))
-	f.Add(npz("a", smallArray), "t", npy("<f8", "2,", 1, 2))
+	f.Add(npyFile("<f8", "2,", 1, 2), "cov", npyFile("<f8", "2, 2", 1, .5, .5, 1))
+	f.Add(npyFile("<f8", "2,", 1, 2), "err", npyFile("<f8", "2,", 1, .5))
+	f.Add(npz("a", smallArray), "t", npyFile("<f8", "2,", 1, 2))
 	f.Fuzz(func(t *testing.T, first, name, second string) {
 		checkContract(t, first, Options{})
-		if len(name) < maxNameBytes && !strings.HasSuffix(name, "/") {
+		if len(name) < raw.MaxNameBytes && !strings.HasSuffix(name, "/") {
 			checkContract(t, npz("mean", first, name, second), Options{})
 		}
 	})
@@ -95,16 +97,4 @@ func FuzzPyerrors(f *testing.F) {
 	const obs = `{"type": "Obs", "layout": "1", "value": [1], "data": [{"replica": [{"deltas": [[1, 1], [2, -1]]}]}]}`
 	f.Add(`{"obsdata": [` + obs + "," + obs + "]}")
 	f.Fuzz(func(t *testing.T, content string) { checkContract(t, content, Options{}) })
-}
-
-func FuzzNumber(f *testing.F) {
-	for _, seed := range []string{"1.25e-09", "9007199254740993", "0.000123456789012345678", "1.5-100", "0.41623(12)"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		checkAgainstStrconv(t, text)
-		if _, stdErr, ok := parseWithError([]byte(text)); ok && !(stdErr >= 0) {
-			t.Errorf("%q has the error %g", text, stdErr)
-		}
-	})
 }

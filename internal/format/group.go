@@ -7,36 +7,59 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/evofit/evofit/internal/format/evidence"
+	"github.com/evofit/evofit/internal/format/interpret"
+	"github.com/evofit/evofit/internal/format/numeral"
+	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/format/role"
 )
 
-// DataSet is a group of files that Read takes together.
+// DataSet is a group of files that are read together.
 type DataSet struct {
 	Name  string
 	Paths []string
+
+	whole interpret.Set
+	// files says what each of Paths stands for, and roles how that was found.
+	files []interpret.File
+	roles []interpret.Finding
+	// remark is a warning on how the files were grouped.
+	remark string
 }
 
-// Group sorts paths into data sets with distinct names. Files whose paths differ only in their
-// numbers, and which hold one configuration each, are one set; every other file is its own.
-func Group(paths []string) ([]DataSet, error) {
-	if err := refuseRepeats(paths); err != nil {
+// grouper sorts files into data sets.
+type grouper struct {
+	opts interpret.Options
+	path role.Path
+}
+
+// Group sorts paths into data sets with distinct names. Files that opts.Path matches are one set.
+// So are those whose paths differ only in their numbers, and which hold one configuration each.
+// Every other file is its own.
+func Group(paths []string, opts Options) ([]DataSet, error) {
+	// The layouts that only a spectrum has hold a whole function.
+	whole := opts.Function && opts.Layout != "" && !slices.Contains(Layouts(), opts.Layout)
+	if whole {
+		opts = Options{}
+	}
+	g, err := newGrouper(paths, opts)
+	if err != nil {
 		return nil, err
 	}
-	for _, path := range paths {
-		if _, err := os.Stat(path); err != nil && path != stdinPath {
-			return nil, place{file: path}.failed(err)
-		}
+	sets, others := g.byPattern(paths)
+	if len(sets) > 0 && len(others) > 0 {
+		return nil, fmt.Errorf("%s: %s matches %s, but not this file; give it in a run or a [[channel]] of its own", others[0], role.Flag(opts.Path), sets[0].Paths[0])
 	}
-	var sets []DataSet
-	for _, family := range partition(paths, template) {
-		if len(family) > 1 && holdOneConfigEach(family) {
-			for _, run := range splitRuns(family) {
-				sets = append(sets, DataSet{Name: setName(run), Paths: inOrder(run)})
-			}
-			continue
+	if whole {
+		sets, others = g.apart(paths), nil
+	}
+	for _, family := range partition(others, template) {
+		made, err := g.numbered(family)
+		if err != nil {
+			return nil, err
 		}
-		for _, path := range family {
-			sets = append(sets, DataSet{Name: stem(path), Paths: []string{path}})
-		}
+		sets = append(sets, made...)
 	}
 	position := map[string]int{}
 	for i, path := range paths {
@@ -45,6 +68,131 @@ func Group(paths []string) ([]DataSet, error) {
 	slices.SortStableFunc(sets, func(a, b DataSet) int { return position[a.Paths[0]] - position[b.Paths[0]] })
 	distinguish(sets)
 	return sets, nil
+}
+
+// together makes one data set of files, even if Group would not. Their configurations then follow
+// one another.
+func together(paths []string, opts Options) (DataSet, error) {
+	sets, err := Group(paths, opts)
+	if err != nil || len(sets) == 1 {
+		return append(sets, DataSet{})[0], err
+	}
+	g, err := newGrouper(paths, opts)
+	return g.plain(inOrder(paths)), err
+}
+
+func newGrouper(paths []string, opts Options) (g grouper, err error) {
+	if len(paths) == 0 {
+		return g, errors.New("no data file was given")
+	}
+	if g.opts, g.path, err = opts.parse(); err != nil {
+		return g, err
+	}
+	for _, path := range paths {
+		if _, err := os.Stat(path); err != nil && path != raw.StdinPath {
+			return g, raw.Place{File: path}.Failed(err)
+		}
+	}
+	return g, refuseRepeats(paths)
+}
+
+// plain makes a set of files whose names say nothing.
+func (g grouper) plain(paths []string) DataSet {
+	set := DataSet{Name: setName(paths), Paths: paths}
+	set.whole = interpret.Set{Name: set.Name, Files: len(paths)}
+	for _, path := range paths {
+		set.files = append(set.files, interpret.File{Stem: func() string { return stem(path) }, Datasets: g.path})
+	}
+	return set
+}
+
+func (g grouper) apart(paths []string) (sets []DataSet) {
+	for _, path := range paths {
+		sets = append(sets, g.plain([]string{path}))
+	}
+	return sets
+}
+
+// probe finds out what each file of a set holds. A pipe can be read only once, so it is not asked.
+func (g grouper) probe(set DataSet, numbers evidence.Numbers, stated bool) interpret.Holding {
+	return interpret.Family{
+		Set: set.whole, Numbers: numbers, Stated: stated,
+		Read: func(member int, r *interpret.Interpreter) error {
+			path := set.Paths[member]
+			if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
+				return errors.ErrUnsupported
+			}
+			src, err := raw.Open(path, nil)
+			if err != nil {
+				return err
+			}
+			file := set.files[member]
+			file.Config = nil
+			return readSource(r, src, file)
+		},
+	}.Probe(g.opts)
+}
+
+// byPattern makes a set of the files that --path matches and that agree in all else.
+func (g grouper) byPattern(paths []string) (sets []DataSet, others []string) {
+	files := map[string]interpret.File{}
+	var matched []string
+	for _, path := range paths {
+		if file, ok := g.match(path); ok && (len(paths) > 1 || file.Config == nil || !strings.HasPrefix(g.path.String(), "{")) {
+			files[path], matched = file, append(matched, path)
+		} else {
+			others = append(others, path)
+		}
+	}
+	for _, members := range partition(matched, func(path string) string { return files[path].Rest }) {
+		slices.SortStableFunc(members, numeral.Compare)
+		first := files[members[0]]
+		set := DataSet{Name: patternName(first.Rest), Paths: members}
+		set.whole = interpret.Set{Name: set.Name, Files: len(members)}
+		if set.Name == "" {
+			set.Name = folderName(first.Rest + "file")
+		}
+		if first.Labels == nil {
+			set.whole.Name = set.Name
+		}
+		for _, path := range members {
+			set.files = append(set.files, files[path])
+		}
+		if first.Config != nil {
+			holding := g.probe(set, evidence.Numbers{Count: len(members)}, true)
+			set.whole.OneConfig, set.whole.Labelled = holding.OneConfig, holding.Labelled
+		}
+		for _, given := range g.path.Roles()[:len(g.path.Roles())-len(first.Datasets.Roles())] {
+			set.roles = append(set.roles, interpret.Finding{Of: "the files' names", Part: "{" + string(given) + "}", Role: given, Why: "given by --path"})
+		}
+		sets = append(sets, set)
+	}
+	return sets, others
+}
+
+// match tries a path in full, since the pattern may name the working folder, and as it would be
+// if it were not compressed.
+func (g grouper) match(path string) (file interpret.File, ok bool) {
+	if !g.path.Given() || path == raw.StdinPath {
+		return file, false
+	}
+	full, err := filepath.Abs(path)
+	if err != nil {
+		full = path
+	}
+	for _, name := range []string{uncompressed(full), full} {
+		if file.Parts, file.Datasets, ok = g.path.OfFile(filepath.ToSlash(name)); ok {
+			file.Stem = func() string { return stem(path) }
+			return file, true
+		}
+	}
+	return file, false
+}
+
+// patternName is the stem of what --path leaves of a file's name. It may be empty.
+func patternName(rest string) string {
+	base := rest[strings.LastIndexByte(rest, '/')+1:]
+	return asName(role.Tidy(fileEnding.ReplaceAllString(strings.TrimSuffix(uncompressed("/"+base), "/"), "")))
 }
 
 func refuseRepeats(paths []string) error {
@@ -74,67 +222,6 @@ func partition(paths []string, key func(path string) string) [][]string {
 		groups[index[k]] = append(groups[index[k]], path)
 	}
 	return groups
-}
-
-// holdOneConfigEach goes by the first of a few files that can be read. Read reports the others.
-func holdOneConfigEach(family []string) bool {
-	const tries, fewestConfigs = 3, 4
-	errSeveral := errors.New("several configurations")
-	for _, path := range family[:min(len(family), tries)] {
-		if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() {
-			return false // A pipe can be read only once.
-		}
-		r := newReader(family, Options{})
-		r.inspect = func(s *series) error {
-			if s.rows > 1 {
-				return errSeveral
-			}
-			return nil
-		}
-		switch err := r.readFile(path); {
-		case errors.Is(err, errSeveral):
-			return false
-		case errors.Is(err, errMeansOrConfigs):
-			return len(family) >= fewestConfigs
-		case err == nil:
-			return true
-		}
-	}
-	return false
-}
-
-// splitRuns keeps pion_p0.100 and pion_p1.100 apart. The number with most values counts the
-// configurations. Another that varies marks a different run, unless it just goes along with the
-// first, as a source position may.
-func splitRuns(family []string) [][]string {
-	counter, distinct := configNumber(family)
-	folders := len(partition(family, filepath.Dir))
-	if distinct == len(family) && (folders == 1 || folders == len(family)) {
-		return [][]string{family}
-	}
-	return partition(family, func(path string) string {
-		numbers := numbersIn(path)
-		return strings.Join(slices.Delete(numbers, counter, counter+1), " ")
-	})
-}
-
-// configNumber finds which of the paths' numbers takes most values. Among equals the last wins.
-func configNumber(family []string) (index, distinct int) {
-	var values []map[string]bool
-	for _, path := range family {
-		for i, number := range numbersIn(path) {
-			if i == len(values) {
-				values = append(values, map[string]bool{})
-			}
-			values[i][number] = true
-		}
-	}
-	for i, seen := range values {
-		if len(seen) >= distinct {
-			index, distinct = i, len(seen)
-		}
-	}
-	return index, distinct
 }
 
 // distinguish renames sets that share a name: by their folders, or else by their whole file names.

@@ -34,7 +34,7 @@ func TestFilesOfOneConfigurationSortNumerically(t *testing.T) {
 	} {
 		t.Run(path, func(t *testing.T) {
 			paths := perConfig(t, path, content)
-			sets, err := Group(paths)
+			sets, err := Group(paths, Options{})
 			if err != nil || len(sets) != 1 || sets[0].Name != "pion" {
 				t.Fatalf("grouped as %v, %v", sets, err)
 			}
@@ -63,7 +63,7 @@ func TestGroup(t *testing.T) {
 		for path := range strings.FieldsSeq(c.paths) {
 			files = append(files, path, c.content)
 		}
-		sets, err := Group(writeFiles(t, files...))
+		sets, err := Group(writeFiles(t, files...), Options{})
 		for _, set := range sets {
 			got = append(got, fmt.Sprintf("%s:%d", set.Name, len(set.Paths)))
 		}

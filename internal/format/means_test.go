@@ -63,7 +63,7 @@ func TestMeansBecomeExactSamples(t *testing.T) {
 			}
 		})
 	}
-	o := readPaths(writeFiles(t, "means.npz", npz("mean", npy("<f8", "4,", mean...), "cov", npy("<f8", "4, 4", full...))), Options{})
+	o := readPaths(writeFiles(t, "means.npz", npz("mean", npyFile("<f8", "4,", mean...), "cov", npyFile("<f8", "4, 4", full...))), Options{})
 	checkMoments(t, o.found[0], mean, full)
 }
 

@@ -9,13 +9,13 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
+	"github.com/evofit/evofit/internal/format/numeral"
+	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/format/role"
 	"github.com/evofit/evofit/internal/printable"
 )
 
 var (
-	digitRun = regexp.MustCompile(`\d+`)
-	// compression is not part of a file's name, so that a run may be compressed in part.
-	compression = regexp.MustCompile(`(?i)(\.(gz|bz2))+$`)
 	// fileEnding leaves the end of pion_m0.01 or pion.p0 alone.
 	fileEnding = regexp.MustCompile(`(?i)(\.(txt|dat|data|csv|tsv|json))*\.([a-z]{1,5}|h5|hdf5)$`)
 	configWord = regexp.MustCompile(`(?i)[._-]+(cfg|cnfg|conf|config|traj|n|c)?[._-]*$`)
@@ -23,18 +23,23 @@ var (
 
 const nameSeparators = "._- "
 
+// uncompressed drops the endings that are no part of a name, so that a run may be compressed in part.
 func uncompressed(path string) string {
-	return compression.ReplaceAllString(filepath.Clean(path), "")
+	path = filepath.Clean(path)
+	for ending := filepath.Ext(path); strings.EqualFold(ending, ".gz") || strings.EqualFold(ending, ".bz2"); ending = filepath.Ext(path) {
+		path = strings.TrimSuffix(path, ending)
+	}
+	return path
 }
 
 // template is what paths have in common if they differ only in their numbers.
-func template(path string) string { return digitRun.ReplaceAllString(uncompressed(path), "\x00") }
+func template(path string) string { return role.Template(uncompressed(path)) }
 
-func numbersIn(path string) []string { return digitRun.FindAllString(uncompressed(path), -1) }
+func numbersIn(path string) []string { return numeral.In(uncompressed(path)) }
 
 // stem is a file's name without its endings.
 func stem(path string) string {
-	if path == stdinPath {
+	if path == raw.StdinPath {
 		return "stdin"
 	}
 	base := filepath.Base(path)
@@ -53,11 +58,14 @@ func folderName(path string) string {
 // setName is the stem of the first file without the numbers that vary: onlinemeas for
 // onlinemeas.000002 and its like.
 func setName(paths []string) string {
-	first := stem(inOrder(paths)[0])
-	spans := digitRun.FindAllStringIndex(first, -1)
+	if len(paths) == 1 {
+		return stem(paths[0])
+	}
+	first := stem(paths[0])
+	spans := numeral.Digits.FindAllStringIndex(first, -1)
 	varies := make([]bool, len(spans))
 	for _, path := range paths {
-		numbers := digitRun.FindAllString(stem(path), -1)
+		numbers := numeral.In(stem(path))
 		for i, span := range spans {
 			varies[i] = varies[i] || (len(numbers) == len(spans) && numbers[i] != first[span[0]:span[1]])
 		}
@@ -79,32 +87,5 @@ func inOrder(paths []string) []string {
 	if len(partition(paths, template)) > 1 {
 		return paths
 	}
-	return slices.SortedStableFunc(slices.Values(paths), compareNaturally)
-}
-
-// compareNaturally orders runs of digits by their value, so that cfg.20 comes before cfg.100.
-func compareNaturally(a, b string) int {
-	for a != "" && b != "" {
-		var pieceA, pieceB string
-		pieceA, a = cutPiece(a)
-		pieceB, b = cutPiece(b)
-		order := 0
-		if isDigit(pieceA[0]) && isDigit(pieceB[0]) {
-			pieceA, pieceB = strings.TrimLeft(pieceA, "0"), strings.TrimLeft(pieceB, "0")
-			order = cmp.Compare(len(pieceA), len(pieceB))
-		}
-		if order = cmp.Or(order, cmp.Compare(pieceA, pieceB)); order != 0 {
-			return order
-		}
-	}
-	return cmp.Compare(a, b)
-}
-
-// cutPiece cuts off a run of digits, or else one byte.
-func cutPiece(s string) (piece, rest string) {
-	end := 1
-	for end < len(s) && isDigit(s[0]) && isDigit(s[end]) {
-		end++
-	}
-	return s[:end], s[end:]
+	return slices.SortedStableFunc(slices.Values(paths), numeral.Compare)
 }

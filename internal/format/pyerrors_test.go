@@ -32,7 +32,6 @@ func TestBadPyerrors(t *testing.T) {
 		{`-0.5`, `"x"`, "where a number should"},
 		{`[3, -1`, `[3 -1`, "input:3: the JSON is damaged"},
 		{`]]}]}]}]}`, ``, "input:4: the last line is cut short"},
-		{`obsdata`, `other`, `without the "obsdata"`},
 	} {
 		readString(strings.Replace(smallPyerrors, c[0], c[1], 1), Options{}).expectError(t, c[2])
 	}

@@ -25,7 +25,7 @@ func referencePaths(t *testing.T, pattern string) []string {
 
 func readReference(t *testing.T, pattern string) []sample.Correlator {
 	t.Helper()
-	sets, err := Group(referencePaths(t, "correlators/"+pattern))
+	sets, err := Group(referencePaths(t, "correlators/"+pattern), Options{})
 	if err != nil || len(sets) != 1 {
 		t.Fatalf("%s makes the data sets %v, %v", pattern, sets, err)
 	}
@@ -94,4 +94,20 @@ func TestReferenceTablesLoad(t *testing.T) {
 			t.Errorf("%s: %d rows, %v", path, len(table.Rows), err)
 		}
 	}
+}
+
+func TestReferenceMatrixIsSymmetric(t *testing.T) {
+	got := readReference(t, "stump_close_levels/*.hdf5")
+	if got[1].Name != "Correlator Matrix.0.1" || !slices.Equal(got[1].Values, got[3].Values) || slices.Equal(got[1].Values, got[2].Values) {
+		t.Errorf("%q must equal element 1.0, and differ from 0.2", got[1].Name)
+	}
+}
+
+func TestReferenceMatrixWithItsOperatorsFirst(t *testing.T) {
+	paths := referencePaths(t, "correlators/lgt4hep_pipi_matrix/*.npy")
+	stated, found := readPaths(paths, Options{Axes: "i,j,cfg,t"}), readPaths(paths, Options{})
+	if stated.err != nil || len(stated.found) != 36 || stated.found[7].Name != "48Ijks.1.1" || stated.found[7].Configs() != 27 || stated.found[7].Times != 96 {
+		t.Fatalf("read %d correlators, %v", len(stated.found), stated.err)
+	}
+	found.expect(t, describe(stated.found), "--axes i,j,cfg,t")
 }

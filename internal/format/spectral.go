@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -12,6 +13,12 @@ import (
 
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spectral"
+	"github.com/evofit/evofit/internal/format/gather"
+	"github.com/evofit/evofit/internal/format/lab"
+	"github.com/evofit/evofit/internal/format/npy"
+	"github.com/evofit/evofit/internal/format/numeral"
+	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/format/role"
 )
 
 const (
@@ -57,95 +64,102 @@ func ReadFunctions(set DataSet, axis Axis, opts Options) ([]Function, error) {
 	if opts.Warn == nil {
 		opts.Warn = func(string) {}
 	}
-	read := func(opts Options) ([]sample.Correlator, error) { return Read(set.Paths, opts) }
-	if len(set.Paths) > 1 {
-		return readSlices(read, axis, opts)
+	opts.Function, opts.KeepImaginary = true, axis == FermionicFrequency
+	stated := opts.Axes+opts.Columns+opts.Path != ""
+	if stated && !slices.Contains(Layouts(), layout) {
+		return nil, fmt.Errorf("--layout %s does not go with --axes, --columns or --path", layout)
 	}
-	src, err := open(set.Paths[0], opts.Stdin)
+	if stated || len(set.Paths) > 1 {
+		return asFunctions(axis, opts)(set.Read(opts))
+	}
+	src, err := raw.Open(set.Paths[0], opts.Stdin)
 	if err != nil {
 		return nil, err
 	}
-	defer src.close()
-	if src.size > 0 && src.container != containerText && src.container != containerNPY {
-		return readSlices(read, axis, opts)
+	defer src.Close()
+	decode, err := decoderOf(src)
+	if err != nil {
+		return nil, err
+	}
+	held := heldFile{Place: src.Place, text: decode == nil || layout == layoutDEAC || lab.IsOpenQCD(src.Head), opts: opts}
+	if !held.text && !npy.Is(src.Head) && slices.Contains(Layouts(), layout) {
+		return asFunctions(axis, opts)(set.read(opts, func(string) (*raw.Source, error) { return src, nil }))
 	}
 	// The bytes are kept because they may be read in two ways, and a pipe cannot be read twice.
-	held := heldFile{place: src.place, path: set.Paths[0], container: src.container, opts: opts}
-	if held.content, err = src.readAll(); err != nil {
+	if held.content, err = src.ReadAll(); err != nil {
 		return nil, err
 	}
 	functions, err := held.functions(set.Name, layout, axis)
 	if functions == nil && err == nil {
-		return readSlices(held.correlators, axis, opts)
+		return asFunctions(axis, opts)(set.read(opts, func(string) (*raw.Source, error) { return raw.Held(held.Place, held.content) }))
 	}
 	return slices.DeleteFunc(functions, func(f Function) bool { return opts.Select != nil && !opts.Select(f.Name) }), err
 }
 
-func readSlices(read func(Options) ([]sample.Correlator, error), axis Axis, opts Options) ([]Function, error) {
-	realOptions := opts
-	if axis == FermionicFrequency {
-		realOptions.Warn = nil // It would warn that the imaginary part is left unread.
-	}
-	correlators, err := read(realOptions)
-	if err != nil {
-		return nil, err
-	}
-	functions := make([]Function, len(correlators))
-	for i, c := range correlators {
-		functions[i] = Function{Name: c.Name, Slices: c}
-	}
-	if axis != FermionicFrequency {
+// asFunctions returns what turns the outcome of a reading into functions.
+func asFunctions(axis Axis, opts Options) func(Content, error) ([]Function, error) {
+	return func(content Content, err error) ([]Function, error) {
+		words := strings.Split(strings.ReplaceAll(opts.Axes+","+opts.Columns, " ", ""), ",")
+		switch {
+		case err != nil:
+			return nil, err
+		case axis == ImaginaryTime && slices.Contains(words, string(role.Frequency)):
+			return nil, errors.New("wn marks Matsubara frequencies; give a Matsubara --kernel, or tau in its place")
+		case axis != ImaginaryTime && slices.Contains(words, string(role.Tau)):
+			return nil, errors.New("tau marks times, but the kernel is one of Matsubara frequencies; give wn in its place")
+		}
+		functions := make([]Function, len(content.Correlators))
+		for i, c := range content.Correlators {
+			if axis == FermionicFrequency && c.Imaginary == nil {
+				return nil, fmt.Errorf("%q is real, but data at fermionic frequencies must be complex; --columns and --axes take the roles im and reim", c.Name)
+			}
+			if functions[i].Name = c.Name; c.Points == nil {
+				functions[i].Slices, functions[i].Imaginary = c.Correlator, c.Imaginary
+			} else {
+				functions[i].Data = dataOf(c)
+			}
+		}
 		return functions, nil
 	}
-	opts.Column = imaginaryPart
-	imaginary, err := read(opts)
-	if err != nil {
-		return nil, fmt.Errorf("bins at fermionic frequencies must be complex: %w", err)
+}
+
+// dataOf puts the imaginary parts after the real ones, in each bin.
+func dataOf(c gather.Correlator) spectral.Data {
+	data := spectral.Data{Points: c.Points}
+	for bin := range c.Configs() {
+		if data.Bins = append(data.Bins, c.Row(bin)...); c.Imaginary != nil {
+			data.Bins = append(data.Bins, c.Imaginary[bin*c.Times:][:c.Times]...)
+		}
 	}
-	for i := range min(len(functions), len(imaginary)) {
-		functions[i].Imaginary = imaginary[i].Values
+	if c.Configs() > 1 {
+		return data
 	}
-	return functions, nil
+	data.Values, data.Errors, data.Bins = data.Bins, c.Errors, nil
+	if c.Imaginary != nil && c.ImaginaryErrors == nil {
+		data.Errors = slices.Concat(c.Errors, c.Errors)
+	} else if c.Imaginary != nil {
+		data.Errors = slices.Concat(c.Errors, c.ImaginaryErrors)
+	}
+	return data
 }
 
 // heldFile is a file's decompressed bytes.
 type heldFile struct {
-	place
-	path      string
-	container container
-	content   []byte
-	opts      Options
-}
-
-func (h heldFile) source() (*source, error) {
-	src := &source{place: h.place}
-	return src, src.unwrap(bytes.NewReader(h.content))
-}
-
-func (h heldFile) correlators(opts Options) ([]sample.Correlator, error) {
-	src, err := h.source()
-	if err = cmp.Or(opts.validate(), err); err != nil {
-		return nil, err
-	}
-	r := newReader([]string{h.path}, opts)
-	r.last = h.place
-	if err := r.readSource(src); err != nil {
-		return nil, err
-	}
-	if opts.Column != "" && !r.columnUsed {
-		return nil, h.errorf("has no column %q", opts.Column)
-	}
-	return r.correlators()
+	raw.Place
+	// text is true of text, and of binary that has no signature.
+	text    bool
+	content []byte
+	opts    Options
 }
 
 // functions returns neither functions nor an error if the file is to be read as Read does.
 func (h heldFile) functions(name, layout string, axis Axis) ([]Function, error) {
-	raw := h.container == containerText && (bytes.IndexByte(h.content, 0) >= 0 || !utf8.Valid(h.content))
-	if layout == layoutDEAC || (layout == layoutAuto && raw) {
+	binary := h.text && (bytes.IndexByte(h.content, 0) >= 0 || !utf8.Valid(h.content))
+	if layout == layoutDEAC || (layout == layoutAuto && binary) {
 		if data, ok := decodeDEAC(h.content); ok {
 			return []Function{{Name: name, Data: data}}, nil
 		} else if layout == layoutDEAC {
-			return nil, h.errorf("is not deac-cpp's input: ascending times, then as many values and errors, all as little-endian float64")
+			return nil, h.Errorf("is not deac-cpp's input: ascending times, then as many values and errors, all as little-endian float64")
 		}
 	}
 	if layout != layoutAuto && layout != layoutPoints && layout != layoutBins {
@@ -154,29 +168,21 @@ func (h heldFile) functions(name, layout string, axis Axis) ([]Function, error) 
 	table, err := h.table()
 	switch {
 	case err == nil && h.opts.Column == "":
-		return pointTable{table, h.place, h.opts.Warn}.functions(name, layout, axis)
+		return pointTable{table, h.Place, h.opts.Warn}.functions(name, layout, axis)
 	case layout == layoutAuto && (err == nil || !h.startsWithFractions()):
 		return nil, nil
 	case err == nil:
-		return nil, h.errorf("--column does not apply to --layout %s", layout)
+		return nil, h.Errorf("--column does not apply to --layout %s", layout)
 	}
 	return nil, err
 }
 
 func (h heldFile) table() (Table, error) {
-	src, err := h.source()
+	src, err := raw.Held(h.Place, h.content)
 	if err != nil {
 		return Table{}, err
 	}
-	// Warnings would be given twice if the table then went to another reader.
-	r := newReader([]string{h.path}, Options{})
-	if src.container == containerNPY {
-		return r.arrayTable(src)
-	}
-	if src.container != containerText {
-		return Table{}, h.errorf("is not a table of numbers; leave out --layout")
-	}
-	return r.textTable(src)
+	return tableOf(src, nil) // Warnings would be given twice if the table then went to the interpreter.
 }
 
 // startsWithFractions knows a damaged table of times or frequencies, which no other layout could
@@ -188,13 +194,13 @@ func (h heldFile) startsWithFractions() bool {
 		if len(cells) == 0 {
 			continue
 		}
-		if value, ok := parseNumber(cells[0], '.'); ok {
+		if value, ok := numeral.Parse(cells[0], '.'); ok {
 			if first = append(first, value); len(first) == 8 {
 				break
 			}
 		}
 	}
-	return h.container == containerText && len(first) > 1 && ascends(first) && !areWhole(first)
+	return h.text && len(first) > 1 && ascends(first) && !areWhole(first)
 }
 
 func decodeDEAC(content []byte) (spectral.Data, bool) {

@@ -9,12 +9,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/spectral"
+	"github.com/evofit/evofit/internal/format/raw"
 )
 
 // pointTable is a table that may have a row for each time or frequency.
 type pointTable struct {
 	Table
-	file place
+	file raw.Place
 	warn func(message string)
 }
 
@@ -31,7 +32,7 @@ func (t pointTable) column(index int) []float64 {
 // functions returns neither functions nor an error if the table has another layout.
 func (t pointTable) functions(name, layout string, axis Axis) ([]Function, error) {
 	if len(t.Rows) == 0 {
-		return nil, t.file.errorf("holds no numbers")
+		return nil, t.file.Errorf("holds no numbers")
 	}
 	if len(t.Header) > 2 && strings.EqualFold(t.Header[0], "q") {
 		return t.byMomentum(name, layout, axis)
@@ -53,10 +54,10 @@ func (t pointTable) functions(name, layout string, axis Axis) ([]Function, error
 	case layout == layoutAuto && areWhole(points):
 		return nil, nil // They may number configurations as well as times.
 	case layout == layoutPoints || (layout == layoutAuto && fewColumns):
-		return nil, t.file.errorf("has %d columns, which are not `τ value error`; give --layout bins if those after the first are bins, "+
+		return nil, t.file.Errorf("has %d columns, which are not `τ value error`; give --layout bins if those after the first are bins, "+
 			"or a Matsubara --kernel if they are complex", t.width())
 	case axis == FermionicFrequency:
-		return nil, t.file.errorf("has %d columns; give `ω_n Re Im error [error]`, or complex bins as a NumPy or HDF5 array", t.width())
+		return nil, t.file.Errorf("has %d columns; give `ω_n Re Im error [error]`, or complex bins as a NumPy or HDF5 array", t.width())
 	}
 	data := spectral.Data{Points: points}
 	for bin := 1; bin < t.width(); bin++ {
@@ -77,11 +78,11 @@ func (t pointTable) refuseDisorder(points []float64, layout string) error {
 		return nil
 	}
 	if len(breaks) == 0 {
-		return t.file.errorf("has one column; give `τ value error`")
+		return t.file.Errorf("has one column; give `τ value error`")
 	}
 	at := t.file
-	at.line = t.Lines[breaks[0]]
-	return at.errorf("%g follows %g; the times or frequencies in the first column must ascend", points[breaks[0]], points[breaks[0]-1])
+	at.Line = t.Lines[breaks[0]]
+	return at.Errorf("%g follows %g; the times or frequencies in the first column must ascend", points[breaks[0]], points[breaks[0]-1])
 }
 
 // single reads the columns after the first as one function's values and errors.
@@ -109,7 +110,7 @@ func (t pointTable) single(axis Axis) (spectral.Data, bool) {
 		data.Errors = t.column(reError)
 	}
 	if axis == BosonicFrequency {
-		t.warn(fmt.Sprintf("%s: column %d was taken for the imaginary part, which a symmetric spectrum lacks, and left out", t.file.file, im+1))
+		t.warn(fmt.Sprintf("%s: column %d was taken for the imaginary part, which a symmetric spectrum lacks, and left out", t.file.File, im+1))
 		return data, true
 	}
 	if data.Values = append(data.Values, t.column(im)...); t.width() > 3 {

@@ -11,7 +11,17 @@ import (
 )
 
 func functionsIn(content string, axis Axis, layout string) ([]Function, error) {
-	return ReadFunctions(DataSet{Name: "f", Paths: []string{"-"}}, axis, Options{Layout: layout, Stdin: strings.NewReader(content)})
+	return functionsWith(content, axis, Options{Layout: layout})
+}
+
+func functionsWith(content string, axis Axis, opts Options) ([]Function, error) {
+	opts.Stdin, opts.Function = strings.NewReader(content), true
+	sets, err := Group([]string{"-"}, opts)
+	if err != nil {
+		return nil, err
+	}
+	sets[0].Name = "f"
+	return ReadFunctions(sets[0], axis, opts)
 }
 
 func TestTablesOfPointsAreRead(t *testing.T) {

@@ -3,6 +3,10 @@ package format
 import (
 	"math"
 	"slices"
+
+	"github.com/evofit/evofit/internal/format/gather"
+	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/format/textfile"
 )
 
 // Table is a file's numbers, with no meaning given to its rows or columns.
@@ -17,49 +21,60 @@ type Table struct {
 	Lines []int
 }
 
-// ReadTable reads a rectangular table of numbers from text or from a two-dimensional .npy array.
+// ReadTable reads a rectangular table of numbers from text or from a file of one matrix.
 // Of the options it uses Stdin and Warn.
 func ReadTable(path string, opts Options) (Table, error) {
-	src, err := open(path, opts.Stdin)
+	src, err := raw.Open(path, opts.Stdin)
 	if err != nil {
 		return Table{}, err
 	}
-	defer src.close()
-	r := newReader([]string{path}, opts)
-	switch src.container {
-	case containerText:
-		return r.textTable(src)
-	case containerNPY:
-		return r.arrayTable(src)
-	default:
-		return Table{}, src.errorf("is not a table of numbers; give text or a .npy array")
-	}
+	defer src.Close()
+	return tableOf(src, opts.Warn)
 }
 
-func (r *reader) textTable(src *source) (Table, error) {
-	t, err := newText(src.place, src, r.warnf)
+func tableOf(src *raw.Source, warn func(string)) (Table, error) {
+	src.Warnf = gather.New(gather.Options{Warn: warn}).Warnf
+	decode, err := decoderOf(src)
+	if err != nil {
+		return Table{}, err
+	}
+	if decode == nil {
+		return textTable(src)
+	}
+	arrays, err := decode(src)
+	if err != nil {
+		return Table{}, err
+	}
+	if len(arrays) != 1 || arrays[0].Unreadable != nil || arrays[0].Axes != nil {
+		return Table{}, src.Errorf("is not a table of numbers; give text, or a file of one array")
+	}
+	return arrayTable(arrays[0])
+}
+
+func textTable(src *raw.Source) (Table, error) {
+	t, err := textfile.Read(src.Place, src, src.Warnf)
 	if err != nil {
 		return Table{}, err
 	}
 	// A spreadsheet may leave empty columns to the left.
-	width, from := len(t.head[0].kinds), 0
-	for from < width-1 && t.usualKind(from) == kindEmpty {
+	width, from := len(t.Head[0].Kinds), 0
+	for from < width-1 && t.UsualKind(from) == textfile.Empty {
 		from++
 	}
-	table := Table{Comments: t.comments}
-	if t.headings != nil {
-		table.Header = t.headings[from:width]
+	table := Table{Comments: t.Comments}
+	if t.Headings != nil {
+		table.Header = t.Headings[from:width]
 	}
-	for row, err := range t.rows() {
+	for row, err := range t.Rows() {
 		if err != nil {
 			return Table{}, err
 		}
-		values, err := t.numbers(make([]float64, 0, width-from), row, from)
+		values, err := t.Numbers(make([]float64, 0, width-from), row, from)
 		if err == nil && len(values) != width-from {
-			err = row.damagedf("the row has %d values, but line %d has %d", len(values), t.head[0].place.line, width-from)
+			err = row.Damagedf("the row has %d values, but line %d has %d", len(values), t.Head[0].Place.Line, width-from)
 		}
 		if err == nil {
-			err = r.appendRow(&table, row.place, values)
+			err = table.appendRow(row.Place, values)
 		}
 		if err != nil {
 			return Table{}, err
@@ -68,29 +83,41 @@ func (r *reader) textTable(src *source) (Table, error) {
 	return table, nil
 }
 
-func (r *reader) arrayTable(src *source) (Table, error) {
-	a, err := r.decodeNPY(src.place, "", src, nil)
-	if err != nil {
+func arrayTable(a raw.Array) (table Table, err error) {
+	size, _ := raw.Product(a.Shape)
+	if len(a.Shape) != 2 || size == 0 || size > raw.MaxValues {
+		return Table{}, a.Errorf("the array has the shape %v; a table needs rows and columns", a.Shape)
+	}
+	if err := a.Room(16 * int64(size)); err != nil {
 		return Table{}, err
 	}
-	if len(a.shape) != 2 || len(a.values) == 0 {
-		return Table{}, src.errorf("the array has the shape %v; a table needs rows and columns", a.shape)
+	var values []float64
+	if err := a.Scan(func(at int, re, _ []float64) {
+		values = slices.Grow(values, size-len(values))[:size]
+		copy(values[at:], re)
+	}); err != nil {
+		return Table{}, err
 	}
-	var table Table
-	at := src.place
-	for values := range slices.Chunk(a.values, a.shape[1]) {
-		at.line++
-		if err := r.appendRow(&table, at, values); err != nil {
-			return Table{}, err
+	at, strides := a.Place, a.Strides()
+	for i := 0; i < a.Shape[0] && err == nil; i++ {
+		row := make([]float64, a.Shape[1])
+		for j := range row {
+			row[j] = values[i*strides[0]+j*strides[1]]
 		}
+		at.Line++
+		err = table.appendRow(at, row)
 	}
-	return table, nil
+	return table, err
 }
 
-func (r *reader) appendRow(table *Table, at place, values []float64) error {
+func (table *Table) appendRow(at raw.Place, values []float64) error {
 	if i := slices.IndexFunc(values, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
-		return at.errorf("value %d is %g or empty; every value must be a finite number", i+1, values[i])
+		return at.Errorf("value %d is %g or empty; every value must be a finite number", i+1, values[i])
 	}
-	table.Rows, table.Lines = append(table.Rows, values), append(table.Lines, at.line)
-	return r.room(at, len(table.Rows)*len(values))
+	table.Rows, table.Lines = append(table.Rows, values), append(table.Lines, at.Line)
+	const every = 1 << 10
+	if len(table.Rows)%every == 0 {
+		return at.Room(8 * int64(len(table.Rows)*len(values)))
+	}
+	return nil
 }

@@ -3,9 +3,11 @@ package job
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/job/cache"
 )
 
@@ -17,8 +19,30 @@ type catalog struct {
 	examined map[*cache.Source]map[string]findings
 }
 
-// read reads every data set once, and keeps at most budget bytes of them.
+// workingCopies is how many copies of its data a fit holds at least, beside the data themselves:
+// folded, binned and whitened. A channel of 60 MiB peaks at 315 MiB.
+const workingCopies = 3
+
+// read is collect for a fit: it also refuses a channel that there is no memory to fit.
 func (j *Job) read(budget, threads int, warn func(string)) (*catalog, error) {
+	cat, err := j.collect(budget, threads, warn)
+	if err != nil {
+		return nil, err
+	}
+	largest := slices.MaxFunc(cat.channels, func(a, b *channel) int { return a.size() - b.size() })
+	return cat, raw.Place{File: largest.place()}.Room(workingCopies * 8 * int64(largest.size()))
+}
+
+// size counts the channel's numbers.
+func (c *channel) size() (numbers int) {
+	for _, m := range c.members {
+		numbers += m.parts[0].source.Sizes[m.parts[0].index]
+	}
+	return numbers
+}
+
+// collect reads every data set once, and keeps at most budget bytes of them.
+func (j *Job) collect(budget, threads int, warn func(string)) (*catalog, error) {
 	sources, byRule, err := j.sources()
 	if err != nil {
 		return nil, err
@@ -36,7 +60,11 @@ func (j *Job) read(budget, threads int, warn func(string)) (*catalog, error) {
 	if cat.channels, err = j.group(byRule); err != nil {
 		return nil, err
 	}
-	return cat, j.configure(cat.channels)
+	if err := j.configure(cat.channels); err != nil {
+		return nil, err
+	}
+	cat.pair(warn)
+	return cat, nil
 }
 
 // load fills a channel with its numbers. It must not be called for two channels at a time.
@@ -54,9 +82,9 @@ func (c *channel) fill(data map[*cache.Source][]sample.Correlator) (fit.Channel,
 	for _, m := range c.members {
 		parts := make([]sample.Correlator, len(m.parts))
 		for i, part := range m.parts {
-			parts[i] = data[part.source][part.index]
+			parts[i] = part.apply(data[part.source][part.index])
 			if !parts[i].Gaussian { // whose rows belong to no other correlator's
-				parts[i].Ensemble = cmp.Or(m.options.ensemble, parts[i].Ensemble)
+				parts[i].Ensemble = cmp.Or(m.options.ensemble, parts[i].Ensemble) + part.apart
 			}
 			parts[i].FirstT = *cmp.Or(m.options.firstT, &parts[i].FirstT)
 		}
@@ -77,5 +105,5 @@ func (c *channel) warnings() (all []string) {
 	for _, from := range c.sources {
 		all = append(all, cache.WithoutFolders(from.Warnings, from.Paths)...)
 	}
-	return all
+	return append(all, c.remarks...)
 }

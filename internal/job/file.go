@@ -66,7 +66,7 @@ func (j *Job) addChannelTable(t tomlfile.Table) {
 		e.each = j.top.each
 	}
 	if e.name != "" && !t.Has("data") && !t.Has("select") && !t.Has("each") {
-		for _, key := range []string{"average", "layout", "column"} {
+		for _, key := range []string{"average", "axes", "columns", "path", "source-time", "layout", "column"} {
 			if t.Has(key) {
 				t.Fail(key, fmt.Errorf("%s belongs in a table that makes channels: one with data or select", key))
 			}
@@ -142,6 +142,8 @@ func parseSettings(t tomlfile.Table, keys []string, allowed []Setting) Layer {
 		var values []string
 		if s.List {
 			values = t.Texts(s.Key)
+		} else if s.Words {
+			values = []string{strings.Join(t.Texts(s.Key), ",")}
 		} else {
 			values = []string{t.Text(s.Key)}
 		}

@@ -17,6 +17,8 @@ type channel struct {
 	members  []*member
 	sources  []*cache.Source
 	options  options
+	// remarks say how its configurations were paired with others.
+	remarks []string
 }
 
 // member is a correlator of a channel: one of a file, or the average of several.
@@ -32,9 +34,11 @@ type part struct {
 	source *cache.Source
 	index  int
 	sign   float64
+	pairing
 }
 
-func (p part) String() string { return fmt.Sprintf("%q of %s", p.source.Names[p.index], p.source) }
+func (p part) name() string   { return p.source.Names[p.index] }
+func (p part) String() string { return fmt.Sprintf("%q of %s", p.name(), p.source) }
 
 // place starts a message about the channel.
 func (c *channel) place() string {
@@ -91,7 +95,7 @@ func (j *Job) apply(rule *entry, sources []*cache.Source, matched map[pattern.Pa
 					byKey[k] = &channel{name: k.name, rule: rule, captures: r.captures}
 					channels = append(channels, byKey[k])
 				}
-				byKey[k].add(r, part{from, index, r.sign})
+				byKey[k].add(r, part{source: from, index: index, sign: r.sign})
 				for _, p := range r.via {
 					matched[p] = true
 				}

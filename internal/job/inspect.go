@@ -9,7 +9,7 @@ import (
 
 // Inspect reads the data as Prepare does, but describes even what could not be fitted.
 func (j *Job) Inspect(threads int, warn func(message string)) (inspect.Inspection, error) {
-	cat, err := j.read(cache.Budget, threads, warn)
+	cat, err := j.collect(cache.Budget, threads, warn)
 	if err != nil {
 		return inspect.Inspection{}, err
 	}
@@ -26,7 +26,7 @@ func (j *Job) Inspect(threads int, warn func(message string)) (inspect.Inspectio
 func (c *channel) describe(loaded fit.Channel) inspect.ChannelFacts {
 	facts := inspect.ChannelFacts{Name: c.name, Place: c.place()}
 	for _, from := range c.sources {
-		facts.Files = append(facts.Files, from.Paths...)
+		facts.Files, facts.Roles = append(facts.Files, from.Paths...), append(facts.Roles, from.Roles...)
 	}
 	var names []string
 	for i, correlator := range loaded.Correlators {

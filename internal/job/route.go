@@ -1,12 +1,11 @@
 package job
 
 import (
-	"cmp"
+	"encoding/json"
 	"fmt"
 	"maps"
 	"slices"
 
-	"github.com/evofit/evofit/internal/format"
 	"github.com/evofit/evofit/internal/job/cache"
 	"github.com/evofit/evofit/internal/job/pattern"
 )
@@ -71,15 +70,16 @@ func (j *Job) sources() (all []*cache.Source, byRule [][]*cache.Source, err erro
 	readers := map[*cache.Source][]*entry{}
 	for i := range j.rules {
 		rule := &j.rules[i]
-		sets, err := cache.DataSets(rule.data)
+		how := resolve(j.top.settings, rule.settings, j.flags)
+		options := how.format()
+		sets, err := cache.DataSets(rule.data, options)
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s%w", rule.place, err)
 		}
-		how := resolve(j.top.settings, rule.settings, j.flags)
-		options := format.Options{Layout: how.reading.Layout, Column: how.reading.Column, FirstT: how.firstT}
+		way, _ := json.Marshal([]any{how.reading, how.firstT}) // plain values
 		var own []*cache.Source
 		for _, set := range sets {
-			key := fmt.Sprintf("%q %q %d", set, how.reading, *cmp.Or(how.firstT, new(-1)))
+			key := fmt.Sprintf("%q %q %s", set.Name, set.Paths, way)
 			from := byKey[key]
 			if from == nil {
 				from = &cache.Source{DataSet: set, Options: options}

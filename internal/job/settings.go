@@ -7,6 +7,7 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/format"
+	"github.com/evofit/evofit/internal/format/role"
 	"github.com/evofit/evofit/internal/job/suggest"
 	"github.com/evofit/evofit/island"
 )
@@ -23,11 +24,22 @@ type options struct {
 
 // reading holds the settings that say what a file holds.
 type reading struct {
-	Layout string `json:"layout,omitempty"`
-	Column string `json:"column,omitempty"`
+	Axes       string `json:"axes,omitempty"`
+	Columns    string `json:"columns,omitempty"`
+	Path       string `json:"path,omitempty"`
+	SourceTime *int   `json:"source_time,omitempty"`
+	Layout     string `json:"layout,omitempty"`
+	Column     string `json:"column,omitempty"`
 }
 
-func (o options) validate() error { return errors.Join(o.fit.Validate(), o.search.Validate()) }
+func (o options) validate() error {
+	return errors.Join(o.format().Validate(), o.fit.Validate(), o.search.Validate())
+}
+
+func (o options) format() format.Options {
+	r := o.reading
+	return format.Options{Axes: r.Axes, Columns: r.Columns, Path: r.Path, SourceTime: r.SourceTime, Layout: r.Layout, Column: r.Column, FirstT: o.firstT}
+}
 
 // Setting is one choice that users can make, as the flag --Key or as the key Key of a job file.
 type Setting struct {
@@ -38,6 +50,8 @@ type Setting struct {
 	Choices []string
 	// Switch marks a flag that takes no value, and List one that may be repeated.
 	Switch, List bool
+	// Words marks a value of words with commas between them, which a job file may give as a list.
+	Words bool
 
 	perCorrelator bool
 	set           setter
@@ -61,6 +75,14 @@ func Sections() []Section {
 }
 
 var readingSettings = []Setting{
+	{Key: "axes", Usage: "the `ROLES` of an array's axes, such as cfg,t,sink,source: cfg, t, reim, avg, _ or a label", Words: true,
+		set: field(checked(role.ParseAxes), func(o *options) *string { return &o.reading.Axes })},
+	{Key: "columns", Usage: "the `ROLES` of a table's columns, such as R,t,value: those of --axes, and value, im and error", Words: true,
+		set: field(checked(role.ParseColumns), func(o *options) *string { return &o.reading.Columns })},
+	{Key: "path", Usage: "the roles of the parts of a file's or dataset's name, as a `PATTERN` such as 'pi_dt_{avg}.{cfg}.h5'",
+		set: field(checked(role.ParsePath), func(o *options) *string { return &o.reading.Path })},
+	{Key: "source-time", Usage: "shift the source from time `N` to 0 (default: from the file or the data)",
+		set: field(optional(integer(0)), func(o *options) **int { return &o.reading.SourceTime })},
 	{Key: "first-t", Usage: "the first column is at time `N` (default: the file's, or 0)", perCorrelator: true,
 		set: field(optional(integer(0)), func(o *options) **int { return &o.firstT })},
 	{Key: "layout", Usage: "read an ambiguous table as this `KIND`", Choices: format.Layouts(),

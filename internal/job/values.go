@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/format/numeral"
 )
 
 const (
@@ -51,6 +52,14 @@ func optional(parse func(string) (int, error)) func(string) (*int, error) {
 }
 
 func text(value string) (string, error) { return value, nil }
+
+// checked keeps a value as it was typed, if parse accepts it.
+func checked[T any](parse func(string) (T, error)) func(string) (string, error) {
+	return func(value string) (string, error) {
+		_, err := parse(value)
+		return value, err
+	}
+}
 
 func boolean(value string) (bool, error) {
 	on, err := strconv.ParseBool(value)
@@ -125,9 +134,8 @@ func digitsOr(digits string, otherwise int) int {
 }
 
 var (
-	priorName     = regexp.MustCompile(`^E(o?)(\d{1,3})=(.*)$`)
-	plusMinus     = regexp.MustCompile(`^(.+?)(?:\+-|\+/-|±)(.+)$`)
-	parenthesised = regexp.MustCompile(`^(\d*\.?(\d*))\((\d*\.?\d*)\)([eE][-+]?\d+)?$`)
+	priorName = regexp.MustCompile(`^E(o?)(\d{1,3})=(.*)$`)
+	plusMinus = regexp.MustCompile(`^(.+?)(?:\+-|\+/-|±)(.+)$`)
 )
 
 func priors(values []string) ([]fit.Prior, error) {
@@ -150,20 +158,13 @@ func priors(values []string) ([]fit.Prior, error) {
 	return all, nil
 }
 
-// estimate reads "0.41+-0.02" or "0.41(2)". Digits in parentheses count in the mean's last place,
-// unless they have a point of their own, as in "3.1(1.2)".
+// estimate reads "0.41+-0.02" or "0.41(2)".
 func estimate(value string) (mean, width float64, ok bool) {
-	var meanText, widthText string
-	scale := 1.0
-	if parts := plusMinus.FindStringSubmatch(value); parts != nil {
-		meanText, widthText = parts[1], parts[2]
-	} else if parts := parenthesised.FindStringSubmatch(value); parts != nil {
-		meanText, widthText = parts[1]+parts[4], parts[3]+parts[4]
-		if !strings.Contains(parts[3], ".") {
-			scale = math.Pow10(len(parts[2]))
-		}
+	parts := plusMinus.FindStringSubmatch(value)
+	if parts == nil {
+		return numeral.WithError([]byte(value))
 	}
-	mean, meanErr := number(meanText)
-	width, widthErr := number(widthText)
-	return mean, width / scale, meanErr == nil && widthErr == nil
+	mean, meanErr := number(parts[1])
+	width, widthErr := number(parts[2])
+	return mean, width, meanErr == nil && widthErr == nil
 }

@@ -9,6 +9,7 @@ This package runs the evofit program and reads its results. It has no numerics o
 """
 
 from ._channel import Channel, Samples
+from ._data import with_roles_joined as _with_roles_joined
 from ._errors import EvofitError, EvofitWarning, InputError
 from ._gvar_data import without_gvars as _without_gvars
 from ._result import Result, load
@@ -40,11 +41,12 @@ def fit(data: object, **options: object) -> Result[Channel]:
     array of gvars over time, or a dict of them: means with their covariance.
 
     Each option is a flag of `evofit fit`, with `_` for `-`: `tmin=3`, `first_t=1`, `each=True`,
-    `select=["Ds", "etas"]`, `channel={"pion": "pi.*"}`. `out="DIR"` keeps the result and its report.
+    `select=["Ds", "etas"]`, `channel={"pion": "pi.*"}`, `axes="i,j,cfg,t"`.
+    `out="DIR"` keeps the result and its report.
 
     Raises InputError for bad data or options, and FitError if a channel or the run fails.
     """
-    return _run("fit", *_without_gvars(data, options))
+    return _run("fit", *_without_gvars(data, _with_roles_joined(options)))
 
 
 def spectrum(data: object, **options: object) -> Result[Spectrum]:
@@ -59,5 +61,5 @@ def spectrum(data: object, **options: object) -> Result[Spectrum]:
 
     Raises InputError for bad data or options, and FitError if a channel or the run fails.
     """
-    with _staged(data, options) as (files, flags):
+    with _staged(data, _with_roles_joined(options)) as (files, flags):
         return _run("spectrum", files, flags)

@@ -33,6 +33,14 @@ def as_paths(data: object, scratch: Path) -> list[str]:
     return [str(scratch / "data.npz")]
 
 
+def with_roles_joined(options: Mapping[str, object]) -> dict[str, object]:
+    """Lets `axes` and `columns` be sequences, which would otherwise become repeated flags."""
+    return {
+        name: ",".join(map(str, value)) if name in ("axes", "columns") and isinstance(value, (list, tuple)) else value
+        for name, value in options.items()
+    }
+
+
 def _write_npz(path: Path, correlators: Mapping[str, object]) -> None:
     """Unlike numpy.savez, takes any name, even "file"."""
     with zipfile.ZipFile(path, "w") as archive:

@@ -24,7 +24,9 @@ def without_gvars(data: object, options: Mapping[str, object]) -> tuple[object, 
     columns = _samples(np.concatenate([array.ravel() for array in arrays.values()]))
     parts = np.split(columns, np.cumsum([array.size for array in arrays.values()])[:-1], axis=1)
     samples = {key: part.reshape(-1, *array.shape) for (key, array), part in zip(arrays.items(), parts, strict=True)}
-    return samples, {"layout": "matrix", **options, "resampled": "bootstrap"}
+    # The user's axes are those of the gvars, before which the samples' axis now stands.
+    reading = {"axes": f"cfg,{options['axes']}"} if options.get("axes") else {"layout": options.get("layout", "matrix")}
+    return samples, {**options, **reading, "resampled": "bootstrap"}
 
 
 def _holds_gvars(values: object) -> bool:

@@ -30,6 +30,8 @@ def staged(data: object, options: Mapping[str, object]) -> Iterator[tuple[object
             flags["default_model"] = saved("model.npy", _columns(_arrays(model)))
         if isinstance(data, tuple) and not all(isinstance(item, (str, os.PathLike)) for item in data):
             table, flags["layout"], covariance = _table(_arrays(data), str(flags.get("kernel")))
+            if flags.get("axes") or flags.get("columns"):
+                raise InputError("a tuple of arrays has its roles already; leave out `axes` and `columns`")
             if covariance is not None:
                 flags["covariance"] = saved("covariance.npy", covariance)
             data = saved("data.npy", table)

@@ -29,6 +29,16 @@ def test_every_kind_of_data_gives_the_same_fit(pion, pion_file):
         np.testing.assert_allclose(energies(data)[:2], expected[:2], rtol=1e-3, err_msg=str(type(data)))
 
 
+def test_axes_are_found_or_stated(pion):
+    expected = energies(pion)
+    np.testing.assert_array_equal(energies(pion.T), expected)
+    sources = np.stack([pion, pion, pion, pion])
+    with pytest.raises(evofit.InputError, match="give --axes i,cfg,t"):
+        evofit.fit(sources)
+    stated = evofit.fit(sources, axes=["avg", "cfg", "t"], bootstrap=100, errors="best")
+    np.testing.assert_allclose(stated.channel.energies[0], expected[0], rtol=1e-6)
+
+
 def test_options_become_flags(pion):
     data = {"a.1": pion, "b/γ": 2 * pion, "c": 3 * pion}
     result = evofit.fit(data, select=["a*", "b*"], each=True, tmin=np.int64(4), tmax=None, first_t=0, bootstrap=120)

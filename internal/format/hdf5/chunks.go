@@ -64,8 +64,8 @@ func (x *chunkIndex) readTree(address uint64) {
 
 func (x *chunkIndex) readModernIndex(c *cursor, d dataset, flags int) {
 	const (
-		unfilteredEdges, filteredSingle = 1, 2
-		single, implicit, fixedArray    = 1, 2, 3
+		unfilteredEdges, filteredSingle                     = 1, 2
+		single, implicit, fixedArray, extensibleArray, tree = 1, 2, 3, 4, 5
 	)
 	f := x.file
 	if flags&unfilteredEdges != 0 {
@@ -91,8 +91,18 @@ func (x *chunkIndex) readModernIndex(c *cursor, d dataset, flags int) {
 		if header := c.address(); header != undefined {
 			x.readFixedArray(header, x.grid(d.limits))
 		}
+	case extensibleArray:
+		c.skip(5) // what the array's header repeats
+		if header := c.address(); header != undefined {
+			x.readExtensibleArray(header, d)
+		}
+	case tree:
+		c.skip(6) // likewise
+		if header := c.address(); header != undefined {
+			x.readRecords(header)
+		}
 	default:
-		f.refuse("axes of unlimited length in the newest file layout", repack("-l CONTI"))
+		f.damaged("data layout")
 	}
 }
 
@@ -119,15 +129,15 @@ func (x *chunkIndex) readFixedArray(header uint64, grid []uint64) {
 		first := page * pageSize
 		size := min(pageSize, count-first) * entrySize
 		if written[page/8]&(0x80>>(page%8)) != 0 {
-			x.readEntries(f.read(address, size), int(entrySize), first, grid)
+			x.readEntries(f.read(address, size), int(entrySize), first, func(i uint64) []uint64 { return x.origin(i, grid) })
 		}
 		address += size + checksumSize
 	}
 }
 
-func (x *chunkIndex) readEntries(c *cursor, entrySize int, first uint64, grid []uint64) {
+func (x *chunkIndex) readEntries(c *cursor, entrySize int, first uint64, origin func(entry uint64) []uint64) {
 	for i := first; len(c.rest) > 0; i++ {
-		entry := chunk{origin: x.origin(i, grid), address: c.address(), size: x.chunkBytes}
+		entry := chunk{origin: origin(i), address: c.address(), size: x.chunkBytes}
 		if rest := entrySize - x.file.offsetSize; rest != 0 {
 			entry.size, entry.skipped = c.uint(rest-4), c.uint(4)
 		}
@@ -166,6 +176,7 @@ func coordinates(n uint64, shape []uint64) []uint64 {
 // must not pass for measurements.
 func (x *chunkIndex) covering(shape []uint64) []chunk {
 	chunks := slices.DeleteFunc(x.chunks, func(c chunk) bool { return c.address == undefined || !within(c.origin, shape) })
+	slices.SortFunc(chunks, func(a, b chunk) int { return slices.Compare(a.origin, b.origin) })
 	grid := x.grid(shape)
 	if wanted := product(grid...); uint64(len(chunks)) < wanted {
 		x.file.fail("only %d of its %d chunks were written; was the program that wrote the file killed?", len(chunks), wanted)

@@ -1,15 +1,16 @@
 package hdf5
 
 import (
-	"encoding/binary"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
+
+	"github.com/evofit/evofit/internal/format/raw"
 )
 
 // The classes of datatypes that this package tells apart.
 const (
+	classInteger  = 0
 	classFloat    = 1
 	classString   = 3
 	classCompound = 6
@@ -22,23 +23,16 @@ const (
 type datatype struct {
 	class, size int
 	// parts holds a real number, or the real and imaginary parts of a complex one.
-	parts []float
+	parts []number
 	// unreadable names a type that may well hold correlators, but is not understood.
 	unreadable     string
 	variableString bool
 }
 
-// float is an IEEE 754 number within an element.
-type float struct {
-	offset, size int
-	order        binary.ByteOrder
-}
-
-func (n float) decode(element []byte) float64 {
-	if n.size == 4 {
-		return float64(math.Float32frombits(n.order.Uint32(element[n.offset:])))
-	}
-	return math.Float64frombits(n.order.Uint64(element[n.offset:]))
+// number is an IEEE 754 number or an integer within an element.
+type number struct {
+	raw.Binary
+	offset int
 }
 
 type typeHeader struct{ class, version, flags, size int }
@@ -52,6 +46,11 @@ func parseDatatype(c *cursor) datatype {
 	h := parseTypeHeader(c)
 	t := datatype{class: h.class, size: h.size}
 	switch h.class {
+	case classInteger:
+		const bigEndian, signed = 1, 1 << 3
+		if n := (raw.Binary{Kind: map[bool]byte{true: 'i', false: 'u'}[h.flags&signed != 0], Size: h.size, BigEndian: h.flags&bigEndian != 0}); n.Known() {
+			t.parts = []number{{Binary: n}}
+		}
 	case classFloat:
 		t.addFloat(c, h, 0)
 	case classCompound:
@@ -73,21 +72,18 @@ func (t *datatype) addFloat(c *cursor, h typeHeader, offset int) {
 	const bigEndian, vaxOrder = 1, 1 << 6
 	// Bit offset, precision, the place and size of exponent and mantissa, and the exponent's bias.
 	ieee := map[int]string{
+		2: "\x00\x00\x10\x00\x0a\x05\x00\x0a\x0f\x00\x00\x00",
 		4: "\x00\x00\x20\x00\x17\x08\x00\x17\x7f\x00\x00\x00",
 		8: "\x00\x00\x40\x00\x34\x0b\x00\x34\xff\x03\x00\x00",
 	}
 	if string(c.bytes(12)) != ieee[h.size] || h.flags&vaxOrder != 0 {
-		t.unreadable = fmt.Sprintf("%d-bit numbers that are neither float32 nor float64", 8*h.size)
+		t.unreadable = fmt.Sprintf("%d-bit numbers that are not float16, float32 or float64", 8*h.size)
 		return
 	}
 	if offset+h.size > t.size {
 		c.file.damaged("datatype")
 	}
-	n := float{offset: offset, size: h.size, order: binary.LittleEndian}
-	if h.flags&bigEndian != 0 {
-		n.order = binary.BigEndian
-	}
-	t.parts = append(t.parts, n)
+	t.parts = append(t.parts, number{raw.Binary{Kind: 'f', Size: h.size, BigEndian: h.flags&bigEndian != 0}, offset})
 }
 
 func (t *datatype) addNativeComplex(c *cursor, h typeHeader) {

@@ -1,4 +1,4 @@
-// Package hdf5 reads correlators from HDF5 files, in pure Go.
+// Package hdf5 decodes the arrays of HDF5 files, in pure Go.
 //
 // It follows the HDF5 File Format Specification, version 4.0, and knows the parts that hold arrays
 // of floating-point numbers. A selected dataset that needs any other part is refused by name.
@@ -14,13 +14,10 @@ const (
 	maxDepth = 64
 	// maxRank is the format's own limit on the number of axes.
 	maxRank = 32
-	// maxNames bounds the correlators that a file may offer, and maxSeries those of one dataset.
-	maxNames  = 1 << 20
-	maxSeries = 1 << 16
+	// maxNames bounds the datasets of a file.
+	maxNames = 1 << 20
 	// maxNameBytes bounds the length of a path.
 	maxNameBytes = 4096
-	// maxValues bounds the numbers loaded from a file.
-	maxValues = 1 << 30
 	// maxChunkBytes bounds a decoded chunk.
 	maxChunkBytes = 1 << 30
 	// maxExpansion is the most that deflate can achieve.

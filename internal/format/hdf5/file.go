@@ -16,12 +16,6 @@ const (
 	undefined = math.MaxUint64
 )
 
-// Is says whether a file that starts with head is HDF5.
-func Is(head []byte) bool {
-	_, found := findSuperblock(bytes.NewReader(head), int64(len(head)))
-	return found
-}
-
 func findSuperblock(r io.ReaderAt, size int64) (int64, bool) {
 	mark := make([]byte, len(signature))
 	for offset := int64(0); offset < size; offset = max(firstUserBlock, 2*offset) {
@@ -82,7 +76,7 @@ func (f *file) readSuperblock(c *cursor, actualSize uint64) {
 		f.fail("the file is cut short: it has %d of its %d bytes; was it copied in part, or its writer killed?", actualSize, end)
 	}
 	if version < 2 {
-		c.skip(2 * f.offsetSize) // driver information, and the root's name
+		c.skip(f.offsetSize + f.lengthSize) // driver information, and the root's name
 	}
 	f.root = c.address()
 }
@@ -100,7 +94,7 @@ func (f *file) damaged(structure string) {
 
 // refuse names a sound feature that this package lacks.
 func (f *file) refuse(feature, remedy string) {
-	f.fail("evofit cannot read HDF5 with %s; %s", feature, remedy)
+	f.fail("%w", refusal(feature, remedy))
 }
 
 func repack(options string) string { return "convert it with: h5repack " + options + " OLD.h5 NEW.h5" }

@@ -76,7 +76,7 @@ func (f *file) globalObject(reference *cursor) []byte {
 	if length == 0 {
 		return nil
 	}
-	entrySize := uint64(8 + f.lengthSize)
+	entrySize := uint64(8 + f.lengthSize + padding(f.lengthSize))
 	c := f.read(address, entrySize)
 	c.expect("GCOL\x01", "heap")
 	c.skip(3)

@@ -3,18 +3,21 @@ package hdf5
 import (
 	"archive/zip"
 	"bytes"
+	"cmp"
+	"encoding/binary"
 	"encoding/json"
+	"errors"
+	"fmt"
 	"io/fs"
 	"math"
 	"os"
-	"path/filepath"
+	"reflect"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
-	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/format/raw"
 )
 
 func must[T any](value T, err error) T {
@@ -30,12 +33,46 @@ func samples() fs.FS {
 	return must(zip.NewReader(bytes.NewReader(archive), int64(len(archive))))
 }
 
-func read(content []byte, opts Options) ([]sample.Correlator, error) {
-	return Read(bytes.NewReader(content), int64(len(content)), opts)
+// scanned is an array with its numbers.
+type scanned struct {
+	Shape  []int
+	Re, Im []float64
 }
 
-func named(name string) Options {
-	return Options{Select: func(other string) bool { return other == name }}
+func decode(content []byte) ([]raw.Array, error) {
+	src, err := raw.Held(raw.Place{File: "file"}, content)
+	if err != nil || !Is(src) {
+		return nil, cmp.Or(err, errors.New("not recognised"))
+	}
+	return Decode(src)
+}
+
+func scan(a raw.Array) (s scanned, err error) {
+	if s.Shape = a.Shape; a.Unreadable != nil {
+		return s, a.Unreadable
+	}
+	size, _ := raw.Product(a.Shape)
+	err = a.Scan(func(at int, re, im []float64) {
+		if s.Re == nil {
+			s.Re = make([]float64, size)
+		}
+		if s.Im == nil && im != nil {
+			s.Im = make([]float64, size)
+		}
+		if copy(s.Re[at:], re); im != nil {
+			copy(s.Im[at:], im)
+		}
+	})
+	return s, err
+}
+
+func read(content []byte) (map[string]scanned, error) {
+	arrays, err := decode(content)
+	all := map[string]scanned{}
+	for i := 0; i < len(arrays) && err == nil; i++ {
+		all[arrays[i].Name], err = scan(arrays[i])
+	}
+	return all, err
 }
 
 func TestStoredSamplesLoadValueForValue(t *testing.T) { checkSamples(t, samples()) }
@@ -56,28 +93,17 @@ func checkSamples(t *testing.T, folder fs.FS) {
 	for _, name := range names {
 		t.Run(name, func(t *testing.T) {
 			var want struct {
-				Error       string
-				Correlators map[string][][]float64
+				Error  string
+				Arrays map[string]scanned
 			}
 			if err := json.Unmarshal(must(fs.ReadFile(folder, strings.TrimSuffix(name, "h5")+"json")), &want); err != nil {
 				t.Fatal(err)
 			}
-			content := must(fs.ReadFile(folder, name))
-			if !Is(content) {
-				t.Error("not recognised")
-			}
-			got, err := read(content, Options{})
+			got, err := read(must(fs.ReadFile(folder, name)))
 			if want.Error != "" {
 				expectError(t, err, want.Error)
-				return
-			}
-			if err != nil || len(got) != len(want.Correlators) {
-				t.Fatalf("got %d correlators and error %v, want %d", len(got), err, len(want.Correlators))
-			}
-			for _, c := range got {
-				if rows := want.Correlators[c.Name]; c.Configs() != len(rows) || !slices.Equal(c.Values, slices.Concat(rows...)) {
-					t.Errorf("%q is %v, want %v", c.Name, c.Values, rows)
-				}
+			} else if err != nil || !reflect.DeepEqual(got, want.Arrays) {
+				t.Errorf("got %.300s and the error %v, want %.300s", fmt.Sprint(got), err, fmt.Sprint(want.Arrays))
 			}
 		})
 	}
@@ -90,108 +116,54 @@ func expectError(t *testing.T, err error, pattern string) {
 	}
 }
 
-func TestSelectAppliesBeforeLoading(t *testing.T) {
-	got, err := read(must(fs.ReadFile(samples(), "virtual.h5")), named("source"))
-	if err != nil || len(got) != 1 {
-		t.Errorf("an unreadable dataset that was not selected gave %d correlators and error %v", len(got), err)
+func TestAnUnreadableDatasetSpoilsNoOther(t *testing.T) {
+	arrays := must(decode(must(fs.ReadFile(samples(), "virtual.h5"))))
+	_, err := scan(arrays[0])
+	expectError(t, err, "virtual")
+	if _, err := scan(arrays[1]); err != nil {
+		t.Error(err)
 	}
 }
 
-func TestImaginaryPartsAgreeBetweenEncodings(t *testing.T) {
-	content := must(fs.ReadFile(samples(), "types_earliest.h5"))
-	imaginary := func(name string) ([]sample.Correlator, error) {
-		return read(content, Options{Select: named(name).Select, Imaginary: true})
-	}
-	want := must(imaginary("complex"))[0].Values
-	if slices.Equal(want, must(read(content, named("complex")))[0].Values) {
-		t.Error("the imaginary part equals the real part")
-	}
-	for _, name := range []string{"im_re", "pairs"} {
-		if got := must(imaginary(name))[0].Values; !slices.Equal(got, want) {
-			t.Errorf("%s: got %v, want %v", name, got, want)
+func TestAxesKeepTheirLabels(t *testing.T) {
+	for _, name := range []string{"matrices_earliest.h5", "matrices_latest.h5", "sizes_8_4_matrices.h5"} {
+		if got := must(decode(must(fs.ReadFile(samples(), name))))[1].Axes; !slices.Equal(got, []string{"t", "source", "sink", "config"}) {
+			t.Errorf("%s has the labels %q", name, got)
 		}
 	}
-	_, err := imaginary("committed")
-	expectError(t, err, "no imaginary part")
 }
 
 func TestDamageIsNamed(t *testing.T) {
 	content := must(fs.ReadFile(samples(), "hadrons_earliest.h5"))
-	_, err := read(content[:len(content)-1], Options{})
+	_, err := read(content[:len(content)-1])
 	expectError(t, err, "cut short")
 
-	value := math.Float64bits(must(read(content, Options{}))[0].Values[0])
-	stored := make([]byte, 8)
-	for i := range stored {
-		stored[i] = byte(value >> (8 * i))
-	}
-	content[bytes.Index(content, stored)] ^= 1
-	_, err = read(content, Options{})
+	first := must(read(content))["meson/Gamma5.Gamma5"].Re[0]
+	content[bytes.Index(content, binary.LittleEndian.AppendUint64(nil, math.Float64bits(first)))] ^= 1
+	_, err = read(content)
 	expectError(t, err, `"meson/meson_0/corr".*checksum`)
 }
 
-func TestNamesSortByTheirNumbers(t *testing.T) {
-	want := []string{"a", "c2", "c2x", "c010", "c11", "cfg_20", "cfg_100"}
-	got := slices.Clone(want)
-	slices.Reverse(got)
-	if slices.SortFunc(got, compareNames); !slices.Equal(got, want) {
-		t.Errorf("got %v", got)
-	}
-}
-
-func referenceFile(t *testing.T, name string) []byte {
-	folder := os.Getenv("EVOFIT_REFERENCE_DATA")
-	if folder == "" {
-		t.Skip("EVOFIT_REFERENCE_DATA is not set")
-	}
-	return must(os.ReadFile(filepath.Join(folder, "correlators", name)))
-}
-
-func TestRealFileMatchesItsTextCopy(t *testing.T) {
-	want := map[string][]float64{}
-	for line := range strings.Lines(string(referenceFile(t, "hpqcd_etas_Ds/etas_Ds.txt"))) {
-		if fields := strings.Fields(line); len(fields) > 1 && fields[0][0] != '#' {
-			for _, field := range fields[1:] {
-				want[fields[0]] = append(want[fields[0]], must(strconv.ParseFloat(field, 64)))
-			}
-		}
-	}
-	got := must(read(referenceFile(t, "hpqcd_etas_Ds/etas-Ds.h5"), Options{Select: func(name string) bool { return want[name] != nil }}))
-	if len(got) != len(want) {
-		t.Fatalf("got %d correlators, want %d", len(got), len(want))
-	}
-	for _, c := range got {
-		if c.Configs() != 225 || !slices.Equal(c.Values, want[c.Name]) {
-			t.Errorf("%s differs from its text copy", c.Name)
-		}
-	}
-}
-
-func TestRealMatrixIsSymmetric(t *testing.T) {
-	got := must(read(referenceFile(t, "stump_close_levels/correlator_matrix.hdf5"), Options{}))
-	if len(got) != 9 || got[1].Name != "Correlator Matrix.0.1" || got[1].Times != 33 || got[1].Configs() != 1612 {
-		t.Fatalf("got %d correlators, the second %q with %d slices", len(got), got[1].Name, got[1].Times)
-	}
-	if !slices.Equal(got[1].Values, got[3].Values) || slices.Equal(got[1].Values, got[2].Values) {
-		t.Error("element 0.1 must equal 1.0, and differ from 0.2")
-	}
-}
-
-func FuzzRead(f *testing.F) {
+func FuzzDecode(f *testing.F) {
 	folder := samples()
 	for _, name := range must(fs.Glob(folder, "*.h5")) {
 		f.Add(must(fs.ReadFile(folder, name)))
 	}
 	f.Fuzz(func(t *testing.T, content []byte) {
-		correlators, _ := read(content, Options{})
-		values := 0
-		for _, c := range correlators {
-			if values += len(c.Values); c.Configs() == 0 || len(c.Values) != c.Configs()*c.Times {
-				t.Errorf("%q has %d values in rows of %d", c.Name, len(c.Values), c.Times)
+		arrays, _ := decode(content)
+		for _, a := range arrays {
+			size, _ := raw.Product(a.Shape)
+			seen := 0
+			if a.Unreadable != nil || a.Scan(func(at int, re, _ []float64) {
+				if seen += len(re); at < 0 || at+len(re) > size {
+					t.Fatalf("%q gave %d numbers from %d on, of %d", a.Name, len(re), at, size)
+				}
+			}) != nil {
+				continue
 			}
-		}
-		if values > maxExpansion*len(content) {
-			t.Errorf("%d bytes gave %d values", len(content), values)
+			if seen != size || size > maxExpansion*len(content) {
+				t.Errorf("%d bytes gave %d numbers of %d", len(content), seen, size)
+			}
 		}
 	})
 }

@@ -45,14 +45,14 @@ func (d dataset) blocks() []block {
 		}
 		whole.open = func() io.Reader { return bytes.NewReader(data) }
 	case class == contiguous:
-		whole.open = f.openRange(c.address(), c.length(), size)
+		whole.open = f.openRange(c.address(), c.length(), size, size/max(1, product(d.shape[:len(d.shape)-1]...)))
 	default:
 		f.damaged("data layout")
 	}
 	return []block{whole}
 }
 
-func (f *file) openRange(address, size, wantedSize uint64) func() io.Reader {
+func (f *file) openRange(address, size, wantedSize, rowSize uint64) func() io.Reader {
 	const bufferSize = 1 << 16
 	if address == undefined {
 		f.fail("its values were never written; was the program that wrote the file killed?")
@@ -64,7 +64,11 @@ func (f *file) openRange(address, size, wantedSize uint64) func() io.Reader {
 		return nil
 	}
 	return func() io.Reader {
-		return bufio.NewReaderSize(io.NewSectionReader(f.reader, int64(address), int64(size)), int(min(size, bufferSize)))
+		section := io.NewSectionReader(f.reader, int64(address), int64(size))
+		if size == rowSize {
+			return section
+		}
+		return bufio.NewReaderSize(section, int(min(size, bufferSize)))
 	}
 }
 

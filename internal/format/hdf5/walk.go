@@ -3,10 +3,9 @@ package hdf5
 import (
 	"cmp"
 	"fmt"
-	"path"
-	"regexp"
 	"slices"
-	"strings"
+
+	"github.com/evofit/evofit/internal/format/numeral"
 )
 
 // entry is a dataset that may hold correlators, or a link to another file.
@@ -39,7 +38,7 @@ func (f *file) walk(group object, prefix, alias string, ancestors []uint64, foun
 		f.fail("groups are nested more than %d deep, which is the limit", maxDepth)
 	}
 	links := group.links()
-	slices.SortFunc(links, func(a, b link) int { return compareNames(a.name, b.name) })
+	slices.SortFunc(links, func(a, b link) int { return numeral.Compare(a.name, b.name) })
 	for _, l := range links {
 		e := entry{path: prefix + l.name, name: prefix + l.name, external: l.external}
 		if len(e.path) > maxNameBytes || len(*found) >= maxNames {
@@ -53,7 +52,7 @@ func (f *file) walk(group object, prefix, alias string, ancestors []uint64, foun
 		}
 		if l.external {
 			*found = append(*found, e)
-		} else if slices.Contains(ancestors, l.address) {
+		} else if slices.Contains(ancestors, l.address) || e.path == "#subsystem#" { // MATLAB's own
 			continue
 		} else if o := f.readObject(l.address); !o.has(messageLayout) {
 			f.walk(o, e.path+"/", gammaName(o, prefix), append(ancestors, l.address), found)
@@ -69,9 +68,9 @@ func newDataset(o object) dataset {
 	return d
 }
 
-// holdsNumbers is false for text, integers and scalars, which describe correlators at most.
+// holdsNumbers is false for text, scalars and tables of integers. A vector of those may list times.
 func (d dataset) holdsNumbers() bool {
-	return (len(d.element.parts) > 0 || d.element.unreadable != "") && product(d.shape...) > 1
+	return (len(d.element.parts) > 0 || d.element.unreadable != "") && (d.element.class != classInteger || len(d.shape) == 1) && product(d.shape...) > 1
 }
 
 // gammaName names a Hadrons meson by its gamma matrices, since its number differs between runs.
@@ -86,33 +85,3 @@ func gammaName(group object, prefix string) string {
 	}
 	return fmt.Sprintf("%s%s.%s", prefix, sink[0], source[0])
 }
-
-var configurationName = regexp.MustCompile(`(?i)^(?:cfg|cnfg|conf|config|configuration|traj|trajectory)[-_. ]?\d+$`)
-
-// withoutConfiguration removes a part such as "cfg_100" from a path, and says whether there was one.
-func withoutConfiguration(name string) (string, bool) {
-	parts := strings.Split(name, "/")
-	i := slices.IndexFunc(parts, configurationName.MatchString)
-	if i < 0 {
-		return name, false
-	}
-	return cmp.Or(path.Join(slices.Delete(parts, i, i+1)...), "correlator"), true
-}
-
-// compareNames orders the numbers within names by their value: cfg20 comes before cfg100.
-func compareNames(a, b string) int {
-	for x, y := a, b; x != "" && y != ""; {
-		m, n := leadingDigits(x), leadingDigits(y)
-		if m == 0 || n == 0 {
-			m, n = 1, 1
-		}
-		p, q := strings.TrimLeft(x[:m], "0"), strings.TrimLeft(y[:n], "0")
-		if order := cmp.Or(cmp.Compare(len(p), len(q)), strings.Compare(p, q)); order != 0 {
-			return order
-		}
-		x, y = x[m:], y[n:]
-	}
-	return strings.Compare(a, b)
-}
-
-func leadingDigits(s string) int { return len(s) - len(strings.TrimLeft(s, "0123456789")) }

@@ -1,4 +1,4 @@
-"""Writes files with NumPy, gvar and pyerrors, and beside them the values that each must give.
+"""Writes files with NumPy, h5py, SciPy, gvar and pyerrors, and beside them the values that each must give.
 
 Usage: write_samples.py FOLDER
 """
@@ -10,8 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import gvar
+import h5py
 import numpy as np
 import pyerrors as pe
+import scipy.io
 from numpy.typing import NDArray
 
 Samples = NDArray[Any]
@@ -38,7 +40,7 @@ def elements(name: str, matrix: Samples) -> dict[str, Samples]:
 
 
 def write_numpy(a: Samples, b: Samples, matrix: Samples) -> None:
-    for dtype in ["<f8", ">f8", "<f4", ">f4", "<c16", ">c8"]:
+    for dtype in ["<f8", ">f8", "<f2", "<f4", ">f4", "<c16", ">c8"]:
         name = dtype.replace("<", "little_").replace(">", "big_")
         array = (a + 1e-3j * b if "c" in dtype else a).astype(dtype)
         np.save(expect(f"{name}.npy", {name: array.real}), array)
@@ -60,6 +62,35 @@ def write_numpy(a: Samples, b: Samples, matrix: Samples) -> None:
     expect("each.*.npy", {"each": a})
     for config, row in enumerate(a):
         np.save(folder / f"each.{5 * config}.npy", row)
+
+
+def write_hdf5(a: Samples, b: Samples, matrix: Samples) -> None:
+    with h5py.File(expect("axes.h5", elements("V", matrix) | elements("labelled", matrix)), "w") as file:
+        file["V"] = file["labelled"] = matrix.transpose(1, 2, 3, 0)
+        for axis, label in enumerate(["sink", "source", "time", "config"]):
+            file["labelled"].dims[axis].label = label
+    with h5py.File(expect("times.h5", {"light/a": a, "light/b": b}, FirstT=3), "w") as file:
+        file.update({"light/a": a, "light/b": np.stack([b, 0 * b], axis=-1), "t": np.arange(3, TIMES + 3)})
+        file["masses"] = [0.1, 0.2, 0.3]
+    with h5py.File(expect("groups.h5", {"pion": a, "kaon": b}), "w") as file:
+        for config in range(CONFIGS):
+            file[f"cfg_{5 * config}/pion"], file[f"kaon/{5 * config}"] = a[config], b[config]
+
+
+def write_matlab(a: Samples, b: Samples, matrix: Samples) -> None:
+    cell = np.empty(2, dtype=object)
+    cell[:] = [a, b]
+    content = {"V": matrix, "s": {"z": a + 1e-3j * b, "beta": 6.0, "note": "text"}, "c": cell, "t": np.arange(TIMES)}
+    wanted = elements("V", matrix) | {"s/z": a, "c/1": a, "c/2": b}
+    scipy.io.savemat(expect("v6.mat", wanted), content)
+    scipy.io.savemat(expect("v7.mat", wanted), content, do_compression=True)
+    # As MATLAB's -v7.3 does it: a user block with its header, and each array with its axes reversed.
+    path = expect("v73.mat", elements("V", matrix))
+    with h5py.File(path, "w", userblock_size=512) as file:
+        file["V"] = np.rec.fromarrays([matrix.T, 0 * matrix.T], names="real,imag")
+        file["V"].attrs["MATLAB_class"] = np.bytes_("double")
+    with open(path, "r+b") as start:
+        start.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\x00\x02IM")
 
 
 def write_gvar(a: Samples, b: Samples) -> None:
@@ -105,6 +136,8 @@ def write_pyerrors(a: Samples, b: Samples, matrix: Samples) -> None:
 
 first, second, two_by_two = correlator(), correlator(), correlator(2, 2)
 write_numpy(first, second, two_by_two)
+write_hdf5(first, second, two_by_two)
+write_matlab(first, second, two_by_two)
 write_gvar(first, second)
 write_pyerrors(first, second, two_by_two)
 (folder / "expected").write_text(json.dumps(expected))

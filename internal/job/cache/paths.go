@@ -51,7 +51,7 @@ func (p Path) files() ([]string, error) {
 }
 
 // DataSets expands the globs, and gathers the files that belong together.
-func DataSets(paths []Path) ([]format.DataSet, error) {
+func DataSets(paths []Path, opts format.Options) ([]format.DataSet, error) {
 	var all []string
 	for _, path := range paths {
 		files, err := path.files()
@@ -60,5 +60,5 @@ func DataSets(paths []Path) ([]format.DataSet, error) {
 		}
 		all = append(all, files...)
 	}
-	return format.Group(all)
+	return format.Group(all, opts)
 }

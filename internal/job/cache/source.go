@@ -3,14 +3,16 @@ package cache
 import (
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/internal/format"
+	"github.com/evofit/evofit/internal/format/gather"
+	"github.com/evofit/evofit/internal/format/interpret"
 )
 
 // Source is a data set, and the way to read it.
@@ -22,7 +24,12 @@ type Source struct {
 
 	// The first reading fills in the names of the correlators it was offered, and of those it kept.
 	Offered, Names []string
-	digest         [sha256.Size]byte
+	// Identities has the configurations of each that it kept. Rows without numbers are only counted.
+	Identities []*gather.Identity
+	// Sizes counts the numbers of each.
+	Sizes  []int
+	Roles  []interpret.Finding
+	digest [sha256.Size]byte
 	// Warnings are what the reader said on that reading.
 	Warnings []string
 }
@@ -39,41 +46,45 @@ func (s *Source) String() string {
 }
 
 // read returns the wanted correlators, and the names of all.
-func (s *Source) read(warn func(string)) (kept []sample.Correlator, offered []string, err error) {
-	var mutex sync.Mutex
-	verdicts := map[string]bool{}
-	keep := func(name string) bool {
-		mutex.Lock()
-		defer mutex.Unlock()
+func (s *Source) read(warn func(string)) (content format.Content, offered []string, err error) {
+	verdicts, seen := map[string]bool{}, map[string]bool{}
+	options := s.Options
+	options.Select = func(name string) bool {
 		verdict, known := verdicts[name]
 		if !known {
-			name = strings.Clone(name)
 			verdict = s.Wanted(name)
-			verdicts[name], offered = verdict, append(offered, name)
+			verdicts[strings.Clone(name)] = verdict
 		}
 		return verdict
 	}
-	options := s.Options
-	options.Select, options.Warn = keep, warn
-	kept, err = format.Read(s.Paths, options)
-	slices.Sort(offered)
-	return kept, offered, err
+	options.Offer, options.Warn = func(name string) { seen[strings.Clone(name)] = true }, warn
+	content, err = s.Read(options)
+	return content, slices.Sorted(maps.Keys(seen)), err
 }
 
-func (s *Source) readFirst() (correlators []sample.Correlator, err error) {
-	note := func(message string) { s.Warnings = append(s.Warnings, message) }
-	if correlators, s.Offered, err = s.read(note); err != nil {
+func (s *Source) readFirst() ([]sample.Correlator, error) {
+	content, offered, err := s.read(func(message string) { s.Warnings = append(s.Warnings, message) })
+	if err != nil {
 		return nil, err
 	}
-	for _, c := range correlators {
-		s.Names = append(s.Names, c.Name)
+	s.Offered, s.Roles = offered, content.Roles
+	for i, c := range content.Correlators {
+		own := c.Identity
+		if own.IDs == nil && !c.Gaussian {
+			own.Counted = c.Configs()
+		}
+		s.Names, s.Sizes, s.Identities = append(s.Names, c.Name), append(s.Sizes, len(c.Values)), append(s.Identities, &own)
+		if last := s.Identities[max(0, i-1)]; last.Counted == own.Counted && last.Origin == own.Origin && slices.Equal(last.IDs, own.IDs) {
+			s.Identities[i] = last
+		}
 	}
-	s.digest = Digest(correlators)
-	return correlators, nil
+	s.digest = Digest(content.Samples())
+	return content.Samples(), nil
 }
 
 func (s *Source) readAgain() ([]sample.Correlator, error) {
-	correlators, _, err := s.read(nil)
+	content, _, err := s.read(nil)
+	correlators := content.Samples()
 	if err == nil && Digest(correlators) != s.digest {
 		return nil, fmt.Errorf("%s changed during the run; fit a copy of data that are still being written", s)
 	}

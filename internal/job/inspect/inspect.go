@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/format/interpret"
 	"github.com/evofit/evofit/internal/job/suggest"
 	"github.com/evofit/evofit/internal/snr"
 )
@@ -25,6 +26,8 @@ type ChannelFacts struct {
 	// Matrix is a value for --matrix that the correlators' names suggest.
 	Matrix      string            `json:"matrix,omitempty"`
 	Correlators []CorrelatorFacts `json:"correlators"`
+	// Roles says what each axis, column or part of a name was taken for, and why.
+	Roles []interpret.Finding `json:"roles"`
 
 	// Place names the files in a few words.
 	Place string `json:"-"`

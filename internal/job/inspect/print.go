@@ -7,12 +7,17 @@ import (
 	"strings"
 	"text/tabwriter"
 
+	"github.com/evofit/evofit/internal/format/interpret"
 	"github.com/evofit/evofit/internal/printable"
 )
 
-// Print writes a table for each channel.
+// Print writes a table for each channel, or a summary of many.
 func (in Inspection) Print(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', tabwriter.DiscardEmptyColumns)
+	if len(in.Channels) > mostChannels {
+		in.printSummary(table)
+		return table.Flush()
+	}
 	for i, c := range in.Channels {
 		if i > 0 {
 			fmt.Fprintln(table)
@@ -25,8 +30,24 @@ func (in Inspection) Print(w io.Writer) error {
 		if c.Matrix != "" {
 			fmt.Fprintf(table, "  The names form a matrix: try --matrix '%s'\n", strings.ReplaceAll(printable.Line(c.Matrix), "'", `'\''`))
 		}
+		if i == 0 || c.Place != in.Channels[i-1].Place {
+			printRoles(table, c.Roles, "How it was read:")
+		}
 	}
 	return table.Flush()
+}
+
+func printRoles(w io.Writer, roles []interpret.Finding, heading string) {
+	const most = 40
+	if len(roles) > 0 {
+		fmt.Fprintln(w, " ", heading)
+	}
+	for i, f := range roles[:min(len(roles), most)] {
+		if i > 0 && f.Of == roles[i-1].Of {
+			f.Of = " "
+		}
+		fmt.Fprintf(w, "    %s\t%s\t%s\t%s\n", printable.Line(f.Of), printable.Line(f.Part), printable.Line(string(f.Role)), printable.Line(f.Why))
+	}
 }
 
 func (f CorrelatorFacts) cells() []string {

@@ -35,9 +35,12 @@ type Request struct {
 
 // Input says how files become functions of τ.
 type Input struct {
-	Layout string `json:"layout,omitempty"`
-	Column string `json:"column,omitempty"`
-	FirstT *int   `json:"first_t,omitempty"`
+	Axes    string `json:"axes,omitempty"`
+	Columns string `json:"columns,omitempty"`
+	Path    string `json:"path,omitempty"`
+	Layout  string `json:"layout,omitempty"`
+	Column  string `json:"column,omitempty"`
+	FirstT  *int   `json:"first_t,omitempty"`
 	// TauStep is the time between slices, or 0 to work it out.
 	TauStep float64 `json:"tau_step,omitempty"`
 	// TauMin and TauMax bound the times, or the Matsubara frequencies, that are used.
@@ -140,11 +143,12 @@ func (r *Request) readModel(warn func(string)) error {
 }
 
 func (r Request) readChannels(warn func(string)) (channels []spectral.Channel, warnings [][]string, err error) {
-	sets, err := cache.DataSets(cache.Paths("", r.Paths))
+	in := r.Input
+	options := format.Options{Axes: in.Axes, Columns: in.Columns, Path: in.Path, Layout: in.Layout, Column: in.Column, FirstT: in.FirstT, Function: true}
+	sets, err := cache.DataSets(cache.Paths("", r.Paths), options)
 	if err != nil {
 		return nil, nil, err
 	}
-	options := format.Options{Layout: r.Input.Layout, Column: r.Input.Column, FirstT: r.Input.FirstT}
 	patterns, err := pattern.CompileAll(r.Select)
 	if err != nil {
 		return nil, nil, fmt.Errorf("--select: %w", err)

@@ -23,7 +23,7 @@ RE_IM = np.dtype([("re", "<f8"), ("im", "<f8")])
 
 
 def numbers(*shape: int) -> NDArray[np.float64]:
-    """Eighths, which are exact in float32 and short in JSON."""
+    """Eighths, which are exact in float16 and short in JSON."""
     return RANDOM.integers(-999, 999, shape) / 8
 
 
@@ -57,15 +57,14 @@ def storage(file: h5py.File) -> Expected:
 
 def types(file: h5py.File) -> Expected:
     expected: Expected = {}
-    for dtype in ["<f4", ">f4", "<f8", ">f8"]:
+    for dtype in ["<f2", "<f4", ">f4", "<f8", ">f8"]:
         expected |= put(file, f"float{dtype}", 2, 4, dtype=dtype)
     real, imaginary = numbers(2, 2, 4)
     file["complex"] = real + 1j * imaginary
     file["im_re"] = np.rec.fromarrays([imaginary, real], dtype=[("im", ">f4"), ("re", "<f8")])
-    file["pairs"] = np.stack([real, imaginary], axis=-1)
     file["named_type"] = np.dtype("<f8")
     file.create_dataset("committed", data=real, dtype=file["named_type"])
-    return expected | dict.fromkeys(["complex", "im_re", "pairs", "committed"], real)
+    return expected | {"complex": real + 1j * imaginary, "im_re": real + 1j * imaginary, "committed": real}
 
 
 def native_complex(file: h5py.File) -> Expected:
@@ -73,7 +72,7 @@ def native_complex(file: h5py.File) -> Expected:
     kind = h5py.h5t.COMPLEX_IEEE_F64LE
     dataset = h5py.h5d.create(file.id, b"z", kind, h5py.h5s.create_simple(data.shape))
     dataset.write(h5py.h5s.ALL, h5py.h5s.ALL, data, mtype=kind)
-    return {"z": data.real}
+    return {"z": data}
 
 
 def groups(file: h5py.File) -> Expected:
@@ -81,7 +80,8 @@ def groups(file: h5py.File) -> Expected:
     file["light/loop"] = file["light"]
     file["alias"] = h5py.SoftLink("/with space")
     file["hard"] = file["with space"]
-    file["note"], file["beta"], file["numbers"], file["masses"] = "text", 6.0, np.ones((3, 3), int), [0.1, 0.2, 0.3]
+    file["note"], file["beta"], file["numbers"] = "text", 6.0, np.ones((3, 3), int)
+    file["t"] = expected["t"] = np.arange(-2, 2, dtype=">i2")
     file["empty"] = h5py.Empty("f8")
     file.create_group("ordered", track_order=True)
     for i in range(12):
@@ -96,7 +96,7 @@ def matrices(file: h5py.File) -> Expected:
     file["labelled"] = data.transpose(3, 1, 2, 0)
     for axis, label in enumerate(["t", "source", "sink", "config"]):
         file["labelled"].dims[axis].label = label
-    return {f"{name}.{i}.{j}": data[:, i, j] for name in file for i in range(2) for j in range(2)}
+    return {name: file[name][()] for name in file}
 
 
 def hadrons(file: h5py.File) -> Expected:
@@ -109,15 +109,8 @@ def hadrons(file: h5py.File) -> Expected:
         group.attrs["gamma_snk"], group.attrs["gamma_src"] = np.array([sink], text), np.array([source], text)
         data = np.rec.fromarrays(numbers(2, 8), dtype=RE_IM)
         group.create_dataset("corr", data=data, chunks=(8,), fletcher32=True)
-        expected[f"meson/{sink}.{source}"] = data["re"][None]
+        expected[f"meson/{sink}.{source}"] = data["re"] + 1j * data["im"]
     return expected
-
-
-def group_per_configuration(file: h5py.File) -> Expected:
-    data = numbers(3, 6)
-    for number, row in zip([20, 100, 1000], data, strict=True):
-        file[f"cfg_{number}/pion"] = row
-    return {"pion": data}
 
 
 def many_datasets(file: h5py.File) -> Expected:
@@ -133,9 +126,19 @@ def many_chunks(file: h5py.File) -> Expected:
     return {"plain": data, "packed": data, "lzf": data.round(1)}
 
 
-def unlimited(file: h5py.File) -> Expected | str:
-    expected = put(file, "c", 5, 4, maxshape=(None, 4), chunks=(2, 4))
-    return expected if file.libver[0] == "earliest" else "unlimited length.*h5repack -l CONTI"
+def unlimited(file: h5py.File) -> Expected:
+    return (
+        put(file, "rows", 5, 4, maxshape=(None, 4), chunks=(2, 4))
+        | put(file, "middle", 3, 30, 3, maxshape=(4, None, 3), chunks=(1, 1, 2), compression="gzip")
+        | put(file, "both", 5, 7, maxshape=(None, None), chunks=(2, 3))
+        | put(file, "both_packed", 5, 7, maxshape=(None, None), chunks=(2, 3), fletcher32=True)
+    )
+
+
+def long_growth(file: h5py.File) -> Expected:
+    """Enough chunks for super blocks, for data blocks in pages, and for a deep tree."""
+    rows = put(file, "rows", 70_000, 2, maxshape=(None, 2), chunks=(1, 1))
+    return rows | put(file, "both", 300, 40, maxshape=(None, None), chunks=(1, 1))
 
 
 def scale_offset(file: h5py.File) -> str:
@@ -156,9 +159,9 @@ def external_link(file: h5py.File) -> str:
     return "links to other files"
 
 
-def half_precision(file: h5py.File) -> str:
-    put(file, "c", 3, 4, dtype="f2")
-    return "16-bit numbers"
+def long_double(file: h5py.File) -> str:
+    put(file, "c", 3, 4, dtype=np.longdouble)
+    return "128-bit numbers"
 
 
 def half_written(file: h5py.File) -> str:
@@ -167,32 +170,48 @@ def half_written(file: h5py.File) -> str:
 
 
 def huge_and_empty(file: h5py.File) -> str:
-    file.create_dataset("c", (10**9, 64), "f8")
+    file.create_dataset("c", (10**6, 64), "f8")
     return "never written"
 
 
 def cases(large: bool) -> Iterator[tuple[str, Writer, dict[str, Any]]]:
     writers: list[Writer] = [storage, types, groups, matrices, hadrons, unlimited, half_written]
-    for writer in writers + [many_datasets, many_chunks] * large:
+    for writer in writers + [many_datasets, many_chunks, long_growth] * large:
         for version in ["earliest", "latest"] + ["v108", "v110"] * large:
-            if writer is not unlimited or version != "v108":
-                yield f"{writer.__name__}_{version}", writer, {"libver": version}
-    for writer in [group_per_configuration, scale_offset, virtual, external_link, half_precision, huge_and_empty]:
+            yield f"{writer.__name__}_{version}", writer, {"libver": version}
+    for writer in [scale_offset, virtual, external_link, long_double, huge_and_empty]:
         yield writer.__name__, writer, {}
-    yield "user_block", hadrons, {"userblock_size": 1024}
+    yield "user_block", hadrons, {"userblock_size": 8192}
+    for offsets, lengths in [(4, 8), (8, 4)] + [(4, 4)] * large:
+        for writer in [matrices, hadrons] + [unlimited, storage] * large:
+            yield f"sizes_{offsets}_{lengths}_{writer.__name__}", writer, {"sizes": (offsets, lengths)}
     if hasattr(h5py.h5t, "COMPLEX_IEEE_F64LE"):
         yield "native_complex", native_complex, {"libver": "latest"}
+
+
+def created(path: Path, options: dict[str, Any]) -> h5py.File:
+    if "sizes" not in options:
+        return h5py.File(path, "w", **options)
+    creation, access = h5py.h5p.create(h5py.h5p.FILE_CREATE), h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    creation.set_sizes(*options["sizes"])
+    access.set_libver_bounds(h5py.h5f.LIBVER_EARLIEST, h5py.h5f.LIBVER_LATEST)
+    return h5py.File(h5py.h5f.create(bytes(path), fcpl=creation, fapl=access))
+
+
+def described(array: NDArray[Any]) -> dict[str, Any]:
+    imaginary = array.imag.ravel().tolist() if np.iscomplexobj(array) else None
+    return {"shape": array.shape, "re": array.real.ravel().tolist(), "im": imaginary}
 
 
 def main() -> None:
     folder = Path(sys.argv[1])
     for name, writer, options in cases("--large" in sys.argv):
-        with h5py.File(folder / f"{name}.h5", "w", **options) as file:
+        with created(folder / f"{name}.h5", options) as file:
             expected = writer(file)
         if isinstance(expected, str):
             answer: dict[str, Any] = {"error": expected}
         else:
-            answer = {"correlators": {key: rows.tolist() for key, rows in expected.items()}}
+            answer = {"arrays": {key: described(array) for key, array in expected.items()}}
         (folder / f"{name}.json").write_text(json.dumps(answer) + "\n")
 
 
