@@ -101,6 +101,10 @@ linters:
             - *simd
             - *series
             - &posterior github.com/evofit/evofit/fit/internal/posterior
+        gevp:
+          <<: *layer
+          files: ["${base-path}/fit/internal/gevp/**"]
+          allow: [*fit-spec, *fit-sample, *simd, *notes, *series, github.com/evofit/evofit/fit/internal/model, github.com/evofit/evofit/internal/stream]
         lsq:
           <<: *layer
           files: ["${base-path}/fit/internal/lsq/**"]
