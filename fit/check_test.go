@@ -26,6 +26,11 @@ func TestBadInputNamesTheCause(t *testing.T) {
 		"one of auto, cosh":        func(ch *fit.Channel) { ch.Settings.Model = "tanh" },
 		"no correlator matches":    func(ch *fit.Channel) { ch.Settings.Matrix = "V.{i}{j}" },
 		`a correlator "C", but`:    func(ch *fit.Channel) { ch.Settings.Correlators = map[string]fit.Shape{"C": {TMin: new(3)}} },
+		"operators needs a matrix": func(ch *fit.Channel) { ch.Settings.Operators = []string{"0"} },
+		"add --gevp":               func(ch *fit.Channel) { ch.Settings.T0 = new(3) },
+		"between 0 and 3":          func(ch *fit.Channel) { ch.Settings.Thermal = new(math.NaN()) },
+		"only one of --thermal":    func(ch *fit.Channel) { ch.Settings.Thermal, ch.Settings.Constant = new(0.1), true },
+		"only near the period 96":  func(ch *fit.Channel) { ch.Settings.Model, ch.Settings.Period = "baryon", 96 },
 		"gevp needs a matrix":      func(ch *fit.Channel) { ch.Settings.GEVP = true },
 	} {
 		ch := channelOf(fit.Settings{}, meson().measure("c"))
@@ -72,6 +77,11 @@ func oddChannel(seed uint64) fit.Channel {
 		func() {
 			ch.Settings.Correlators = map[string]fit.Shape{names[min(1, len(names)-1)]: {TMin: new(rng.IntN(last))}}
 		},
+		func() { ch.Settings.Model = "baryon" },
+		func() { ch.Settings.Thermal, ch.Settings.Constant = new(3*rng.Float64()), false },
+		func() { ch.Settings.Matrix, ch.Settings.GEVP = "m.{i}{j}", true },
+		func() { ch.Settings.Matrix, ch.Settings.GEVP, ch.Settings.T0 = "m.{i}{j}", true, new(rng.IntN(last)) },
+		func() { ch.Settings.Matrix, ch.Settings.GEVP, ch.Settings.TD = "m.{i}{j}", true, new(rng.IntN(last)) },
 		func() { ch.Correlators[0] = sample.Correlator.Bin(ch.Correlators[0], 2) },
 	} {
 		if sometimes() {

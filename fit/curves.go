@@ -23,9 +23,13 @@ func (s *summarizer) curves(best *forms.Form, i int) (points, masses []Point) {
 	first, last := c.Range(0)
 	for k, site := range slices.Backward(whole.Sites) {
 		t := site.T
-		skipped := t > first && t < last && !c.Admits(t)
+		skipped := t > first && t < last && c.Index(t) < 0
 		points = append(points, Point{T: t, Value: whole.Mean[k], Error: whole.StdErr[k], Fit: s.modelAt(best, i, t), Skipped: skipped})
-		later := whole.Index(t + step)
+		next := t + step
+		if s.Traits.Backward && 2*t > c.Sink {
+			next = t - step
+		}
+		later := whole.Index(next)
 		if later < 0 {
 			continue
 		}
@@ -34,7 +38,7 @@ func (s *summarizer) curves(best *forms.Form, i int) (points, masses []Point) {
 		a, b := whole.StdErr[k]/whole.Mean[k], whole.StdErr[later]/whole.Mean[later]
 		scatter := math.Sqrt(max(0, a*a+b*b-2*a*b*simd.Dot(whole.Deviations[k], whole.Deviations[later])))
 		if stdErr := model.EffectiveMass(symmetry, t, step, ratio*(1+scatter)) - mass; mass > 0 && simd.Finite(stdErr) {
-			fitted := model.EffectiveMass(symmetry, t, step, s.modelAt(best, i, t)/s.modelAt(best, i, t+step))
+			fitted := model.EffectiveMass(symmetry, t, step, s.modelAt(best, i, t)/s.modelAt(best, i, next))
 			masses = append(masses, Point{T: t, Value: mass, Error: stdErr, Fit: fitted})
 		}
 	}

@@ -69,19 +69,3 @@ func TestMatrixMayBeNegativeOrStaggered(t *testing.T) {
 		}
 	}
 }
-
-func TestGEVPRouteFitsTheDiagonal(t *testing.T) {
-	result := fitted(t, fit.Settings{Matrix: "V.{i}{j}", GEVP: true}, matrixElements("V.%s%s", positive)...)
-	wantEnergies(t, result, matrixEnergies[:2]...)
-	for level, c := range result.Correlators {
-		largest := c.Terms[0]
-		for _, term := range c.Terms {
-			if term.State < 2 && term.Amplitude > largest.Amplitude {
-				largest = term
-			}
-		}
-		if c.Name != fmt.Sprintf("gevp.%d", level) || largest.State != level {
-			t.Errorf("%s has the terms %+v; want it ruled by state %d", c.Name, c.Terms, level)
-		}
-	}
-}

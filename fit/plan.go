@@ -46,6 +46,8 @@ type planned struct {
 	IslandShares []float64 `json:"island_shares"`
 	// Tunings is empty if the rows are refits of the best form.
 	Tunings []*posterior.Tuning `json:"tunings,omitempty"`
+	// Higher holds the plans of a GEVP's levels after the first.
+	Higher []Plan `json:"higher,omitempty"`
 }
 
 // ChainRows is the number of consecutive rows that come from one Markov chain, or 1 if there are no
@@ -60,6 +62,9 @@ func (plan Plan) ChainRows() int {
 // Plan refits what the islands found, explores the neighbouring forms and ranges, and tunes the
 // chains that start from them.
 func (p *Problem) Plan(search Search) Plan {
+	if p.levels != nil {
+		return p.levels.plan(search)
+	}
 	outcome := forms.Gather(p.core, search.Islands, search.Others)
 	plan := Plan{Resamples: resample.Count(p.core), planned: planned{Version: planVersion, Forms: outcome.Forms, Priors: outcome.Priors}}
 	plan.Summary, plan.IslandShares = summarizeSearch(search, outcome)
@@ -110,11 +115,15 @@ func summarizeSearch(search Search, outcome forms.Outcome) (summary SearchSummar
 	return summary, shares
 }
 
+var errForeignPlan = errors.New("the plan does not belong to this channel")
+
 // CheckPlan says why a plan that came from elsewhere cannot belong to this problem, if it cannot.
 func (p *Problem) CheckPlan(plan Plan) error {
-	foreign := errors.New("the plan does not belong to this channel")
+	if p.levels != nil {
+		return p.levels.checkPlan(plan)
+	}
 	if plan.Version != planVersion || len(plan.Forms) == 0 || plan.Resamples != resample.Count(p.core) || len(plan.IslandShares) != len(plan.Forms[0].States) {
-		return foreign
+		return errForeignPlan
 	}
 	for _, f := range plan.Forms {
 		if err := p.CheckGenotype(&f.Genotype); err != nil {
@@ -125,14 +134,14 @@ func (p *Problem) CheckPlan(plan Plan) error {
 		if len(f.Match) != len(plan.Forms[0].States) || len(f.Errors) != len(f.States) || slices.Max(f.Match) >= len(f.States) ||
 			f.Start != p.core.Choices.Start && !slices.Contains(p.core.Starts(), f.Start) || !reflect.DeepEqual(canonical.Genotype, f.Genotype) ||
 			!p.core.Traits.Sparse && f.Parameters() != len(f.States)*(1+len(f.Rows)) {
-			return foreign
+			return errForeignPlan
 		}
 	}
 	if err := (Settings{Priors: plan.Priors}).Validate(); err != nil {
 		return err
 	}
 	if len(plan.Tunings) > 0 && !p.sampler(plan).Accepts(plan.Tunings) {
-		return foreign
+		return errForeignPlan
 	}
 	return nil
 }

@@ -10,15 +10,26 @@ import (
 // Problem is a channel's likelihood. It does not change once made, so goroutines may share it.
 type Problem struct {
 	core *lsq.Problem
+	// levels is nil unless the channel is diagonalised. The core is then the first level's.
+	levels *levels
+	// higher marks one of those levels, but for the first. What lies below it is known.
+	higher bool
 }
 
 // NewProblem builds the likelihood of a channel from the setup that Survey chose for it.
 func NewProblem(ch Channel, setup Setup) (*Problem, error) {
+	if ch.Settings.Matrix != "" {
+		if a, err := assemble(ch); err != nil {
+			return nil, err
+		} else if a.GEVP {
+			return newLevelsProblem(ch, a, setup.Diagonal)
+		}
+	}
 	core, err := survey.Problem(ch, setup.choices)
 	if err != nil {
 		return nil, err
 	}
-	return &Problem{core}, core.Space.Check(&setup.Pilot.Genotype)
+	return &Problem{core: core}, core.Space.Check(&setup.Pilot.Genotype)
 }
 
 // Space returns the genotypes that a search of this problem may visit.
@@ -38,5 +49,5 @@ func (p *Problem) Dof(g *genome.Genotype) int {
 // Subset returns the problem of count rows from first on, as if they were the whole channel. It
 // is for searching only. The rows must exist, and the problem's space must not be factorised.
 func (p *Problem) Subset(first, count int) *Problem {
-	return &Problem{ladder.Subset(p.core, first, count)}
+	return &Problem{core: ladder.Subset(p.core, first, count)}
 }

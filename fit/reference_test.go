@@ -46,6 +46,19 @@ func TestRealDataAgreeWithTheirReferences(t *testing.T) {
 			levels: []level{{false, 0, 0.25616, 0.00028}, {false, 1, 0.787, 0.011}, {false, 2, 1.126, 0.034}},
 		},
 		{file: "pyerrors_jpsi_matrix/jpsi.txt", settings: fit.Settings{Matrix: "V.{i}{j}"}, model: "cosh", levels: []level{{false, 0, 1.0209, 0.0026}}},
+		{
+			file: "hpqcd_etab_matrix/etab_1s0.txt", firstT: new(1), settings: fit.Settings{Matrix: "1s0.{i}{j}", GEVP: true}, model: "exp",
+			levels: []level{{false, 0, 0.25616, 0.00028}, {false, 1, 0.787, 0.011}, {false, 2, 1.126, 0.034}},
+		},
+		{
+			file: "pyerrors_jpsi_matrix/jpsi.txt", settings: fit.Settings{Matrix: "V.{i}{j}", GEVP: true}, model: "cosh",
+			levels: []level{{false, 0, 1.0209, 0.0026}},
+		},
+		{
+			file: "stump_close_levels/correlator_matrix.hdf5", model: "exp",
+			settings: fit.Settings{Shape: fit.Shape{TMax: new(24)}, Matrix: "Correlator Matrix.{i}.{j}", GEVP: true},
+			levels:   []level{{false, 0, 2.15246, 0.00089}, {false, 1, 2.17874, 0.00092}, {false, 2, 2.18834, 0.00089}},
+		},
 		{file: "pyerrors_6cfg/corr.txt", model: "cosh", levels: []level{{false, 0, 0.22331, 0.00066}}, warning: "only 6 bins"},
 		{
 			file: "hadron_samplecf/pion.txt", settings: fit.Settings{Shape: fit.Shape{Period: 48}}, model: "cosh",

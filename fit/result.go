@@ -24,12 +24,14 @@ type Result struct {
 	// Warnings need the user's attention. Notes say what was chosen from the data.
 	Warnings []string `json:"warnings"`
 	Notes    []string `json:"notes"`
-	// States ascend in energy.
+	// States ascend in energy. After a GEVP its levels come first, and then all other states.
 	States      []State         `json:"states"`
 	Correlators []CorrelatorFit `json:"correlators"`
-	// Operators holds the factorised amplitudes of a matrix fit.
-	Operators  []OperatorFit `json:"operators,omitempty"`
-	Statistics Statistics    `json:"statistics,omitzero"`
+	// Operators holds the overlaps of a matrix.
+	Operators []OperatorFit `json:"operators,omitempty"`
+	// GEVP is present if the matrix was diagonalised.
+	GEVP       *GEVP      `json:"gevp,omitempty"`
+	Statistics Statistics `json:"statistics,omitzero"`
 	// Unseen is present with the default errors.
 	Unseen *Unseen `json:"unseen,omitempty"`
 	// Forms lists the best fit from each of several first times, heaviest first.
@@ -51,12 +53,15 @@ type State struct {
 	Oscillating bool       `json:"oscillating"`
 	// Spectrum is that of [genome.State].
 	Spectrum uint8 `json:"spectrum,omitempty"`
+	// Backward marks a baryon's parity partner, which runs backwards from the period.
+	Backward bool `json:"backward,omitempty"`
 	// Resolved says that this is one state, as far as the data can tell, and no blend of several.
 	Resolved bool `json:"resolved"`
-	// Spare marks a level beyond those that the search found. The data say little of it, but the
-	// errors allow for it, and a row of the samples needs it to be a whole spectrum.
+	// Spare marks a level beyond those that the search found, or those of a GEVP. The data say little
+	// of it, but the errors allow for it, and a row of the samples needs it to be a whole spectrum.
 	Spare bool `json:"spare,omitempty"`
-	// IslandShare is the fraction of islands whose best fit holds this state.
+	// IslandShare is the fraction of islands whose best fit holds this state. After a GEVP the islands
+	// search only the first level's correlator.
 	IslandShare float64 `json:"island_share"`
 }
 
@@ -66,6 +71,8 @@ type Term struct {
 	State     int     `json:"state"`
 	Amplitude float64 `json:"amplitude"`
 	Error     float64 `json:"error"`
+	// Phase, in radians, is that of an overlap of a complex matrix. Amplitude is then its modulus.
+	Phase float64 `json:"phase,omitempty"`
 	// Spare marks a term that the search did not need, which the errors still allow for.
 	Spare bool `json:"spare,omitempty"`
 }
@@ -85,16 +92,22 @@ type Estimate struct {
 }
 
 // CorrelatorFit describes one correlator as Σ amplitude·s(t)·[exp(-E·t) ± exp(-E·(Period-t))],
-// where s(t) is (-1)^t for an oscillating state and otherwise 1.
+// where s(t) is (-1)^t for an oscillating state and otherwise 1. In the model "baryon" a state
+// has only one of the two exponentials: the second if it is backward.
 type CorrelatorFit struct {
 	Name   string `json:"name"`
 	Model  string `json:"model"`
 	Period int    `json:"period,omitempty"`
 	TMin   int    `json:"tmin"`
 	TMax   int    `json:"tmax"`
-	Terms  []Term `json:"terms"`
-	// Constant is present when Settings.Constant asks for it.
+	// Gap holds the first and last slice between a baryon's two signals, which are not fitted.
+	Gap   [2]int `json:"gap,omitzero"`
+	Terms []Term `json:"terms"`
+	// Constant is present when the settings or the data ask for it. It multiplies
+	// cosh(Thermal·(t - Period/2)), or sinh(Thermal·(Period/2 - t)) in the model "sinh", or
+	// exp(-Thermal·t) where there is no period.
 	Constant *Estimate `json:"constant,omitempty"`
+	Thermal  float64   `json:"thermal,omitempty"`
 	// Points and EffectiveMass cover the folded data inside the fit range and out.
 	Points        []Point `json:"points,omitempty"`
 	EffectiveMass []Point `json:"effective_mass,omitempty"`
@@ -107,15 +120,44 @@ type Point struct {
 	Error float64 `json:"error"`
 	// Fit is the best form's value. It is 0 where the form gives none.
 	Fit float64 `json:"fit"`
-	// Skipped marks a slice between TMin and TMax that Settings.Times leaves out.
+	// Skipped marks a slice between TMin and TMax that Settings.Times or the Gap leaves out.
 	Skipped bool `json:"skipped,omitempty"`
 }
 
 // OperatorFit holds one operator's overlaps z, where element ij of the matrix has the amplitude
-// z_i·z_j.
+// z_i·z_j, or z_i times the conjugate of z_j.
 type OperatorFit struct {
 	Name  string `json:"name"`
 	Terms []Term `json:"terms"`
+}
+
+// GEVP describes the solution of C(TD)·v = λ·C(T0)·v. Each level's correlator v†·C·v is fitted by
+// itself. The result's Chi2 and Dof are their sums, and its PValue is that of the worst of so many fits.
+type GEVP struct {
+	T0 int `json:"t0"`
+	TD int `json:"td"`
+	// Levels belong to the first states of the result.
+	Levels []GEVPLevel `json:"levels"`
+	// Scan shows how the eigenvalues depend on the times.
+	Scan []GEVPSpectrum `json:"scan,omitempty"`
+}
+
+// GEVPLevel is the fit of one level's correlator.
+type GEVPLevel struct {
+	Correlator string  `json:"correlator"`
+	Chi2       float64 `json:"chi2"`
+	Dof        int     `json:"dof"`
+	PValue     float64 `json:"p_value"`
+	// MixingError is the part of the state's error that comes from the vectors' noise and times.
+	MixingError float64 `json:"mixing_error"`
+}
+
+// GEVPSpectrum holds the energies that the eigenvalues give at one pair of times, without a fit.
+type GEVPSpectrum struct {
+	T0       int       `json:"t0"`
+	TD       int       `json:"td"`
+	Energies []float64 `json:"energies"`
+	Errors   []float64 `json:"errors"`
 }
 
 // Statistics says how the configurations were treated.

@@ -68,7 +68,7 @@ func TestFailedResamplesAreCountedAndLeftOut(t *testing.T) {
 		math.Abs(result.States[0].Error/want.Error-1) > 0.05 || len(result.Samples.Energies) != plan.Resamples {
 		t.Errorf("got %+v with %v failed; without failures %+v", result.States[0], result.Samples.Failed, want)
 	}
-	wantMention(t, result.Warnings, "failed on 3 of 200")
+	wantMention(t, result.Warnings, "on 3 of 200")
 	clear(block.Rows[:150])
 	if status := p.Summarize(plan, []fit.Block{block}).Status; status != fit.StatusFailed {
 		t.Errorf("with most resamples lost the status is %s", status)

@@ -15,6 +15,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/score"
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/spread"
+	"github.com/evofit/evofit/fit/spec"
 )
 
 // summarizer holds the best form as the fit that was evaluated last.
@@ -33,6 +34,9 @@ type summarizer struct {
 
 // Summarize makes the channel's result from all of its rows, in order.
 func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
+	if p.levels != nil {
+		return p.levels.summarize(plan, blocks)
+	}
 	s := &summarizer{Scorer: score.New(p.core), List: notes.Copy(p.core.Choices.Notes, p.core.Choices.Warnings), plan: plan}
 	s.best, s.Priors, s.table = &forms.Form{}, plan.Priors, p.table(plan, blocks)
 	*s.best, s.best.Organism = plan.Forms[0], plan.Forms[0].Clone()
@@ -56,7 +60,9 @@ func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
 	s.reportStates()
 	s.reportSamples(s.reportTerms())
 	s.reportForms()
-	s.reportUnseen()
+	if !p.higher {
+		s.reportUnseen()
+	}
 	s.giveVerdict()
 	s.result.Notes, s.result.Warnings = s.Notes, s.Warnings
 	return s.result
@@ -88,6 +94,7 @@ func (s *summarizer) reportStates() {
 		state := State{
 			Energy: e.Value, Error: e.Error, StatError: min(level.StatError, e.Error), Interval: [2]float64{max(e.Interval[0], 0), e.Interval[1]},
 			Oscillating: level.Like.Oscillating, Spectrum: level.Like.Spectrum, Spare: level.Found == model.None,
+			Backward: s.Traits.Backward && level.Like.Spectrum > 0,
 		}
 		if !state.Spare {
 			state.Resolved, state.IslandShare = s.resolved(k), s.plan.IslandShares[level.Found]
@@ -104,6 +111,12 @@ func (s *summarizer) reportTerms() (amplitudes []int) {
 		described.TMin, described.TMax = c.Range(s.best.Start)
 		if c.Symmetry.Sign != 0 {
 			described.Period = c.Symmetry.Period
+		}
+		if s.Traits.Backward {
+			described.Model, described.Period, described.Gap = spec.ModelBaryon, c.Sink, c.Gap
+		}
+		if delta := s.Settings.Thermal; delta != nil && *delta > 0 {
+			described.Thermal, described.Period = *delta, c.ThermalPeriod()
 		}
 		described.Points, described.EffectiveMass = s.curves(s.best, i)
 		s.result.Correlators = append(s.result.Correlators, described)

@@ -43,6 +43,9 @@ func newSynthCommand() *cobra.Command {
 			if !cmd.Flags().Changed("time-correlation") {
 				f.options.TimeCorrelation = nil
 			}
+			if !cmd.Flags().Changed("shared-noise") {
+				f.options.SharedNoise = nil
+			}
 			return f.write(cmd.OutOrStdout(), family)
 		},
 	}
@@ -54,11 +57,12 @@ func newSynthCommand() *cobra.Command {
 		flags.IntVar(&o.Period, "period", 0, "number of time slices (default: 48, unless the family draws it)")
 		flags.IntVar(&f.channels, "channels", 8, "number of channels in a campaign")
 		flags.IntVar(&o.Correlators, "correlators", 0, "correlators in each channel of a campaign (default: 2 to 16)")
+		flags.IntVar(&o.Operators, "operators", 0, "operators of a ladder (default: 8)")
 	})
 	flagGroup(cmd, "Noise", func(flags *pflag.FlagSet) {
 		flags.Float64Var(&o.Noise, "noise", 0, "one configuration's noise at t=0, as a fraction of the signal (default: the family's)")
 		flags.Float64Var(o.TimeCorrelation, "time-correlation", 0, "correlation of neighbouring time slices (default: 0.8, unless the family draws it)")
-		flags.Float64Var(o.SharedNoise, "shared-noise", 0.5, "correlation between correlators")
+		flags.Float64Var(o.SharedNoise, "shared-noise", 0, "correlation between correlators (default: 0.5, and 0 for a ladder)")
 		flags.Float64Var(&o.TauInt, "tau-int", 0, "integrated autocorrelation time; 0.5 is none (default: the family's)")
 	})
 	flagGroup(cmd, "Output", func(flags *pflag.FlagSet) {
@@ -80,7 +84,7 @@ func synthHelp() string {
 
 func (f *synthFlags) check(flags *pflag.FlagSet, family string) error {
 	// The generator would read a 0 as a request for the default.
-	for _, name := range []string{"configurations", "period", "correlators", "noise", "tau-int"} {
+	for _, name := range []string{"configurations", "period", "correlators", "operators", "noise", "tau-int"} {
 		if flag := flags.Lookup(name); flag.Changed && flag.Value.String() == "0" {
 			return fmt.Errorf("%s is 0; it must be positive", name)
 		}

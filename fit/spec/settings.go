@@ -25,7 +25,8 @@ type Channel struct {
 
 // Shape holds the settings that may differ between the correlators of a channel.
 type Shape struct {
-	// Model is "cosh", "sinh" or "exp". "auto" reads the symmetry off the data.
+	// Model is "cosh", "sinh" or "exp". "auto" reads the symmetry off the data. With "baryon" a second
+	// spectrum runs backwards from the period, and TMin and TMax count from both ends.
 	Model string `json:"model,omitempty"`
 	// Period is the lattice's time extent, needed for data that are already folded or cut short.
 	Period int `json:"period,omitempty"`
@@ -49,11 +50,21 @@ type Settings struct {
 	Amplitudes string `json:"amplitudes,omitempty"`
 	// Constant adds a term that does not depend on t to every correlator.
 	Constant bool `json:"constant,omitempty"`
+	// Thermal adds a term cosh(Thermal·(t - Period/2)) instead, as two hadrons do whose energies differ
+	// by that much. 0 is a constant.
+	Thermal *float64 `json:"thermal,omitempty"`
 	// Matrix is a name pattern such as "V.{i}{j}". The correlators that match it form a matrix
-	// with factorised amplitudes, and the others are left out.
+	// with factorised amplitudes, and the others are left out. An element's name with ImaginarySuffix
+	// names its imaginary part, where the matrix is Hermitian.
 	Matrix string `json:"matrix,omitempty"`
-	// GEVP diagonalises the matrix and fits its diagonal instead.
+	// Operators, if not empty, lists the only labels of the matrix that are fitted.
+	Operators []string `json:"operators,omitempty"`
+	// GEVP diagonalises the matrix, and fits one level to each correlator of its diagonal. A large or
+	// complex matrix is fitted so in any case.
 	GEVP bool `json:"gevp,omitempty"`
+	// T0 and TD are the times of the GEVP C(TD)·v = λ·C(T0)·v. Nil leaves the choice to the data.
+	T0 *int `json:"t0,omitempty"`
+	TD *int `json:"td,omitempty"`
 	// Bin is the number of consecutive configurations to average. 0 chooses it from τ_int.
 	Bin int `json:"bin,omitempty"`
 	// SVDCut raises the correlation matrix's eigenvalues to this fraction of the largest, in
@@ -91,13 +102,17 @@ type Prior struct {
 // uncertain by 2%.
 const DefaultBootstrap = 1000
 
+// ImaginarySuffix ends the name of the imaginary part of a matrix element.
+const ImaginarySuffix = ".im"
+
 // The values of the settings that are words.
 const (
 	Auto = "auto"
 
-	ModelCosh = "cosh"
-	ModelSinh = "sinh"
-	ModelExp  = "exp"
+	ModelCosh   = "cosh"
+	ModelSinh   = "sinh"
+	ModelExp    = "exp"
+	ModelBaryon = "baryon"
 
 	On  = "on"
 	Off = "off"
@@ -118,6 +133,7 @@ const (
 	minBootstrap = 2
 	maxBootstrap = 1_000_000
 	maxPeriod    = 1_000_000
+	maxThermal   = 3
 )
 
 // Validate names every setting that is out of range.
@@ -136,6 +152,13 @@ func (s Settings) Validate() error {
 		require(s.Matrix == "" || (strings.Count(s.Matrix, "{i}") == 1 && strings.Count(s.Matrix, "{j}") == 1),
 			"matrix is %q; it must hold {i} and {j} once each, as in 'V.{i}{j}'", s.Matrix),
 		require(!s.GEVP || s.Matrix != "", "gevp needs a matrix; name its elements, as in --matrix 'V.{i}{j}'"),
+		require(s.Thermal == nil || *s.Thermal >= 0 && *s.Thermal <= maxThermal,
+			"thermal is the difference of two energies in lattice units; it must lie between 0 and %d", maxThermal),
+		require(s.Thermal == nil || *s.Thermal == 0 || !s.Constant, "the thermal term takes the constant's place; give only one of --thermal and --constant"),
+		require(len(s.Operators) == 0 || s.Matrix != "", "operators needs a matrix; name its elements, as in --matrix 'V.{i}{j}'"),
+		require(s.GEVP || s.T0 == nil && s.TD == nil, "t0 and td are the times of a GEVP; add --gevp"),
+		require(s.T0 == nil || *s.T0 >= 0, "t0 must be at least 0"),
+		require(s.TD == nil || *s.TD > *cmp.Or(s.T0, new(0)), "td must lie above t0"),
 		require(!s.Jackknife || s.Errors != ErrorsSearch,
 			"a jackknife cannot follow a search that changes the form; use the bootstrap with errors=search"),
 		require(!s.Jackknife || len(s.Priors) == 0 && !s.IslandPriors,
@@ -156,7 +179,7 @@ func (s Settings) Validate() error {
 
 func (s Shape) validate() error {
 	problems := []error{
-		oneOf("model", s.Model, Auto, ModelCosh, ModelSinh, ModelExp),
+		oneOf("model", s.Model, Auto, ModelCosh, ModelSinh, ModelExp, ModelBaryon),
 		require(s.Period == 0 || s.Period >= 4 && s.Period <= maxPeriod, "period is %d; it must lie between 4 and %d", s.Period, maxPeriod),
 	}
 	if s.TMin != nil {

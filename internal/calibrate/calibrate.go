@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/spec"
 	"github.com/evofit/evofit/internal/synth"
 	"github.com/evofit/evofit/island"
 )
@@ -35,8 +36,7 @@ func Run(family string, options synth.Options, replicas int, settings fit.Settin
 			if err != nil {
 				return err
 			}
-			ch := fit.Channel{Name: family, Correlators: set.Correlators, Settings: settings}
-			ch.Settings.Matrix = set.Truth.Matrix
+			ch := fit.Channel{Name: family, Correlators: set.Correlators, Settings: WithModel(settings, set.Truth)}
 			result, err := island.Fit(ch, island.Config{}, own.Seed)
 			if err != nil {
 				return fmt.Errorf("%s, seed %d: %w", family, own.Seed, err)
@@ -49,10 +49,23 @@ func Run(family string, options synth.Options, replicas int, settings fit.Settin
 	return trials, group.Wait()
 }
 
-// Level returns the fitted and the true n-th state that does not oscillate.
+// WithModel adds to some settings what a user would know of the data.
+func WithModel(settings fit.Settings, truth synth.Truth) fit.Settings {
+	if settings.Matrix = truth.Matrix; truth.Baryon {
+		settings.Model = spec.ModelBaryon
+	}
+	if truth.Thermal != 0 {
+		settings.Thermal = &truth.Thermal
+	}
+	return settings
+}
+
+// Level returns the fitted and the true n-th state that does not oscillate, and runs the way that the
+// true ground state does.
 func (t Trial) Level(n int) (state fit.State, truth float64, found bool) {
-	fitted := slices.DeleteFunc(slices.Clone(t.Result.States), func(s fit.State) bool { return s.Oscillating })
-	known := slices.DeleteFunc(slices.Clone(t.Truth.States), func(s synth.State) bool { return s.Oscillating })
+	backward := t.Truth.States[0].Backward
+	fitted := slices.DeleteFunc(slices.Clone(t.Result.States), func(s fit.State) bool { return s.Oscillating || s.Backward != backward })
+	known := slices.DeleteFunc(slices.Clone(t.Truth.States), func(s synth.State) bool { return s.Oscillating || s.Backward != backward })
 	if n >= len(fitted) || n >= len(known) {
 		return state, 0, false
 	}
@@ -64,7 +77,7 @@ func (t Trial) HasFalseLightState() bool {
 	ground, states := t.Truth.States[0], t.Result.States
 	for _, other := range states[min(1, len(states)):] {
 		closer := math.Abs(other.Energy-ground.Energy) < math.Abs(states[0].Energy-ground.Energy)
-		if other.Oscillating == ground.Oscillating && (closer || states[0].Oscillating != ground.Oscillating) {
+		if other.Oscillating == ground.Oscillating && other.Backward == ground.Backward && (closer || states[0].Oscillating != ground.Oscillating) {
 			return true
 		}
 	}

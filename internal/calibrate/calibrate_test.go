@@ -28,6 +28,20 @@ func TestPooledFamiliesMeetTheTargets(t *testing.T) {
 	}
 }
 
+func TestEveryLevelOfALadderIsCovered(t *testing.T) {
+	trials, err := Run(synth.Ladder, synth.Options{Seed: 1, Operators: 12}, 8, fit.Settings{Bootstrap: 200})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if c := CoverLadders(trials); len(c.Failures()) > 0 || c.Levels != 96 || c.OverlapsWithin1 < 60 || c.OverlapsBeyond3 > 3 {
+		t.Errorf("got %+v", c)
+	}
+	trials[0].Result.GEVP.Levels = trials[0].Result.GEVP.Levels[:9]
+	if len(CoverLadders(trials).Failures()) == 0 {
+		t.Error("lost levels pass")
+	}
+}
+
 func TestThePapersRecipeMissesThem(t *testing.T) {
 	trials, err := Run("tower", synth.Options{Seed: 1}, 40, fit.Settings{Bootstrap: 100, Criterion: "chi2dof", Errors: "best"})
 	if err != nil {

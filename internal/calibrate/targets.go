@@ -32,6 +32,7 @@ var Kinds = []Kind{
 	{Family: "even"}, {Family: "signed"}, {Family: "anisotropic"}, {Family: "narrowing"}, {Family: "continuum"},
 	{Family: "plateau"}, {Family: "long"}, {Family: "scarce"}, {Family: "heavy-tailed"}, {Family: "log-normal"},
 	{Family: "alternating"}, {Family: "smeared"}, {Family: "operators"}, {Family: "vacuum"}, {Family: "anharmonic"},
+	{Family: "thermal"}, {Family: "baryon"},
 }
 
 // KindOf returns a kind for any family.

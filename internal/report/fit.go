@@ -61,6 +61,9 @@ func (f *Fit) UnmarshalJSON(data []byte) error {
 	if err := json.Unmarshal(data, (*storedFit)(f)); err != nil {
 		return err
 	}
+	if f.GEVP != nil && len(f.GEVP.Levels) > len(f.States) {
+		return fmt.Errorf("the GEVP has %d levels of %d states", len(f.GEVP.Levels), len(f.States))
+	}
 	for _, row := range slices.Concat(f.correlatorRows(), f.operatorRows()) {
 		for _, term := range row.terms {
 			if term.State < 0 || term.State >= len(f.States) {
@@ -85,13 +88,17 @@ func (f *Fit) operatorRows() []termRow {
 	return mapped(f.Operators, func(o fit.OperatorFit) termRow { return termRow{o.Name, o.Terms} })
 }
 
-// stateLabels counts each parity's states apart: E0, E1, ... and, for oscillating ones, Eo0, Eo1, ...
+// stateLabels counts each tower's states apart: E0, E1, ..., with an o for oscillating ones and a b for
+// backward ones.
 func (f *Fit) stateLabels() []string {
 	counts := map[string]int{}
 	return mapped(f.States, func(s fit.State) string {
 		prefix := "E"
+		if s.Backward {
+			prefix += "b"
+		}
 		if s.Oscillating {
-			prefix = "Eo"
+			prefix += "o"
 		}
 		counts[prefix]++
 		return fmt.Sprint(prefix, counts[prefix]-1)

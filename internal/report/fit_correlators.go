@@ -28,6 +28,9 @@ func comparison(c fit.CorrelatorFit, points []fit.Point) (inside, outside, curve
 	for _, p := range points {
 		if !fitted(c, p) {
 			outside.Add(float64(p.T), p.Value, p.Error)
+			if p.T >= c.Gap[0] && p.T <= c.Gap[1] && len(curve.X) > 0 {
+				curve.Add(float64(p.T), math.NaN(), 0)
+			}
 			continue
 		}
 		inside.Add(float64(p.T), p.Value, p.Error)
@@ -63,21 +66,37 @@ func (f *Fit) massFigure(c fit.CorrelatorFit) figure.Figure {
 	inside, outside, curve := comparison(c, c.EffectiveMass)
 	curve.Label = ""
 	fig := figure.Figure{Name: "effective-mass-" + c.Name, Title: c.Name, X: timeAxis(c), Y: figure.Axis{Label: "effective mass"}}
-	if i, found := f.lowestState(c); found && len(inside.X) > 0 {
+	for k, backward := range []bool{false, true} {
+		half, first, last := inside, c.TMin, c.TMax
+		if c.Model == "baryon" {
+			if last = c.Period / 2; backward {
+				first, last = last+1, c.TMax
+			}
+			half, _, _ = comparison(c, slices.DeleteFunc(slices.Clone(c.EffectiveMass), func(p fit.Point) bool { return p.T < first || p.T > last }))
+		}
+		i, found := f.lowestState(c, backward)
+		if !found || len(half.X) == 0 {
+			continue
+		}
 		s := f.States[i]
-		fig.Layers = figure.Level(float64(c.TMin), float64(c.TMax), s.Energy, s.Error, 1, f.stateLabels()[i]+" = "+withError(s.Energy, s.Error))
-		fig.Y.Min, fig.Y.Max = plateauWindow(inside, s)
+		low, high := plateauWindow(half, s)
+		if fig.Layers != nil {
+			low, high = min(low, fig.Y.Min), max(high, fig.Y.Max)
+		}
+		fig.Y.Min, fig.Y.Max = low, high
+		fig.Layers = append(fig.Layers, figure.Level(float64(first), float64(last), s.Energy, s.Error, 1+k, f.stateLabels()[i]+" = "+withError(s.Energy, s.Error))...)
 	}
 	fig.Layers = append(fig.Layers, curve, outside, inside)
 	return fig
 }
 
-// lowestState is the state at which the correlator's effective mass levels off.
-func (f *Fit) lowestState(c fit.CorrelatorFit) (state int, found bool) {
-	if len(c.Terms) == 0 {
+// lowestState is the state at which the correlator's effective mass levels off, from one end.
+func (f *Fit) lowestState(c fit.CorrelatorFit, backward bool) (state int, found bool) {
+	terms := slices.DeleteFunc(slices.Clone(c.Terms), func(term fit.Term) bool { return f.States[term.State].Backward != backward })
+	if len(terms) == 0 {
 		return 0, false
 	}
-	return slices.MinFunc(c.Terms, func(a, b fit.Term) int { return a.State - b.State }).State, true
+	return slices.MinFunc(terms, func(a, b fit.Term) int { return a.State - b.State }).State, true
 }
 
 // plateauWindow zooms in until the error bars of the plateau can be seen. It gives up the earliest

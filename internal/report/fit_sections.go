@@ -19,7 +19,7 @@ func (f *Fit) sections(scale *Scale) []section {
 			Caption: "Energies carry their total error, the one to publish. An unresolved state may be a blend of " +
 				"several, or is barely needed: do not quote it. The errors assume that no state lies below the lightest.",
 		},
-		{Title: "Amplitudes: which correlator holds which state", Tables: []table{f.amplitudeTable(), f.overlapTable()}, Figures: f.sharingFigure()},
+		f.termSection(),
 		{
 			Title: "Correlators, effective masses and residuals", Figures: f.correlatorFigures(),
 			Caption: "Hollow points were not fitted. The band is the correlator's lowest state with its total error. " +
@@ -137,4 +137,19 @@ func distributionFigure(name, axis string, h histogram, result fit.State) figure
 		upright(result.Energy+result.Error, "", true)
 	}
 	return fig
+}
+
+// unseenFigures show how large a state below the ground state could be.
+func (f *Fit) unseenFigures() []figure.Figure {
+	u := f.Unseen
+	if u == nil || len(u.Energies) == 0 || len(u.Shares) != len(u.Energies) {
+		return nil
+	}
+	percent := mapped(u.Shares, func(share float64) float64 { return 100 * share })
+	return []figure.Figure{{
+		Name: "unseen", Title: "A lighter state in " + u.Correlator,
+		X:      figure.Axis{Label: "aE", Max: f.States[0].Energy},
+		Y:      figure.Axis{Label: "largest amplitude, % of A0", Log: true},
+		Layers: []figure.Layer{{Mark: figure.Line, Label: "95% bound", X: u.Energies, Y: percent}},
+	}}
 }

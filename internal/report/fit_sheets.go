@@ -20,6 +20,7 @@ func fitSheets(d *Document) map[string]table {
 	}
 	if slices.ContainsFunc(fits, func(f *Fit) bool { return len(f.Operators) > 0 }) {
 		sheets["overlaps.csv"] = termSheet(fits, "operator", "overlap", (*Fit).operatorRows)
+		addPhases(sheets, fits)
 		sheets["overlaps.tex"] = termPaperTable(fits, "operator", "overlap", (*Fit).operatorRows)
 	}
 	return sheets
@@ -115,8 +116,9 @@ func (f *Fit) caveatCell(s fit.State) cell {
 }
 
 func labelCell(label string) cell {
-	if level, oscillating := strings.CutPrefix(label, "Eo"); oscillating {
-		return cell{Text: label, math: `E^{\mathrm{o}}_{` + level + "}"}
+	level := strings.TrimLeft(label, "Ebo")
+	if marks := label[1 : len(label)-len(level)]; marks != "" {
+		return cell{Text: label, math: `E^{\mathrm{` + marks + "}}_{" + level + "}"}
 	}
-	return cell{Text: label, math: "E_{" + label[1:] + "}"}
+	return cell{Text: label, math: "E_{" + level + "}"}
 }

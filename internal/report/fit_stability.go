@@ -21,6 +21,9 @@ func (f *Fit) stabilityFigures() []figure.Figure {
 	for _, i := range f.featured() {
 		figures = append(figures, f.stabilityFigure(i, x))
 	}
+	if f.GEVP != nil {
+		return figures // Each level's forms have weights of their own.
+	}
 	heaviest := slices.Max(mapped(f.Forms, func(w fit.WeighedForm) float64 { return w.Weight }))
 	weights := f.formLayers(func(w fit.WeighedForm) (float64, float64) { return w.Weight, 0 })
 	return append(figures, figure.Figure{

@@ -15,7 +15,7 @@ var absent = cell{Text: "-", Class: classFaint}
 
 func (f *Fit) text(scale *Scale) string {
 	f = f.shown()
-	return paragraphs(f.stateTable(scale, false).text(), f.amplitudeTable().text(), f.overlapTable().text())
+	return paragraphs(append([]string{f.stateTable(scale, false).text()}, mapped(f.termTables(false), table.text)...)...)
 }
 
 // stateTable lists the levels, in detail for the page and in brief for the terminal.
@@ -25,7 +25,11 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 		t.Headings = append(t.Headings, "MeV")
 	}
 	if detailed {
-		t.Headings = append(t.Headings, "stat. error", "16% to 84%", "islands")
+		t.Headings = append(t.Headings, "stat. error", "16% to 84%")
+	}
+	searched := detailed && f.GEVP == nil
+	if searched {
+		t.Headings = append(t.Headings, "islands")
 	}
 	t.Headings = append(t.Headings, "")
 	for i, label := range f.stateLabels() {
@@ -36,7 +40,10 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 		}
 		if detailed {
 			interval := likeError(s.Interval[0], s.Error) + " to " + likeError(s.Interval[1], s.Error)
-			row = append(row, textCell(likeError(s.StatError, s.Error)), textCell(interval), percentCell(s.IslandShare))
+			row = append(row, textCell(likeError(s.StatError, s.Error)), textCell(interval))
+		}
+		if searched {
+			row = append(row, percentCell(s.IslandShare))
 		}
 		t.add(edited(append(row, textCell(remarks(s))), func(c *cell) { c.Class = stateClass(s) })...)
 	}
@@ -57,6 +64,9 @@ func remarks(s fit.State) string {
 	if s.Oscillating {
 		words = append(words, "oscillating")
 	}
+	if s.Backward {
+		words = append(words, "backward")
+	}
 	if !s.Resolved {
 		words = append(words, "unresolved")
 	}
@@ -71,7 +81,7 @@ func (f *Fit) amplitudeTable() table {
 	t := table{Headings: append([]string{"correlator", "model", "range"}, f.termHeadings("A")...)}
 	constants := slices.ContainsFunc(f.Correlators, func(c fit.CorrelatorFit) bool { return c.Constant != nil })
 	if constants {
-		t.Headings = append(t.Headings, "constant")
+		t.Headings = append(t.Headings, constantHeading(f.Correlators[0]))
 	}
 	for _, c := range f.Correlators {
 		row := append([]cell{textCell(c.Name), textCell(modelText(c)), rangeCell(c)}, f.termCells(c.Terms)...)
@@ -85,22 +95,25 @@ func (f *Fit) amplitudeTable() table {
 	return t
 }
 
-func rangeCell(c fit.CorrelatorFit) cell { return textCell(fmt.Sprintf("%d..%d", c.TMin, c.TMax)) }
+func constantHeading(c fit.CorrelatorFit) string {
+	if c.Thermal != 0 {
+		return "thermal"
+	}
+	return "constant"
+}
+
+func rangeCell(c fit.CorrelatorFit) cell {
+	if first, last := c.Gap[0], c.Gap[1]; first > c.TMin && last < c.TMax {
+		return textCell(fmt.Sprintf("%d..%d, %d..%d", c.TMin, first-1, last+1, c.TMax))
+	}
+	return textCell(fmt.Sprintf("%d..%d", c.TMin, c.TMax))
+}
 
 func modelText(c fit.CorrelatorFit) string {
 	if c.Period == 0 || c.Model == "exp" {
 		return c.Model
 	}
 	return fmt.Sprintf("%s T=%d", c.Model, c.Period)
-}
-
-// overlapTable shows the factorised amplitudes of a matrix fit.
-func (f *Fit) overlapTable() table {
-	t := table{Headings: append([]string{"operator"}, f.termHeadings("z")...)}
-	for _, o := range f.Operators {
-		t.add(append([]cell{textCell(o.Name)}, f.termCells(o.Terms)...)...)
-	}
-	return t
 }
 
 // termHeadings names a quantity after each state: A0 and Ao0 belong to E0 and Eo0.
@@ -115,13 +128,22 @@ func (f *Fit) termCells(terms []fit.Term) []cell {
 		largest = max(largest, math.Abs(term.Amplitude))
 	}
 	for _, term := range terms {
-		cells[term.State] = estimateCell(term.Amplitude, term.Error)
+		cells[term.State] = termCell(term)
 		if !f.States[term.State].Resolved && term.Error > largest {
 			cells[term.State].Text = "unknown" // The data hardly bound it, so its digits would say nothing.
 		}
 		cells[term.State].Class = stateClass(f.States[term.State])
 	}
 	return cells
+}
+
+// termCell gives a complex overlap its phase.
+func termCell(term fit.Term) cell {
+	c := estimateCell(term.Amplitude, term.Error)
+	if degrees := math.Round(term.Phase * 180 / math.Pi); degrees != 0 {
+		c.Text += fmt.Sprintf(" ∠%.0f°", degrees)
+	}
+	return c
 }
 
 // formTable lists the heaviest forms.

@@ -173,7 +173,7 @@ func alternating(l lottery) model {
 	size := l.logBetween(0.1, 1) * float64(2*l.IntN(2)-1)
 	amplitudes := l.amplitudes(0)
 	for n, energy := range l.energies(0) {
-		m.states = append(m.states, State{energy, true})
+		m.states = append(m.states, State{Energy: energy, Oscillating: true})
 		m.signals[0].Amplitudes = append(m.signals[0].Amplitudes, round(size*amplitudes[n]))
 	}
 	return m

@@ -30,8 +30,9 @@ type model struct {
 	growth float64
 	// flat makes the noise the same on every time slice.
 	flat bool
-	// constant is added to every correlator.
-	constant float64
+	// These are those of Truth.
+	constant, thermal float64
+	baryon            bool
 	// freedom, if not 0, gives the noise Student's tails with so many degrees of freedom.
 	freedom int
 	// logVariance, if not 0, makes the noise log-normal. The logarithm's variance grows with the
@@ -45,7 +46,7 @@ type model struct {
 
 const mostCorrelators = 16
 
-var families = slices.Concat(fixedFamilies, drawnFamilies)
+var families = slices.Concat(fixedFamilies, drawnFamilies, modelFamilies)
 
 var fixedFamilies = []Family{
 	{"pion", "4 states, noise in proportion to the signal", Options{Configurations: 200, Noise: 0.03}, pion},
@@ -104,7 +105,7 @@ func tower(Options) model {
 
 func staggered(Options) model {
 	return model{
-		states:  []State{{0.5, false}, {0.72, true}, {0.95, false}, {1.25, true}, {1.6, false}},
+		states:  []State{{Energy: 0.5}, {Energy: 0.72, Oscillating: true}, {Energy: 0.95}, {Energy: 1.25, Oscillating: true}, {Energy: 1.6}},
 		signals: []Signal{{"staggered", []float64{1, -0.35, 0.9, -0.5, 1.6}}},
 		growth:  0.05,
 	}

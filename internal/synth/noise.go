@@ -30,7 +30,7 @@ func measure(truth Truth, m model) []sample.Correlator {
 	for c, signal := range m.signals {
 		values := unitNoise(random, o)
 		for t := range o.Period {
-			mean, width := truth.Mean(c, t), o.Noise*m.noiseShape(c, t, o.Period)
+			mean, width := truth.Mean(c, t), o.Noise*m.noiseShape(truth, c, t)
 			for i := t; i < len(values); i += o.Period {
 				noise := (sharedWeight*shared[i] + ownWeight*values[i]) * tails[i/o.Period]
 				if values[i] = mean + width*noise; m.logVariance > 0 {
@@ -56,7 +56,7 @@ func (m model) tails(o Options) []float64 {
 	return factors
 }
 
-func (m model) noiseShape(correlator, t, period int) float64 {
+func (m model) noiseShape(truth Truth, correlator, t int) float64 {
 	if m.flat {
 		t = 0
 	}
@@ -66,9 +66,9 @@ func (m model) noiseShape(correlator, t, period int) float64 {
 	}
 	size := 0.0
 	for n, state := range m.states {
-		size += math.Abs(amplitudes[n]) * decay(state.Energy, t, period)
+		size += math.Abs(amplitudes[n]) * truth.decay(state, t)
 	}
-	return size*math.Exp(m.growth*float64(min(t, period-t))) + m.constant
+	return size*math.Exp(m.growth*float64(min(t, truth.Options.Period-t))) + truth.thermalTerm(t)
 }
 
 // unitNoise returns configurations × time slices of unit variance, autoregressive along both.

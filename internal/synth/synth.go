@@ -31,6 +31,8 @@ type Options struct {
 	// Channel picks a campaign's channel, from 0, and Correlators fixes its size.
 	Channel     int `json:"channel,omitempty"`
 	Correlators int `json:"correlators,omitempty"`
+	// Operators sets the size of a ladder.
+	Operators int `json:"operators,omitempty"`
 }
 
 // Set is one channel of data with the truth behind it.
@@ -52,12 +54,17 @@ type Truth struct {
 	Matrix string `json:"matrix,omitempty"`
 	// Constant is added to every correlator.
 	Constant float64 `json:"constant,omitempty"`
+	// Thermal gives it the factor cosh(Thermal·(t - Period/2)).
+	Thermal float64 `json:"thermal,omitempty"`
+	// Baryon says that each state has only the first exponential, or the second if it is backward.
+	Baryon bool `json:"baryon,omitempty"`
 }
 
 // State is one energy level.
 type State struct {
 	Energy      float64 `json:"energy"`
 	Oscillating bool    `json:"oscillating"`
+	Backward    bool    `json:"backward,omitempty"`
 }
 
 // Signal holds a correlator's amplitude for each state, 0 for those that it lacks.
@@ -83,7 +90,7 @@ func Generate(name string, options Options) (Set, error) {
 	}
 	family := families[index]
 	// No model may see a number of correlators that is out of range.
-	if err := within("correlators", options.Correlators, 0, 1000); err != nil {
+	if err := errors.Join(within("correlators", options.Correlators, 0, 1000), within("operators", options.Operators, 0, mostOperators)); err != nil {
 		return Set{}, err
 	}
 	model := family.model(options)
@@ -98,6 +105,8 @@ func Generate(name string, options Options) (Set, error) {
 		Correlators: model.signals,
 		Matrix:      model.matrix,
 		Constant:    model.constant,
+		Thermal:     model.thermal,
+		Baryon:      model.baryon,
 	}
 	if model.simulate != nil {
 		return Set{Correlators: model.simulate(options), Truth: truth}, nil
@@ -110,7 +119,7 @@ func (o Options) withDefaults(family Options) Options {
 	o.Period = cmp.Or(o.Period, family.Period, 48)
 	o.Noise = cmp.Or(o.Noise, family.Noise)
 	o.TimeCorrelation = cmp.Or(o.TimeCorrelation, family.TimeCorrelation, new(0.8))
-	o.SharedNoise = cmp.Or(o.SharedNoise, new(0.5))
+	o.SharedNoise = cmp.Or(o.SharedNoise, family.SharedNoise, new(0.5))
 	o.TauInt = cmp.Or(o.TauInt, family.TauInt, 0.5)
 	return o
 }
@@ -131,7 +140,9 @@ func (o Options) validate(family string) error {
 		return fmt.Errorf("period is %d; it must be even", o.Period)
 	case o.Correlators != 0 && family != Campaign:
 		return fmt.Errorf("the family %s has a fixed number of correlators; only a %s can change it", family, Campaign)
-	case o.Configurations*o.Period*max(o.Correlators, mostCorrelators) > maxValues:
+	case o.Operators != 0 && family != Ladder:
+		return fmt.Errorf("only a %s can change its number of operators; the family %s cannot", Ladder, family)
+	case o.Configurations*o.Period*max(o.Correlators, o.Operators*(o.Operators+1)/2, mostCorrelators) > maxValues:
 		return fmt.Errorf("%d configurations of %d time slices are too many to hold in memory; ask for fewer",
 			o.Configurations, o.Period)
 	}
@@ -147,9 +158,9 @@ func within[T int | float64](option string, value, low, high T) error {
 
 // Mean returns the noiseless value of a correlator at time t.
 func (truth Truth) Mean(correlator, t int) float64 {
-	sum := truth.Constant
+	sum := truth.thermalTerm(t)
 	for n, state := range truth.States {
-		term := truth.Correlators[correlator].Amplitudes[n] * decay(state.Energy, t, truth.Options.Period)
+		term := truth.Correlators[correlator].Amplitudes[n] * truth.decay(state, t)
 		if state.Oscillating && t%2 == 1 {
 			term = -term
 		}
@@ -158,6 +169,17 @@ func (truth Truth) Mean(correlator, t int) float64 {
 	return sum
 }
 
-func decay(energy float64, t, period int) float64 {
-	return math.Exp(-energy*float64(t)) + math.Exp(-energy*float64(period-t))
+func (truth Truth) thermalTerm(t int) float64 {
+	return truth.Constant * math.Cosh(truth.Thermal*(float64(t)-float64(truth.Options.Period)/2))
+}
+
+func (truth Truth) decay(state State, t int) float64 {
+	forward, backward := math.Exp(-state.Energy*float64(t)), math.Exp(-state.Energy*float64(truth.Options.Period-t))
+	switch {
+	case state.Backward:
+		return backward
+	case truth.Baryon:
+		return forward
+	}
+	return forward + backward
 }

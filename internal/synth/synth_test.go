@@ -45,7 +45,7 @@ func TestMeansScatterAboutTheTruth(t *testing.T) {
 func TestMeanIsASumOfCoshes(t *testing.T) {
 	truth := Truth{
 		Options:     Options{Period: 8},
-		States:      []State{{0.5, false}, {1, true}},
+		States:      []State{{Energy: 0.5, Oscillating: false}, {Energy: 1, Oscillating: true}},
 		Correlators: []Signal{{"c", []float64{2, 3}}},
 	}
 	want := 4*math.Exp(-2)*math.Cosh(0.5) - 6*math.Exp(-4)*math.Cosh(1)

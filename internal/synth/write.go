@@ -35,15 +35,23 @@ func (truth Truth) describe(w io.Writer) {
 	fmt.Fprintf(w, "# noise %g, time correlation %g, shared noise %g, tau_int %g\n",
 		o.Noise, *o.TimeCorrelation, *o.SharedNoise, o.TauInt)
 	fmt.Fprintf(w, "# G(t) = sum of A [exp(-E t) + exp(-E (%d - t))]; an energy marked * has the factor (-1)^t\n", o.Period)
+	if truth.Baryon {
+		fmt.Fprintln(w, "# an energy marked b has only the second exponential, and the others only the first")
+	}
 	fmt.Fprint(w, "# true E:")
 	for _, state := range truth.States {
 		fmt.Fprintf(w, " %g", state.Energy)
 		if state.Oscillating {
 			fmt.Fprint(w, "*")
 		}
+		if state.Backward {
+			fmt.Fprint(w, "b")
+		}
 	}
 	fmt.Fprintln(w)
-	if truth.Constant != 0 {
+	if truth.Thermal != 0 {
+		fmt.Fprintf(w, "# true thermal term: %g cosh(%g (t - %d))\n", truth.Constant, truth.Thermal, o.Period/2)
+	} else if truth.Constant != 0 {
 		fmt.Fprintf(w, "# true constant: %g\n", truth.Constant)
 	}
 	for _, signal := range truth.Correlators {

@@ -6,6 +6,7 @@ import (
 	"flag"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/calibrate"
@@ -14,6 +15,10 @@ import (
 
 const heading = `| Data | E0 resolved | Within 1σ | Beyond 3σ | E1 resolved | Within 1σ | Beyond 3σ | False light state | Not ok | E0 error | Wide |
 |---|--:|--:|--:|--:|--:|--:|--:|--:|--:|--:|`
+
+const ladderHeading = `
+| Operators | Levels | Found | Resolved | Within 1σ | Beyond 3σ | Overlaps within 1σ | Beyond 3σ |
+|--:|--:|--:|--:|--:|--:|--:|--:|`
 
 func main() {
 	replicas := flag.Int("replicas", 400, "fits for each kind")
@@ -28,10 +33,14 @@ func main() {
 	if flag.NArg() > 0 {
 		kinds = nil
 		for _, family := range flag.Args() {
-			kinds = append(kinds, calibrate.KindOf(family))
+			if family != synth.Ladder {
+				kinds = append(kinds, calibrate.KindOf(family))
+			}
 		}
 	}
-	fmt.Println(heading)
+	if len(kinds) > 0 {
+		fmt.Println(heading)
+	}
 	var all []calibrate.Trial
 	failed := false
 	report := func(name string, failures []string) {
@@ -40,17 +49,34 @@ func main() {
 			failed = true
 		}
 	}
-	for _, kind := range kinds {
-		trials, err := calibrate.Run(kind.Family, synth.Options{Seed: *seed}, *replicas, settings)
+	run := func(family string, operators, replicas int) []calibrate.Trial {
+		trials, err := calibrate.Run(family, synth.Options{Seed: *seed, Operators: operators}, replicas, settings)
 		if err != nil {
 			fmt.Fprintln(os.Stderr, err)
 			os.Exit(2)
 		}
+		return trials
+	}
+	for _, kind := range kinds {
+		trials := run(kind.Family, 0, *replicas)
 		all = append(all, trials...)
 		report(kind.Family, kind.Failures(printRow(kind, trials)))
+		if partner := (calibrate.Kind{Family: kind.Family + "'s partner"}); len(trials) > 0 && trials[0].Truth.Baryon {
+			report(partner.Family, partner.Failures(printRow(partner, calibrate.Partners(trials))))
+		}
 	}
 	if flag.NArg() == 0 {
 		report("all", printRow(calibrate.Kind{Family: "**all**"}, all).Failures())
+	}
+	if flag.NArg() == 0 || slices.Contains(flag.Args(), synth.Ladder) {
+		fmt.Println(ladderHeading)
+		for _, size := range calibrate.LadderSizes {
+			// Each size has twice as many levels as other kinds have replicas.
+			c := calibrate.CoverLadders(run(synth.Ladder, size, (2**replicas+size-1)/size))
+			fmt.Printf("| %d | %d | %.1f%% | %.0f%% | %.0f%% | %.1f%% | %.0f%% | %.1f%% |\n",
+				size, c.Levels, c.Found, c.Resolved, c.Within1, c.Beyond3, c.OverlapsWithin1, c.OverlapsBeyond3)
+			report(fmt.Sprint("ladder of ", size), c.Failures())
+		}
 	}
 	if failed {
 		os.Exit(1)

@@ -13,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/calibrate"
 	"github.com/evofit/evofit/internal/synth"
 	"github.com/evofit/evofit/island"
 )
@@ -39,6 +40,7 @@ var trials = []trial{
 	{family: "four", variant: "mixed", search: island.Config{Strategy: "mixed", Variations: []string{"cold"}}},
 	{family: "matrix", variant: "constant", settings: fit.Settings{Constant: true, Errors: "best"}},
 	{family: "matrix", variant: "gevp", settings: fit.Settings{GEVP: true}},
+	{family: "ladder"}, {family: "thermal"}, {family: "baryon"},
 }
 
 // record is a result in brief.
@@ -78,8 +80,8 @@ func (tr trial) run(t *testing.T) record {
 	if err != nil {
 		t.Fatal(err)
 	}
-	ch := fit.Channel{Name: tr.family, Correlators: set.Correlators, Settings: tr.settings}
-	if ch.Settings.Matrix = set.Truth.Matrix; ch.Settings.Bootstrap == 0 {
+	ch := fit.Channel{Name: tr.family, Correlators: set.Correlators, Settings: calibrate.WithModel(tr.settings, set.Truth)}
+	if ch.Settings.Bootstrap == 0 {
 		ch.Settings.Bootstrap = 200
 	}
 	result, err := island.Fit(ch, tr.search, 1)

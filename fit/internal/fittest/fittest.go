@@ -19,7 +19,14 @@ func Channel(t testing.TB, family string, options synth.Options) spec.Channel {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return spec.Channel{Name: family, Correlators: set.Correlators, Settings: spec.Settings{Matrix: set.Truth.Matrix}}
+	settings := spec.Settings{Matrix: set.Truth.Matrix}
+	if set.Truth.Baryon {
+		settings.Model = spec.ModelBaryon
+	}
+	if set.Truth.Thermal != 0 {
+		settings.Thermal = &set.Truth.Thermal
+	}
+	return spec.Channel{Name: family, Correlators: set.Correlators, Settings: settings}
 }
 
 // Fit surveys a channel, and returns its problem with the pilot fit at its minimum.
@@ -39,4 +46,4 @@ func Fit(t testing.TB, ch spec.Channel) (*lsq.Problem, genome.Organism) {
 }
 
 // Families holds one family for each shape of problem.
-var Families = []string{"pion", "staggered", "four", "matrix"}
+var Families = []string{"pion", "staggered", "four", "matrix", "thermal", "baryon"}

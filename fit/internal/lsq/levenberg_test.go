@@ -14,7 +14,7 @@ func TestGradientMatchesFiniteDifferences(t *testing.T) {
 	for _, family := range fittest.Families {
 		for _, constant := range []bool{false, true} {
 			ch := fittest.Channel(t, family, synth.Options{Seed: 1})
-			ch.Settings.Constant = constant
+			ch.Settings.Constant = constant && ch.Settings.Thermal == nil
 			p, best := fittest.Fit(t, ch)
 			s, g := lsq.NewSolver(p), &best.Genotype
 			g.States[0].Energy *= 1.001

@@ -36,7 +36,9 @@ type decays struct {
 	all []*series.Series
 	// leastOrigins holds each series' origin for the earliest start.
 	leastOrigins []int
-	constant     bool
+	// A constant is one amplitude more in each series, whose curve is that of thermalCurve.
+	constant bool
+	thermal  float64
 	// stagger multiplies every oscillating state.
 	stagger float64
 }
@@ -60,11 +62,8 @@ func (d *decays) energies(class Class, start int) genome.Space {
 	if d.constant {
 		least = fallBesideConstant / float64(reach)
 	}
-	return genome.Space{
-		MinEnergy:   least,
-		MaxEnergy:   min(heaviestEnergy, largestExponent/float64(latest)),
-		Oscillating: class.Oscillating, Signed: class.Signed,
-	}
+	most := min(heaviestEnergy, largestExponent/float64(latest))
+	return genome.Space{MinEnergy: min(d.thermal+least, most/2), MaxEnergy: most, Oscillating: class.Oscillating, Signed: class.Signed}
 }
 
 // decayBasis computes their curves from one table of exponentials.
@@ -72,7 +71,9 @@ type decayBasis struct {
 	*decays
 	model             Model
 	start, leastDepth int
-	lags              []lags
+	// lags holds each series' for each spectrum, and fixed the curve of its constant.
+	lags  [][2]lags
+	fixed [][]float64
 	// powers holds span powers of exp(-E) for each state.
 	powers    []float64
 	span      int
@@ -93,9 +94,10 @@ type lags struct {
 func (d *decays) newBasis(m Model, space genome.Space) decayBasis {
 	b := decayBasis{
 		decays: d, model: m, leastDepth: series.LeastDepth(d.all),
-		lags: make([]lags, len(d.all)), constants: make([]float64, len(d.all)),
+		lags: make([][2]lags, len(d.all)), constants: make([]float64, len(d.all)),
 	}
 	for _, c := range d.all {
+		b.fixed = append(b.fixed, d.fixedColumn(c))
 		b.span, b.terms = max(b.span, c.Reach()), append(b.terms, make([]Term, 0, space.MaxTerms+1))
 	}
 	b.span = simd.Pad(b.span + 1 - b.leastDepth)
@@ -106,13 +108,16 @@ func (d *decays) newBasis(m Model, space genome.Space) decayBasis {
 func (b *decayBasis) SetStart(start int) {
 	b.start = start
 	for i, c := range b.all {
-		l, symmetry, origin := &b.lags[i], c.Symmetry, b.Origin(i, start)
-		l.forward, l.backward, l.stagger = l.forward[:0], l.backward[:0], l.stagger[:0]
-		l.mirror = float64(symmetry.Sign)
-		for _, site := range c.Sites[:c.CountFrom(start)] {
-			l.forward = append(l.forward, site.T-origin)
-			l.backward = append(l.backward, max(0, (symmetry.Period-site.T-origin)*symmetry.Sign*symmetry.Sign))
-			l.stagger = append(l.stagger, b.stagger*float64(1-2*(site.T&1)))
+		symmetry, origin := c.Symmetry, b.Origin(i, start)
+		for spectrum := range 1 + min(c.Sink, 1) {
+			l := &b.lags[i][spectrum]
+			l.forward, l.backward, l.stagger = l.forward[:0], l.backward[:0], l.stagger[:0]
+			l.mirror = float64(symmetry.Sign)
+			for _, site := range c.Sites[:c.CountFrom(start)] {
+				l.forward = append(l.forward, elapsed(c, uint8(spectrum), site.T)-origin)
+				l.backward = append(l.backward, max(0, (symmetry.Period-site.T-origin)*symmetry.Sign*symmetry.Sign))
+				l.stagger = append(l.stagger, b.stagger*float64(1-2*(site.T&1)))
+			}
 		}
 	}
 }
@@ -144,22 +149,20 @@ func (b *decayBasis) withConstant(terms []Term, series int) []Term {
 }
 
 func (b *decayBasis) Columns(dst []float64, g *genome.Genotype, series int, terms []Term) {
-	l, n := &b.lags[series], len(b.all[series].Sites)
+	n := len(b.all[series].Sites)
 	for j := range terms {
 		column, state := dst[j*n:][:n], terms[j].States[0]
 		if state == None {
-			for i := range column {
-				column[i] = 1
-			}
+			copy(column, b.fixed[series])
 			continue
 		}
-		b.decay(column, l, g, state)
+		b.decay(column, series, g, state)
 	}
 }
 
 // decay writes a state's time dependence to column.
-func (b *decayBasis) decay(column []float64, l *lags, g *genome.Genotype, state int) {
-	powers := b.powers[state*b.span:][:b.span]
+func (b *decayBasis) decay(column []float64, series int, g *genome.Genotype, state int) {
+	l, powers := &b.lags[series][g.States[state].Spectrum], b.powers[state*b.span:][:b.span]
 	backward, fitted := l.backward[:len(l.forward)], column[:len(l.forward)]
 	for i, k := range l.forward {
 		fitted[i] = powers[k] + l.mirror*powers[backward[i]]
@@ -168,8 +171,8 @@ func (b *decayBasis) decay(column []float64, l *lags, g *genome.Genotype, state 
 }
 
 // slope writes to column the derivative of amplitude × decay by the logarithm of the energy.
-func (b *decayBasis) slope(column []float64, l *lags, g *genome.Genotype, state int, amplitude float64) {
-	powers := b.powers[state*b.span:][:b.span]
+func (b *decayBasis) slope(column []float64, series int, g *genome.Genotype, state int, amplitude float64) {
+	l, powers := &b.lags[series][g.States[state].Spectrum], b.powers[state*b.span:][:b.span]
 	backward, fitted := l.backward[:len(l.forward)], column[:len(l.forward)]
 	factor := -amplitude * g.States[state].Energy
 	for i, k := range l.forward {

@@ -81,7 +81,7 @@ func (b *denseBuilder) curve(series int, lightest genome.State) *posterior.Curve
 	points, ways := simd.Pad(len(c.Sites)), 1+c.Symmetry.Sign*c.Symmetry.Sign
 	curve := &posterior.Curve{Points: points, Lags: make([]float64, ways*points), Factors: make([]float64, ways*points)}
 	for i, site := range c.Sites[:c.CountFrom(b.start)] {
-		lag, sign := site.T, 1.0
+		lag, sign := elapsed(c, lightest.Spectrum, site.T), 1.0
 		if lightest.Oscillating {
 			sign = b.stagger * float64(1-2*(site.T&1))
 		}
@@ -147,13 +147,13 @@ func (b *denseBuilder) reportTerm(series, tower, level int, of func(amplitudes [
 // finish adds the constants, if the model has them.
 func (b *denseBuilder) finish() Dense {
 	for i := 0; i < len(b.all) && b.constant; i++ {
-		c := b.all[i]
+		c, unit := b.all[i], b.constantUnit(b.all[i])
 		j := b.add(posterior.Amplitude{
-			Fixed: slices.Repeat([]float64{1}, len(c.Sites)), Role: posterior.Correction, Scale: constantReach * c.Size(b.start), Shares: only(i),
+			Fixed: b.fixedColumn(c), Role: posterior.Correction, Scale: constantReach * c.Size(b.start), Shares: only(i),
 		})
 		b.Readouts = append(b.Readouts, Readout{
 			Quantity: Quantity{Role: Constant, States: [2]int{None, None}, Owner: i, Name: c.Name},
-			Of:       func(amplitudes []float64) float64 { return c.Unit * amplitudes[j] },
+			Of:       func(amplitudes []float64) float64 { return unit * amplitudes[j] },
 		})
 	}
 	return b.Dense

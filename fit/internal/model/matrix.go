@@ -12,8 +12,8 @@ import (
 // row of overlaps z for each operator.
 type Matrix struct {
 	Operators []string
-	// Constant adds a term that does not depend on time to each element.
-	Constant bool
+	// Diagonal is the kind of a diagonal element by itself. Every element has a constant if it has.
+	Diagonal TwoPoint
 }
 
 // spareStates is the room for states beyond one for each operator, which take up the rest of the
@@ -22,7 +22,7 @@ const spareStates = 4
 
 // New gives all elements one origin, since their amplitudes must agree on it.
 func (k Matrix) New(all []*series.Series, options Options) Model {
-	m := &matrix{decays: decays{all: all, constant: k.Constant, stagger: 1}}
+	m := &matrix{decays: k.Diagonal.decays(all)}
 	m.leastOrigins = slices.Repeat([]int{series.LeastDepth(all)}, len(all))
 	if options.NegativeOscillation { // No sign of z can give z·z this one.
 		m.stagger = -1
@@ -71,7 +71,7 @@ func (m *matrix) maxStates() int { return max(MaxTerms, len(m.operators)+spareSt
 
 func (m *matrix) Traits() Traits {
 	return Traits{
-		LinearTerms: 1, TiedTerms: m.maxStates(), PerState: 1 + len(m.operators),
+		LinearTerms: 1, TiedTerms: m.maxStates(), PerState: 1 + len(m.operators), Floor: m.thermal,
 		Advice: "The amplitudes may not factorise: try --gevp, or fit without --matrix",
 	}
 }
@@ -146,7 +146,7 @@ func (b *matrixBasis) Terms(g *genome.Genotype, series int) []Term {
 func (b *matrixBasis) EnergySlopes(dst []float64, g *genome.Genotype, series int) (first, count int) {
 	n := len(b.all[series].Sites)
 	for m := range g.States {
-		b.slope(dst[m*n:][:n], &b.lags[series], g, m, b.matrix.Amplitude(g, series, m))
+		b.slope(dst[m*n:][:n], series, g, m, b.matrix.Amplitude(g, series, m))
 	}
 	return 0, len(g.States)
 }

@@ -1,13 +1,14 @@
 package model
 
 import (
+	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/genome"
 )
 
@@ -51,6 +52,10 @@ func (b *matrixBasis) SeedLast(g *genome.Genotype, pulls []float64) {
 	}
 }
 
+// guessStep separates the two times of a guess. It is the least that cancels the sign of an
+// oscillating state.
+const guessStep = 2
+
 // Guess reads a state for each operator off the GEVP at the start. It tells
 // close levels apart, which adding states one by one does not.
 func (b *matrixBasis) Guess(space genome.Space) (seed genome.Genotype, ok bool) {
@@ -60,14 +65,14 @@ func (b *matrixBasis) Guess(space genome.Space) (seed genome.Genotype, ok bool) 
 		return seed, false
 	}
 	for k, c := range b.all {
-		i, j := c.Index(b.Origin(k, b.start)), c.Index(b.Origin(k, b.start)+series.GEVPStep)
+		i, j := c.Index(b.Origin(k, b.start)), c.Index(b.Origin(k, b.start)+guessStep)
 		if i < 0 || j < 0 {
 			return seed, false
 		}
 		early.SetSym(c.Left, c.Right, c.Mean[i])
 		late.SetSym(c.Left, c.Right, c.Mean[j])
 	}
-	values, vectors, err := series.SolveScaled(early, late)
+	values, vectors, err := solveScaled(early, late)
 	if err != nil {
 		return seed, false
 	}
@@ -81,7 +86,35 @@ func (b *matrixBasis) Guess(space genome.Space) (seed genome.Genotype, ok bool) 
 		for r := range seed.Rows {
 			seed.Rows[r] = append(seed.Rows[r], genome.Term{Amplitude: overlaps.At(r, m), Index: uint8(len(seed.States))})
 		}
-		seed.States = append(seed.States, genome.State{Energy: space.Clamp(-math.Log(value) / series.GEVPStep)})
+		seed.States = append(seed.States, genome.State{Energy: space.Clamp(-math.Log(value) / guessStep)})
 	}
 	return seed, len(seed.States) > 0
+}
+
+// solveScaled solves a GEVP whose operators may differ in size by many decades.
+func solveScaled(early, late *mat.SymDense) ([]float64, *mat.Dense, error) {
+	n := early.SymmetricDim()
+	scale := make([]float64, n)
+	for i := range scale {
+		scale[i] = 1 / math.Sqrt(math.Abs(early.At(i, i)))
+	}
+	sign := math.Copysign(1, early.At(0, 0))
+	scaled := [2]*mat.SymDense{mat.NewSymDense(n, nil), mat.NewSymDense(n, nil)}
+	for k, m := range []*mat.SymDense{early, late} {
+		for i := range n {
+			for j := range i + 1 {
+				value := sign * m.At(i, j) * scale[i] * scale[j]
+				if !simd.Finite(value) {
+					return nil, nil, errors.New("the matrix has missing or vanishing elements")
+				}
+				scaled[k].SetSym(i, j, value)
+			}
+		}
+	}
+	values, vectors, err := sample.GEVP(scaled[0], scaled[1])
+	if err != nil {
+		return nil, nil, err
+	}
+	vectors.Apply(func(i, _ int, v float64) float64 { return v * scale[i] }, vectors)
+	return values, vectors, nil
 }

@@ -37,7 +37,7 @@ func (Matrix) Reconcile(drafts []series.Draft, leftOut []series.Element) (kept [
 // Alone allows a diagonal element, whose amplitudes are squares, signs only if the user insists.
 func (k Matrix) Alone(allowed []Class) (Kind, []Class) {
 	insisted := allowed[0].Signed
-	return TwoPoint{Constant: k.Constant}, slices.DeleteFunc(allowed, func(c Class) bool { return c.Signed && !insisted })
+	return k.Diagonal, slices.DeleteFunc(allowed, func(c Class) bool { return c.Signed && !insisted })
 }
 
 // Join lets the diagonal decide whether states oscillate, and vote on their sign. Overlaps always

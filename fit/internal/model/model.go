@@ -26,10 +26,17 @@ type Kind interface {
 
 // KindOf returns the kind that a channel asks for. It is the only place that chooses between them.
 func KindOf(a series.Assembly, settings spec.Settings) Kind {
-	if a.Operators != nil {
-		return Matrix{Operators: a.Operators, Constant: settings.Constant}
+	plain := TwoPoint{Constant: settings.Constant}
+	if settings.Thermal != nil {
+		plain = TwoPoint{Constant: true, Thermal: *settings.Thermal}
 	}
-	return TwoPoint{Constant: settings.Constant}
+	switch {
+	case a.Operators != nil:
+		return Matrix{Operators: a.Operators, Diagonal: plain}
+	case a.HasBaryon():
+		return Baryon{plain}
+	}
+	return plain
 }
 
 // Options are the choices about a model that the survey reads off the data.
@@ -86,6 +93,10 @@ type Traits struct {
 	// PerState is the number of nonlinear parameters of a state. The logarithms of all energies come
 	// first among them, and then the model's own, scaled so that a change of 1 is large.
 	PerState int
+	// Floor is the energy that a state would share with the constant or thermal term. All lie above it.
+	Floor float64
+	// Backward says that the states of spectrum 1 run backwards from the period.
+	Backward bool
 	// Advice, if not empty, says what to try when a misfit is spread over the range.
 	Advice string
 }

@@ -9,14 +9,22 @@ import (
 type TwoPoint struct {
 	// Constant adds a term that does not depend on time to each series.
 	Constant bool
+	// Thermal, if not 0, gives that term the shape of a state of this energy.
+	Thermal float64
+}
+
+func (k TwoPoint) decays(all []*series.Series) decays {
+	return decays{all: all, constant: k.Constant, thermal: k.Thermal, stagger: 1}
 }
 
 // statesPerSeries is the room that each further series adds to a channel's states, by judgement.
 const statesPerSeries = 2
 
 // New makes each series start near 1.
-func (k TwoPoint) New(all []*series.Series, _ Options) Model {
-	m := &twoPoint{decays{all: all, constant: k.Constant, stagger: 1}}
+func (k TwoPoint) New(all []*series.Series, _ Options) Model { return k.model(all) }
+
+func (k TwoPoint) model(all []*series.Series) *twoPoint {
+	m := &twoPoint{k.decays(all)}
 	for _, c := range all {
 		c.Normalize(c.Size(c.LeastDepth()))
 		m.leastOrigins = append(m.leastOrigins, c.LeastDepth())
@@ -43,8 +51,8 @@ func (TwoPoint) Join(solos []Solo, _ Class, allowed []Class) (Options, []Class) 
 
 type twoPoint struct{ decays }
 
-func (*twoPoint) Traits() Traits {
-	return Traits{Sparse: true, LinearTerms: MaxTerms + 1, PerState: 1}
+func (m *twoPoint) Traits() Traits {
+	return Traits{Sparse: true, LinearTerms: MaxTerms + 1, PerState: 1, Floor: m.thermal}
 }
 
 func (m *twoPoint) Space(class Class, start int) genome.Space {
@@ -72,7 +80,8 @@ func (b *twoPointBasis) Terms(g *genome.Genotype, series int) []Term {
 	terms := b.terms[series][:len(row)]
 	for j := range row {
 		term, state := &terms[j], g.StateOf(row[j])
-		term.States, term.Amplitude, term.Positive = [2]int{state, None}, &row[j].Amplitude, !g.States[state].Oscillating
+		term.States, term.Amplitude = [2]int{state, None}, &row[j].Amplitude
+		term.Positive = g.States[state].SameTower(genome.State{}) // A parity partner has either sign.
 	}
 	return b.withConstant(terms, series)
 }
@@ -83,7 +92,7 @@ func (b *twoPointBasis) EnergySlopes(dst []float64, g *genome.Genotype, series i
 	for _, term := range g.Rows[series] {
 		m := int(term.Index)
 		lowest, highest = min(lowest, m), max(highest, m)
-		b.slope(dst[m*n:][:n], &b.lags[series], g, m, term.Amplitude)
+		b.slope(dst[m*n:][:n], series, g, m, term.Amplitude)
 	}
 	return lowest, highest - lowest + 1
 }

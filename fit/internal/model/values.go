@@ -33,7 +33,7 @@ func (b *decayBasis) Value(g *genome.Genotype, q Quantity) (value float64, ok bo
 	case Energy:
 		return g.States[q.States[0]].Energy, true
 	case Constant:
-		return b.constants[q.Owner] * b.all[q.Owner].Unit, true
+		return b.constants[q.Owner] * b.constantUnit(b.all[q.Owner]), true
 	default:
 		value = b.amplitudeAtZero(g, q.Owner, q.States[0])
 		return value, value != 0
@@ -51,9 +51,9 @@ func (b *decayBasis) amplitudeAtZero(g *genome.Genotype, series, state int) floa
 
 func (b *decayBasis) Curve(g *genome.Genotype, series, t int) float64 {
 	c := b.all[series]
-	value := b.constants[series] * c.Unit
+	value := b.constants[series] * c.Unit * b.thermalCurve(c, t)
 	for m, state := range g.States {
-		term := b.amplitudeAtZero(g, series, m) * propagator(c.Symmetry, state.Energy, t)
+		term := b.amplitudeAtZero(g, series, m) * propagator(c.Symmetry, state.Energy, elapsed(c, state.Spectrum, t))
 		if state.Oscillating && t%2 == 1 {
 			term = -term
 		}

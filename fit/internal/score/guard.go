@@ -103,9 +103,10 @@ func (s *Scorer) doubt(g *genome.Genotype, i int, terms []model.Term, j int) (do
 	return min(max((solidPull-pull)/(solidPull-faintPull), 0), 1), cancels && pull < faintPull
 }
 
-// HasFlatState reports a state that is a constant in all but name.
+// HasFlatState reports a state that is a constant or a thermal term in all but name.
 func (s *Scorer) HasFlatState(g *genome.Genotype) bool {
-	return slices.ContainsFunc(g.States, func(state genome.State) bool { return state.Energy < flatEnergy*s.Space.MinEnergy })
+	limit := s.Traits.Floor + flatEnergy*(s.Space.MinEnergy-s.Traits.Floor)
+	return slices.ContainsFunc(g.States, func(state genome.State) bool { return state.Energy < limit })
 }
 
 // HasSpike reports a state so heavy that it only excuses the first slice from the fit.
@@ -120,7 +121,7 @@ func (s *Scorer) HasSpike(g *genome.Genotype) bool {
 // cancellation is the logarithm of the untolerated excess of linear terms over their sum. With free
 // signs, enough of them can draw any curve, and would hide a wrong model behind a good χ².
 func (s *Scorer) cancellation(i int, terms []model.Term) float64 {
-	if !s.Space.Signed && !s.Space.Oscillating || len(terms) == 0 || terms[0].Tied {
+	if !s.Space.Signed && !s.Space.Oscillating && !s.Traits.Backward || len(terms) == 0 || terms[0].Tied {
 		return 0
 	}
 	c, fitted := s.Series[i], len(s.TermCurve(i, 0))

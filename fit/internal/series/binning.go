@@ -43,15 +43,8 @@ func ValidBinning(b Binning) bool {
 	return b.Bin >= 1 && b.Window >= 1 && b.Window <= binsInWindow && b.Missed >= 1
 }
 
-// SharedBin returns the bin size that a channel would choose by itself.
-func SharedBin(ch spec.Channel) int {
-	// The elements of a GEVP may have a longer memory than any correlator has.
-	a, err := merge(ch)
-	if err != nil {
-		return 1
-	}
-	return binFor(measureMemory(a.Correlators()))
-}
+// OwnBin returns the bin size that some correlators need.
+func OwnBin(correlators ...sample.Correlator) int { return binFor(measureMemory(correlators)) }
 
 func binFor(slow sample.Autocorrelation, configs int) int {
 	if !slow.Significant() {

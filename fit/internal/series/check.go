@@ -32,21 +32,28 @@ func Assemble(ch spec.Channel) (Assembly, error) {
 	if err != nil {
 		return a, err
 	}
-	for _, e := range a.Elements {
+	if err := a.checkBaryons(); err != nil {
+		return a, err
+	}
+	fitted := a.Elements
+	if a.GEVP {
+		fitted = a.standIns(ch.Settings)
+	}
+	for _, e := range fitted {
 		if err := e.checkRange(); err != nil {
 			return a, fmt.Errorf("correlator %q %w", e.Name, err)
 		}
 	}
-	return a, a.checkOverrides(ch)
+	return a, checkOverrides(ch, fitted)
 }
 
 // checkOverrides allows the names of the channel's correlators, and of those that a GEVP makes of them.
-func (a Assembly) checkOverrides(ch spec.Channel) error {
+func checkOverrides(ch spec.Channel, fitted []Element) error {
 	var names []string
 	for _, c := range ch.Correlators {
 		names = append(names, c.Name)
 	}
-	for _, e := range a.Elements {
+	for _, e := range fitted {
 		if !slices.Contains(names, e.Name) {
 			names = append(names, e.Name)
 		}

@@ -20,6 +20,8 @@ type Element struct {
 	Shape spec.Shape
 	// Left and Right are its operators in a matrix, and otherwise 0.
 	Left, Right int
+	// Imaginary marks the imaginary part of that element of a Hermitian matrix.
+	Imaginary bool
 }
 
 // Diagonal is false only between two different operators, where a correlator may vanish or change sign.
@@ -41,13 +43,22 @@ func (e *Element) Admits(t int) bool {
 	} else if len(s.Times) > 0 {
 		first = 0
 	}
-	return t >= first && (s.TMax == nil || t <= *s.TMax) && (len(s.Times) == 0 || slices.Contains(s.Times, t))
+	depth := t
+	if s.Model == spec.ModelBaryon {
+		depth = min(t, e.FarEnd()-t)
+	}
+	return depth >= first && (s.TMax == nil || depth <= *s.TMax) && (len(s.Times) == 0 || slices.Contains(s.Times, t))
+}
+
+// IsUnfolded reports a model without a symmetry in time.
+func (e *Element) IsUnfolded() bool {
+	return e.Shape.Model == spec.ModelExp || e.Shape.Model == spec.ModelBaryon
 }
 
 // Mirror is the symmetry that settings and mirror images establish without a fit. Its sign is 0
 // where they leave the question open.
 func (e *Element) Mirror() sample.Symmetry {
-	if e.Shape.Model == spec.ModelExp {
+	if e.IsUnfolded() {
 		return sample.Symmetry{}
 	}
 	seen := e.Symmetry(e.KnownPeriod())
@@ -66,8 +77,10 @@ func (e *Element) Mirror() sample.Symmetry {
 // Assembly is a channel's elements, with what was done to get them.
 type Assembly struct {
 	Elements []Element
-	// Operators names the rows of a matrix with factorised amplitudes, and is otherwise nil.
+	// Operators names the rows of a matrix, and is otherwise nil.
 	Operators []string
+	// GEVP says that the matrix is to be diagonalised. Its elements then all have one layout.
+	GEVP bool
 	notes.List
 }
 

@@ -12,51 +12,134 @@ import (
 	"github.com/evofit/evofit/fit/spec"
 )
 
-// maxOperators bounds a factorised fit, whose cost grows with the sixth power of their number.
-// At this size one fit already takes minutes.
-const maxOperators = 12
+// The cost of a factorised fit grows with the sixth power of the number of operators. Above
+// quickOperators it takes over ten seconds, and the GEVP serves where it can. At mostFactorised it
+// takes minutes. mostOperators bounds a GEVP, as it is about the largest basis in use.
+const quickOperators, mostFactorised, mostOperators = 6, 12, 64
 
 // assembleMatrix finds the elements that match the pattern, and averages each with its transpose.
 func (a Assembly) assembleMatrix(ch spec.Channel) (Assembly, error) {
-	var leftOut []string
-	averaged := false
+	type place struct {
+		left, right int
+		imaginary   bool
+	}
+	var leftOut, labels []string
+	s, known, places, averaged := ch.Settings, map[string]bool{}, map[place]int{}, false
 	for _, c := range ch.Correlators {
-		source, sink, ok := matchElement(ch.Settings.Matrix, c.Name)
+		known[c.Name] = true
+	}
+	for _, c := range ch.Correlators {
+		name, imaginary := strings.CutSuffix(c.Name, spec.ImaginarySuffix)
+		if imaginary = imaginary && known[name]; !imaginary {
+			name = c.Name
+		}
+		source, sink, ok := matchElement(s.Matrix, name)
 		if !ok {
-			leftOut = append(leftOut, c.Name)
+			if !imaginary {
+				leftOut = append(leftOut, name)
+			}
 			continue
 		}
-		i, j := a.operator(source), a.operator(sink)
-		e := Element{Correlator: c, Shape: ch.Settings.ShapeOf(c.Name), Left: min(i, j), Right: max(i, j)}
-		if twin := a.elementAt(i, j); twin == nil {
-			a.Elements = append(a.Elements, e)
-		} else if err := a.symmetrize(twin, e); err != nil {
+		number(&labels, source)
+		number(&labels, sink)
+		if imaginary && source == sink || len(s.Operators) > 0 && !(slices.Contains(s.Operators, source) && slices.Contains(s.Operators, sink)) {
+			continue
+		}
+		i, j := number(&a.Operators, source), number(&a.Operators, sink)
+		if imaginary && i > j {
+			c.Values = floats.ScaleTo(make([]float64, len(c.Values)), -1, c.Values)
+		}
+		e := Element{Correlator: c, Shape: s.ShapeOf(name), Left: min(i, j), Right: max(i, j), Imaginary: imaginary}
+		at := place{e.Left, e.Right, imaginary}
+		if twin, seen := places[at]; !seen {
+			places[at], a.Elements = len(a.Elements), append(a.Elements, e)
+		} else if err := a.symmetrize(&a.Elements[twin], e); err != nil {
 			return a, err
 		} else {
 			averaged = true
 		}
 	}
-	if len(a.Elements) == 0 {
-		return a, fmt.Errorf("no correlator matches the matrix pattern %q; the names are %s", ch.Settings.Matrix, notes.Names(leftOut))
+	if len(labels) == 0 {
+		return a, fmt.Errorf("no correlator matches the matrix pattern %q; the names are %s", s.Matrix, notes.Names(leftOut))
+	}
+	for _, label := range s.Operators {
+		if !slices.Contains(a.Operators, label) {
+			return a, fmt.Errorf("the matrix %q has no element for the operator %q; correct --operators, which may name %s", s.Matrix, label, notes.Names(labels))
+		}
 	}
 	if len(leftOut) > 0 {
-		a.Warn("left out because they do not match the matrix pattern %q: %s", ch.Settings.Matrix, notes.Names(leftOut))
+		a.Warn("left out because they do not match the matrix pattern %q: %s", s.Matrix, notes.Names(leftOut))
 	}
 	if averaged {
 		a.Note("each element of the %d×%[1]d matrix is averaged with its transpose", len(a.Operators))
 	}
-	if ch.Settings.GEVP {
-		return a.diagonalize(ch.Settings)
+	if !slices.ContainsFunc(a.Elements, isClearlyImaginary) {
+		a.Elements = slices.DeleteFunc(a.Elements, func(e Element) bool { return e.Imaginary })
 	}
-	if len(a.Operators) > maxOperators {
-		return a, fmt.Errorf("the matrix has %d operators, and a factorised fit takes at most %d; add --gevp, or --select fewer",
-			len(a.Operators), maxOperators)
+	return a, a.chooseRoute(s)
+}
+
+// isClearlyImaginary allows for autocorrelation and for many slices. A fainter imaginary part would
+// change the real one only at second order.
+func isClearlyImaginary(e Element) bool {
+	const clearPull, roundoff = 8, 1e-12
+	if !e.Imaginary {
+		return false
 	}
-	if !slices.ContainsFunc(a.Elements, func(e Element) bool { return e.Diagonal() }) {
-		return a, fmt.Errorf("the matrix %q has no diagonal element, so its amplitudes cannot be factorised; fit these correlators without --matrix",
-			ch.Settings.Matrix)
+	mean, stdErr := e.MeanAndError()
+	for t := range mean {
+		if stdErr[t] > roundoff*math.Abs(mean[t]) && math.Abs(mean[t]) > clearPull*stdErr[t] {
+			return true
+		}
 	}
-	return a, nil
+	return false
+}
+
+// chooseRoute decides between the factorised fit and the GEVP.
+func (a *Assembly) chooseRoute(s spec.Settings) error {
+	n, gap := len(a.Operators), a.checkComplete()
+	switch {
+	case n > mostOperators:
+		return fmt.Errorf("the matrix has %d operators, and a fit takes at most %d; choose among them with --operators", n, mostOperators)
+	case s.GEVP:
+		a.GEVP = true
+		return gap
+	case slices.ContainsFunc(a.Elements, func(e Element) bool { return e.Imaginary }):
+		a.GEVP = true
+		a.Note("the matrix is complex, so it is fitted as with --gevp")
+		return gap
+	case a.HasBaryon():
+		a.GEVP = true
+		a.Note("a matrix of baryons is fitted as with --gevp, and its levels are those that run forwards")
+		return gap
+	case n > mostFactorised || n > quickOperators && gap == nil:
+		a.GEVP = true
+		a.Note("a factorised fit of %d operators would be slow, so the matrix is fitted as with --gevp", n)
+		return gap
+	case !slices.ContainsFunc(a.Elements, func(e Element) bool { return e.Diagonal() }):
+		return fmt.Errorf("the matrix %q has no diagonal element, so its amplitudes cannot be factorised; fit these correlators without --matrix", s.Matrix)
+	}
+	return nil
+}
+
+// checkComplete says what the matrix lacks for a GEVP.
+func (a *Assembly) checkComplete() error {
+	n := len(a.Operators)
+	usable := make([]bool, n*n)
+	for _, imaginary := range []bool{false, true} {
+		for _, e := range a.Elements {
+			if at := &usable[e.Left*n+e.Right]; e.Imaginary == imaginary {
+				*at = (*at || !imaginary) && sameLayout(e.Correlator, a.Elements[0].Correlator)
+			}
+		}
+	}
+	for at, ok := range usable {
+		if i, j := at/n, at%n; i <= j && !ok {
+			return fmt.Errorf("the GEVP needs every element on the same configurations and slices, but that of operators %s and %s is missing or differs; add it, or choose other --operators",
+				a.Operators[i], a.Operators[j])
+		}
+	}
+	return nil
 }
 
 // matchElement reads the two operators off a name. Labels that touch must be equally long.
@@ -72,19 +155,12 @@ func matchElement(pattern, name string) (source, sink string, ok bool) {
 	return source, sink, ok && hasPrefix && hasSuffix && source != "" && sink != ""
 }
 
-func (a *Assembly) operator(label string) int {
-	if !slices.Contains(a.Operators, label) {
-		a.Operators = append(a.Operators, label)
+// number returns a label's place in a list, which it joins if it is new.
+func number(labels *[]string, label string) int {
+	if !slices.Contains(*labels, label) {
+		*labels = append(*labels, label)
 	}
-	return slices.Index(a.Operators, label)
-}
-
-func (a *Assembly) elementAt(i, j int) *Element {
-	at := slices.IndexFunc(a.Elements, func(e Element) bool { return e.Left == min(i, j) && e.Right == max(i, j) })
-	if at < 0 {
-		return nil
-	}
-	return &a.Elements[at]
+	return slices.Index(*labels, label)
 }
 
 // Elements differ from their transposes if they do so by both of these. Lower values would warn of
@@ -113,14 +189,15 @@ func (a *Assembly) symmetrize(kept *Element, transpose Element) error {
 		}
 	}
 	sign, chance := 1.0, chanceMismatch*float64(len(mean))
-	if difference > max(sum, chance) {
+	if difference > max(sum, chance) && !kept.Imaginary {
 		sign, sum, difference = -1, difference, sum
 		a.Note("%s is the negative of its transpose %s", transpose.Name, kept.Name)
 	}
 	if difference > chance && difference > mismatch*mismatch*sum {
-		a.Warn("%s and its transpose %s differ, so the matrix is not symmetric; fit it without --matrix", kept.Name, transpose.Name)
+		a.Warn("%s and its transpose %s differ, so the matrix is not symmetric or Hermitian; fit it without --matrix", kept.Name, transpose.Name)
 	}
 	kept.Values = floats.AddScaledTo(make([]float64, len(kept.Values)), kept.Values, sign, transpose.Values)
 	floats.Scale(0.5, kept.Values)
+	kept.Shape = narrower(kept.Shape, transpose.Shape)
 	return nil
 }

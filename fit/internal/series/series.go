@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -19,6 +20,8 @@ type Reading struct {
 	Negative bool `json:"negative,omitempty"`
 	// Sink, if not 0, is a second end, from which a later start cuts the range too.
 	Sink int `json:"sink,omitempty"`
+	// Gap holds the first and last of some slices between the two ends that are not fitted.
+	Gap [2]int `json:"gap,omitzero"`
 }
 
 // ModelName is the value of spec.Shape.Model that asks for a symmetry.
@@ -36,7 +39,7 @@ type Draft struct {
 func (d Draft) Cut() *Series {
 	c := &Series{Profile: d.Whole.Within(d.TMin, d.TMax), Draft: d, Unit: 1}
 	if d.Sink > 0 {
-		c.Profile = c.Between(d.Sink)
+		c.Profile = c.outside(d.Gap).Between(d.Sink)
 	}
 	return c
 }
@@ -81,3 +84,6 @@ func LeastDepth(all []*Series) int {
 func HasDiagonal(all []*Series, operator int) bool {
 	return slices.ContainsFunc(all, func(c *Series) bool { return c.Diagonal() && c.Left == operator })
 }
+
+// ThermalPeriod is the lattice's extent, or 0 if it is not known.
+func (c *Series) ThermalPeriod() int { return cmp.Or(c.Sink, c.Symmetry.Period, c.KnownPeriod()) }

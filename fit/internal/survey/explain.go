@@ -18,7 +18,7 @@ import (
 
 func (s *surveyor) explain() {
 	var shapes, negative, delayed, shortened []string
-	named := map[string][]string{}
+	named, unstated := map[string][]string{}, 0
 	for _, d := range s.drafts {
 		e, r := d.Whole, d.Reading
 		shape := "a sum of plain exponentials, as no symmetry in time shows"
@@ -37,16 +37,25 @@ func (s *surveyor) explain() {
 		if r.Negative {
 			negative = append(negative, e.Name)
 		}
+		if r.Sink > 0 && e.KnownPeriod() == 0 {
+			unstated = r.Sink
+		}
+		if s.settings.Thermal != nil && *s.settings.Thermal > 0 && r.Symmetry.Period == 0 && e.KnownPeriod() == 0 && r.Sink == 0 {
+			s.Warn("the period of %s is not known, so its thermal term is exp(-%g·t); give --period", e.Name, *s.settings.Thermal)
+		}
 		usable := e.Within(0, e.LastT())
 		if first, _ := d.Cut().Range(s.choices.Start); first > usable.LeastDepth() {
 			delayed = append(delayed, fmt.Sprintf("%s at t=%d", e.Name, first))
 		}
-		if e.Shape.TMax == nil && r.TMax < usable.LastTime() {
+		if e.Shape.TMax == nil && r.Sink == 0 && r.TMax < usable.LastTime() {
 			shortened = append(shortened, fmt.Sprintf("%s at t=%d", e.Name, r.TMax))
 		}
 	}
 	for _, shape := range shapes {
 		s.Note("model of %s: %s", notes.Names(named[shape]), shape)
+	}
+	if unstated > 0 {
+		s.Note("the parity partner runs backwards from t=%d, where the data end", unstated)
 	}
 	if len(negative) > 0 {
 		s.Note("negative overall: %s", notes.Names(negative))

@@ -36,6 +36,9 @@ func (s *surveyor) describeAlone(d *series.Draft) (description, bool) {
 			return best, false
 		}
 	}
+	if d.Sink > 0 {
+		return best, true // What follows looks at the end of a range that has only one.
+	}
 	if s.showsConstant(*d, widest, best, classes) {
 		s.learned.Constant, s.learned.Notes = true, append(s.learned.Notes, fmt.Sprintf(
 			"%s does not fall to 0, as with a vacuum value or a thermal term, so a constant is fitted beside the states", d.Whole.Name))

@@ -31,6 +31,9 @@ func Problem(ch spec.Channel, setup lsq.Choices) (*lsq.Problem, error) {
 			min(r.Symmetry.Period, r.Sink) < 0 || max(r.Symmetry.Period, r.Sink) > longestLattice {
 			return nil, fmt.Errorf("the setup does not belong to channel %q", ch.Name)
 		}
+		if e := &a.Elements[r.Element]; a.HasBaryon() && r.Sink != e.FarEnd() {
+			return nil, fmt.Errorf("the setup does not give correlator %q its period", e.Name)
+		}
 		d := series.Draft{Whole: series.NewProfile(a.Elements[r.Element], r.Symmetry, setup.Binning.Bin), Reading: r}
 		if d.Cut().CountFrom(setup.Start) == 0 {
 			return nil, fmt.Errorf("the setup leaves no slices of correlator %q", d.Whole.Name)
@@ -48,6 +51,6 @@ func assemble(ch spec.Channel, learned lsq.Choices) (series.Assembly, spec.Setti
 	if learned.Stretch != 0 {
 		a.Stretch(learned.Stretch)
 	}
-	ch.Settings.Constant = ch.Settings.Constant || learned.Constant
+	ch.Settings.Constant = ch.Settings.Constant || learned.Constant || ch.Settings.Thermal != nil
 	return a, ch.Settings, err
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spec"
-	"github.com/evofit/evofit/internal/snr"
 )
 
 // surveyor makes the choices for one channel.
@@ -76,6 +75,14 @@ func (s *surveyor) readElements() {
 		e := s.elements[i]
 		whole := s.profile(e, symmetry)
 		usable := whole.Within(0, math.MaxInt)
+		if e.Shape.Model == spec.ModelBaryon {
+			if r, ok := usable.ReadBaryon(i); ok {
+				s.drafts = append(s.drafts, series.Draft{Whole: whole, Reading: r})
+			} else {
+				leftOut, culled = append(leftOut, e), append(culled, e.Name)
+			}
+			continue
+		}
 		if symmetry.Sign == 0 && e.Shape.TMax == nil && usable.HasSignal() {
 			usable = usable.Within(0, usable.LastForward())
 		}
@@ -95,9 +102,7 @@ func (s *surveyor) readElements() {
 		if !mayVanish {
 			r.Negative = usable.IsNegative()
 			if e.Shape.TMax == nil {
-				// A few slices of noise beyond the signal keep the cut from selecting on the data.
-				r.TMax = usable.Sites[max(usable.CountFrom(usable.LastSignal())-1-snr.QuietSlices, 0)].T
-				r.TMax = min(r.TMax, usable.LastUnskewed())
+				r.TMax = usable.LastUseful()
 			}
 		}
 		s.drafts = append(s.drafts, series.Draft{Whole: whole, Reading: r})

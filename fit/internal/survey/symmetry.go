@@ -41,14 +41,14 @@ func (s *surveyor) chooseSymmetries() []sample.Symmetry {
 	var open []int
 	for i, e := range s.elements {
 		symmetries[i] = e.Mirror()
-		if seen := e.Symmetry(e.KnownPeriod()); e.Shape.Model != spec.Auto && seen.Sign != 0 && seen.Sign != e.AskedSign() {
+		if seen := e.Symmetry(e.KnownPeriod()); e.Shape.Model != spec.Auto && e.Shape.Model != spec.ModelBaryon && seen.Sign != 0 && seen.Sign != e.AskedSign() {
 			s.Warn("%s looks like a %s of period %d but is fitted as %s; leave out --model",
 				e.Name, series.ModelName(seen), seen.Period, e.Shape.Model)
 		}
 		if shift := shiftOf(e, symmetries[i]); shift != "" && !slices.Contains(s.Warnings, shift) {
 			s.Warnings = append(s.Warnings, shift)
 		}
-		if symmetries[i].Sign == 0 && e.Shape.Model != spec.ModelExp {
+		if symmetries[i].Sign == 0 && !e.IsUnfolded() {
 			open = append(open, i)
 		}
 	}

@@ -1,0 +1,163 @@
+// Package gevp diagonalises a correlator matrix, so that each level can be fitted by itself.
+//
+// It solves C(td)·v = λ·C(t0)·v once, and projects the matrix on each vector v at all times. The
+// vectors stay fixed in every resample, so levels keep their identity where their energies cross.
+// A vector that is off by an angle θ mixes in a neighbour with the weight θ², which no fit can
+// tell from the level itself. The package measures that mixing, and chooses the times that make it least.
+package gevp
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/stream"
+)
+
+// draws is the number of resamples that show the vectors' noise. It leaves that uncertain by 9%.
+const draws = 64
+
+// matrix holds the mean of a correlator matrix and some resamples of it.
+//
+// A Hermitian matrix A + iB is held as the real one [[A, -B], [B, A]]. That has each eigenvalue
+// twice, with the vectors v and i·v, so there are two copies of every direction.
+type matrix struct {
+	operators, copies int
+	// parts are the elements, folded. Their row 0 is the mean, and each further row a resample's.
+	parts    []series.Element
+	symmetry sample.Symmetry
+	// duration is the last time at which some operator has a signal.
+	duration int
+}
+
+func newMatrix(a *series.Assembly, bin int) *matrix {
+	m := &matrix{operators: len(a.Operators), copies: copiesOf(a), symmetry: commonSymmetry(a)}
+	weights := resampleWeights(a.Elements[0].Configs(), bin)
+	for _, e := range a.Elements {
+		rows := make([]float64, len(weights)*e.Times)
+		for k, w := range weights {
+			for config, weight := range w {
+				simd.Axpy(rows[k*e.Times:][:e.Times], weight, e.Row(config))
+			}
+		}
+		e.Values, e.Replicas = rows, nil
+		e.Correlator = e.Fold(m.symmetry)
+		if m.parts = append(m.parts, e); e.Diagonal() {
+			m.duration = max(m.duration, lastSignal(e.Correlator))
+		}
+	}
+	return m
+}
+
+func copiesOf(a *series.Assembly) int {
+	if slices.ContainsFunc(a.Elements, func(e series.Element) bool { return e.Imaginary }) {
+		return 2
+	}
+	return 1
+}
+
+// commonSymmetry is that of the diagonal, unless some element has the opposite one.
+func commonSymmetry(a *series.Assembly) (common sample.Symmetry) {
+	for _, e := range a.Elements {
+		if e.Diagonal() && common.Sign == 0 {
+			common = e.Mirror()
+		}
+	}
+	for k := 0; k < len(a.Elements) && common.Sign != 0; k++ {
+		if a.Elements[k].Symmetry(common.Period).Sign == -common.Sign {
+			return sample.Symmetry{}
+		}
+	}
+	return common
+}
+
+// resampleWeights returns the configurations' weights in the mean, and then in each resample. The
+// weights of whole bins are Gaussian, and the same for every seed.
+func resampleWeights(configs, bin int) [][]float64 {
+	all := [][]float64{slices.Repeat([]float64{1 / float64(configs)}, configs)}
+	rng := rand.New(rand.NewPCG(stream.Key(0, "gevp", configs, bin)))
+	for range draws {
+		weights, mean := make([]float64, configs), 0.0
+		for block := range slices.Chunk(weights, bin) {
+			weight := rng.NormFloat64()
+			for k := range block {
+				block[k], mean = weight, mean+weight/float64(configs)
+			}
+		}
+		for k := range weights {
+			weights[k] = (1 + weights[k] - mean) / float64(configs)
+		}
+		all = append(all, weights)
+	}
+	return all
+}
+
+// clearPull is the signal over noise from which a slice or a direction is not noise, by convention.
+const clearPull = 3
+
+func lastSignal(c sample.Correlator) (last int) {
+	for i, mean := range c.Row(0) {
+		if noise := rms(draws, func(k int) float64 { return c.Row(1 + k)[i] - mean }); math.Abs(mean) > clearPull*noise {
+			last = c.FirstT + i
+		}
+	}
+	return last
+}
+
+// rms is the root mean square of some values, even of those whose squares would overflow or vanish.
+func rms(count int, value func(k int) float64) (root float64) {
+	for k := range count {
+		root = math.Hypot(root, value(k))
+	}
+	return root / math.Sqrt(float64(count))
+}
+
+// has reports whether every element was measured at time t.
+func (m *matrix) has(t int) bool {
+	first := &m.parts[0]
+	if t < first.FirstT || t > first.LastT() {
+		return false
+	}
+	for k := range m.parts {
+		if !simd.Finite(m.parts[k].Values[t-first.FirstT]) {
+			return false
+		}
+	}
+	return true
+}
+
+// at returns the matrix at time t, for the mean if row is 0 and otherwise for that resample.
+func (m *matrix) at(t, row int) *mat.Dense {
+	n := m.operators
+	c := mat.NewDense(n*m.copies, n*m.copies, nil)
+	set := func(i, j int, value float64) {
+		c.Set(i, j, value)
+		c.Set(j, i, value)
+	}
+	for k := range m.parts {
+		e := &m.parts[k]
+		value := e.Row(row)[t-e.FirstT]
+		if e.Imaginary {
+			set(n+e.Left, e.Right, value)
+			set(e.Left, n+e.Right, -value)
+			continue
+		}
+		for offset := 0; offset < n*m.copies; offset += n {
+			set(offset+e.Left, offset+e.Right, value)
+		}
+	}
+	return c
+}
+
+// between returns Vᵀ·C·V and C·V.
+func between(c, vectors *mat.Dense) (rotated, applied *mat.Dense) {
+	rotated, applied = new(mat.Dense), new(mat.Dense)
+	applied.Mul(c, vectors)
+	rotated.Mul(vectors.T(), applied)
+	return rotated, applied
+}

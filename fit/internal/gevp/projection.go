@@ -1,0 +1,171 @@
+package gevp
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/fit/internal/notes"
+	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/stream"
+)
+
+// Projection is a solved GEVP. It survives encoding/json exactly.
+type Projection struct {
+	T0     int     `json:"t0"`
+	TD     int     `json:"td"`
+	Levels []Level `json:"levels"`
+	// Scan holds the spectrum at each t0, with td as far from it as is chosen.
+	Scan []Spectrum `json:"scan"`
+}
+
+// Level is one eigenvector. Its correlator is ±1 at T0, and ±Value at TD.
+type Level struct {
+	Value float64 `json:"value"`
+	// Vector has a weight for each operator, and then their imaginary parts if the matrix is complex.
+	Vector []float64 `json:"vector"`
+	// Shifts are draws of the change in its energy that other vectors would make. Either sign is as
+	// likely, and the draws of all levels belong together.
+	Shifts []float64 `json:"shifts"`
+	// Overlaps, times the root of the level's amplitude in its correlator, are those of the operators.
+	Overlaps []Overlap `json:"overlaps"`
+}
+
+// Overlap has a sign if the matrix is real, and otherwise a phase.
+type Overlap struct {
+	Value float64 `json:"value"`
+	Phase float64 `json:"phase,omitempty"`
+	Error float64 `json:"error"`
+}
+
+// Solve chooses the times that the settings leave open, and solves the GEVP there. The projection has
+// no levels if nothing stands clear of the noise.
+func Solve(a *series.Assembly, settings spec.Settings, r *notes.List) Projection {
+	m := newMatrix(a, binOf(a, settings))
+	common := series.Element{Correlator: a.Elements[0].Correlator, Shape: a.CommonShape()}
+	trials := m.trials(settings, common.Admits)
+	if len(trials) == 0 {
+		r.Warn("the GEVP finds no level that stands clear of the noise; check the matrix with evofit inspect, or give earlier --t0 and --td")
+		return Projection{}
+	}
+	chosen := best(trials)
+	s := m.basisAt(chosen.T0).solve(chosen.TD)
+	s.explain(r)
+	p := Projection{T0: s.t0, TD: s.td, Levels: s.describeLevels()}
+	if settings.T0 != nil || settings.TD != nil {
+		trials = m.scan(m.starts(common.Admits), func(t0 int) []int { return []int{t0 + s.td - s.t0} })
+	}
+	for _, t := range trials {
+		if t.TD-t.T0 == s.td-s.t0 {
+			p.Scan = append(p.Scan, t.Spectrum)
+		}
+	}
+	return p
+}
+
+// binOf looks at the diagonal alone, and not at other channels, so that the vectors do not depend on those.
+func binOf(a *series.Assembly, settings spec.Settings) int {
+	var diagonal []sample.Correlator
+	for _, e := range a.Elements {
+		if e.Diagonal() {
+			diagonal = append(diagonal, e.Correlator)
+		}
+	}
+	b := series.ChooseBinning(spec.Channel{Settings: settings}, diagonal, new(notes.List))
+	if diagonal[0].Gaussian {
+		return 1
+	}
+	return b.Bin * b.Window
+}
+
+func (s *solution) explain(r *notes.List) {
+	r.Note("the matrix is diagonalised by a GEVP between t=%d and t=%d", s.t0, s.td)
+	if s.dependent > 0 {
+		r.Note("the operators are linearly dependent, so %d of %d directions are dropped", s.dependent, s.operators)
+	}
+	if s.negative > 0 {
+		r.Warn("the matrix is not positive at t=%d, so %d of %d directions are dropped and levels may be missing; check the signs of its elements",
+			s.t0, s.negative, s.operators)
+	}
+	if lost := s.operators - s.dependent - s.negative - len(s.levels); lost > 0 {
+		r.Note("%d of %d directions are dropped, as they are pure noise by t=%d; earlier --t0 and --td may keep heavy ones", lost, s.operators, s.td)
+	}
+}
+
+func (s *solution) describeLevels() (levels []Level) {
+	d, centre := s.doubt(draws), s.vary(0, 0)
+	rng := rand.New(rand.NewPCG(stream.Key(0, "gevp drift", s.t0, s.td)))
+	for k, n := range s.levels {
+		level := Level{Value: s.values[n], Vector: mat.Col(nil, n*s.copies, s.vectors)}
+		for row := range draws {
+			level.Shifts = append(level.Shifts, d.shifts[k][row]+d.drifts[k]*rng.NormFloat64())
+		}
+		var anchor complex128 // The largest overlap, in units of its operator's size, counts as positive.
+		largest, c := 0.0, s.at(s.t0, 0)
+		for i := range s.operators {
+			z := s.overlap(&centre, i, k)
+			if size := cmplx.Abs(z) / math.Sqrt(math.Abs(c.At(i, i))); size > largest {
+				anchor, largest = z/complex(cmplx.Abs(z), 0), size
+			}
+		}
+		for i := range s.operators {
+			z := s.overlap(&centre, i, k)
+			o := Overlap{Value: real(z / anchor)}
+			if s.copies > 1 {
+				o.Value, o.Phase = cmplx.Polar(z / anchor)
+			}
+			o.Error = rms(draws, func(row int) float64 { return cmplx.Abs(s.overlap(&d.resampled[row], i, k) - z) })
+			if d.drifted != nil {
+				o.Error = math.Hypot(o.Error, wholeDrift*cmplx.Abs(s.overlap(d.drifted, i, k)-z))
+			}
+			level.Overlaps = append(level.Overlaps, o)
+		}
+		levels = append(levels, level)
+	}
+	return levels
+}
+
+func (s *solution) overlap(v *variation, operator, level int) complex128 {
+	if s.copies == 1 {
+		return complex(v.overlaps.At(operator, level), 0)
+	}
+	return complex(v.overlaps.At(operator, level), v.overlaps.At(s.operators+operator, level))
+}
+
+// Fits reports whether a projection that came from elsewhere can belong to the matrix.
+func (p *Projection) Fits(a *series.Assembly) bool {
+	return !slices.ContainsFunc(p.Levels, func(l Level) bool {
+		return len(l.Vector) != copiesOf(a)*len(a.Operators) || len(l.Overlaps) != len(a.Operators) || len(l.Shifts) == 0
+	})
+}
+
+// Correlators returns v†·C·v for each level.
+func (p *Projection) Correlators(a *series.Assembly) []sample.Correlator {
+	all, n := make([]sample.Correlator, len(p.Levels)), len(a.Operators)
+	for k := range all {
+		all[k] = a.Elements[0].Correlator
+		all[k].Name, all[k].Values = series.ProjectedName(k), make([]float64, len(all[k].Values))
+	}
+	for _, e := range a.Elements {
+		for k, level := range p.Levels {
+			v, i, j := level.Vector, e.Left, e.Right
+			weight := v[i] * v[j]
+			if e.Imaginary {
+				weight = v[n+i]*v[j] - v[i]*v[n+j]
+			} else if len(v) > n {
+				weight += v[n+i] * v[n+j]
+			}
+			if !e.Diagonal() {
+				weight *= 2 // It stands for its transpose too.
+			}
+			simd.Axpy(all[k].Values, weight, e.Values)
+		}
+	}
+	return all
+}
