@@ -315,6 +315,15 @@ func TestFilesOfDifferentCorrelatorsAreNoConfigurations(t *testing.T) {
 	readAll(paths, Options{Axes: "cfg,t"}).expectValues(t, a, "")
 }
 
+func TestTwoColumnsOfOneConfigurationAreNotCutToOne(t *testing.T) {
+	a := stacked("i", pion(1), pion(2).scaled(0.5)).arranged("cfg", "t", "i")
+	readAll(filesOf(t, a, "cfg", numbered("c.%d"), tensor.block), Options{}).expectValues(t, a, "")
+	a = stacked("i", pion(1), pion(2).scaled(0.01)).arranged("cfg", "t", "i")
+	paths := filesOf(t, a, "cfg", numbered("c.%d"), tensor.block)
+	readAll(paths, Options{}).expectError(t, "--axes t,i reads two correlators")
+	readAll(paths, Options{Axes: "t,i"}).expectValues(t, a, "")
+}
+
 func TestAFlagIsNeverIgnored(t *testing.T) {
 	a := pion(1)
 	for _, c := range []struct {

@@ -112,7 +112,7 @@ func (j jury) couldBeTime(axis int) bool {
 	if !t.Smooth() && len(j.open) > 2 && (j.trends[j.custom.Time].Smooth() || j.Shape[axis] < 2*leastSteps) {
 		return false // Operators are wild too.
 	}
-	return t.IsTimeBeside(config) || t.Decays() && t.Spread() > 2*config.scatter()
+	return t.MayBeTimeBeside(config)
 }
 
 func (j jury) chooseTime() Choice {

@@ -29,6 +29,8 @@ const (
 	// smoothness bounds the roughness of a decay. That of white noise is 2, and that of a contact
 	// term alone is 1.
 	smoothness = 1.15
+	// historyRoughness is about the least that a Monte Carlo history has: that of τ_int = 8.
+	historyRoughness = 0.25
 )
 
 // Grid is an array in memory.
@@ -164,7 +166,16 @@ func (t Trend) Smooth() bool {
 
 // Decays is true of a smooth change that noise does not explain.
 func (t Trend) Decays() bool {
-	return t.Smooth() && (slices.Max(t.Profile)-slices.Min(t.Profile) > leastFall || t.graceful())
+	if !t.Smooth() {
+		return false
+	}
+	// A long history with a memory is smooth as well, and wanders further than a short one.
+	const long, wandering = 2 * FewConfigs, 3 * leastFall
+	fall := min(slices.Max(t.Profile)-slices.Min(t.Profile), 2*(slices.Max(t.peaks)-slices.Min(t.peaks)))
+	if len(t.Profile) >= long && roughness(t.Profile) > historyRoughness {
+		return fall > wandering
+	}
+	return fall > leastFall || t.graceful()
 }
 
 // graceful is true of a curve that keeps its direction from step to step, however slight its fall.
@@ -183,14 +194,19 @@ func (t Trend) IsTimeBeside(config Trend) bool {
 	return t.Outweighs(config) && (t.Decays() || t.Smooth() && t.Changes() || t.wild())
 }
 
+// MayBeTimeBeside also allows a decay that is only somewhat larger than the other axis's scatter.
+func (t Trend) MayBeTimeBeside(config Trend) bool {
+	return t.IsTimeBeside(config) || t.Decays() && t.Spread() > 2*config.scatter()
+}
+
 // wild is true of a change beyond that of pure noise, whose logarithm scatters by 1.1. An odd
 // correlator on few slices is wild without being smooth.
 func (t Trend) wild() bool { return len(t.Profile) >= leastSteps && t.scatter() > 1.3 }
 
 // Orderly is true of large differences in an order that no Monte Carlo history has.
 func (t Trend) Orderly() bool {
-	const ramp, history = 2.5, 0.25 // bounds of roughness: times the length for a few steps, and for many
-	return t.Differs() && t.Smooth() && roughness(t.Profile) < max(history, ramp/float64(len(t.Profile)))
+	const ramp = 2.5 // over the length, it bounds the roughness of a few steps in a line
+	return t.Differs() && t.Smooth() && roughness(t.Profile) < max(historyRoughness, ramp/float64(len(t.Profile)))
 }
 
 // Changes is true if the values typically differ by over a tenth.

@@ -27,10 +27,6 @@ func (c *Collection) checkGuesses(all []*series) error {
 		if s.Guess == nil || s.Gaussian || s.Guess.Rows+s.Guess.Pairs == "" {
 			continue
 		}
-		k := s.sketch()
-		if !slices.ContainsFunc(upTo(s.Times), k.signal) && s.Configs() >= leastRing {
-			continue
-		}
 		if rows := evidence.Matrix(s.Values, s.Times).Trend(0); s.Guess.Rows != "" && rows.Orderly() {
 			otherwise := ""
 			if s.Guess.Swapped != "" {
@@ -38,6 +34,10 @@ func (c *Collection) checkGuesses(all []*series) error {
 			}
 			return s.first.Errorf("the %d rows of %q do not scatter as configurations do, but follow a trend, as different correlators would; "+
 				"%sgive %s if they are configurations", s.Configs(), s.Name, otherwise, s.Guess.Rows)
+		}
+		k := s.sketch()
+		if !slices.ContainsFunc(upTo(s.Times), k.signal) && s.Configs() >= leastRing {
+			continue
 		}
 		if s.Guess.Pairs == "" || !k.interleaved() {
 			return nil // One correlator with a signal on odd slices vouches for the layout.

@@ -135,6 +135,9 @@ func (r *Interpreter) interpretUnlabelled(t table, s preview, p reading) (readin
 	case r.insists(layoutMatrix), p.Tags != nil:
 		p.layout = layoutMatrix
 	case len(p.values) == 1, narrow, inBrackets, s.holdsMeans(p.values), block.direction() == down:
+	case block.direction() == perhapsDown && !r.set.OneConfig && !r.probing:
+		return reading{}, first.Errorf("the values decay down the rows, but hardly more than they scatter along them; " +
+			"give --layout transposed if a column is a configuration, or --layout matrix if a row is one")
 	default:
 		p.layout = layoutMatrix
 	}
@@ -192,7 +195,7 @@ func (r *Interpreter) interpretDownward(t table, s preview, p reading) (reading,
 			p.imaginary = []int{p.Imaginary}
 		} else if r.KeepImaginary && len(p.values) == 2 && t.Headings == nil {
 			p.imaginary = p.values[1:]
-		} else if isBlock := p.Time < 0 && len(p.values) >= leastWide; !isBlock && (len(p.values) > 2 || (len(p.values) > 1 && t.Headings != nil)) {
+		} else if p.block = p.Time < 0 && (len(p.values) >= leastWide || s.allAlike(p.values)); !p.block && (len(p.values) > 2 || (len(p.values) > 1 && t.Headings != nil)) {
 			r.Warnf(t.Head[0].Place, "the values were read from column %d; choose another with --column", p.values[0]+1)
 		}
 		p.values = p.values[:1]
@@ -209,11 +212,12 @@ func (r *Interpreter) guessDownward(t table, s preview, p reading) (string, erro
 		return layoutColumns, nil
 	case p.Error >= 0, inBrackets, s.holdsMeans(p.values), t.covarianceFollows():
 		return layoutMeans, nil
-	case p.Imaginary >= 0, len(p.values) == 1:
+	case p.Imaginary >= 0, len(p.values) == 1, r.several() && p.Time < 0 && s.allAlike(p.values):
 		return layoutColumns, nil
 	case len(p.values) == 2 && s.couldBeErrors(p.values[1]):
 		if r.several() {
-			return "", first.Errorf("%w", errMeansOrConfigs)
+			p.named = true
+			return "", first.Errorf("%w; %s reads two correlators", errMeansOrConfigs, p.twoValues(t))
 		}
 		return layoutMeans, nil
 	case len(p.values) < leastWide, r.several() && len(p.values) <= mostExtras:

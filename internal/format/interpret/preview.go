@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/internal/format/evidence"
 	"github.com/evofit/evofit/internal/format/gather"
 	"github.com/evofit/evofit/internal/format/numeral"
@@ -113,6 +115,7 @@ const (
 	unclear direction = iota
 	across
 	down
+	perhapsDown
 )
 
 // direction uses that a correlator changes by orders of magnitude with time, and only by its
@@ -127,6 +130,8 @@ func (s preview) direction() direction {
 		return across
 	case downward.IsTimeBeside(sideways):
 		return down
+	case downward.MayBeTimeBeside(sideways) && !sideways.Decays():
+		return perhapsDown
 	}
 	return unclear
 }
@@ -201,4 +206,15 @@ func (s preview) changes(column int) int { return len(slices.Compact(slices.Clon
 func (s preview) cycles(column int) bool {
 	const returns = 4
 	return s.small(column) && !s.constant(column) && returns*s.distinct(column) <= len(s[column]) && slices.Min(s[column]) >= 0 && slices.Min(s[column]) <= 1
+}
+
+// allAlike is true of several columns that keep their signs and are of one order of magnitude, as
+// correlators are, and errors and imaginary parts are not.
+func (s preview) allAlike(columns []int) bool {
+	const alike = 0.2
+	first := floats.Norm(s[columns[0]], 1)
+	return len(columns) > 1 && !slices.ContainsFunc(columns, func(column int) bool {
+		size := floats.Norm(s[column], 1)
+		return !(size > alike*first && slices.Min(s[column])*slices.Max(s[column]) > 0)
+	})
 }

@@ -22,6 +22,8 @@ type reading struct {
 	named bool
 	// prefixed says that the tags are indices, which follow the data set's name.
 	prefixed bool
+	// block says that the table is nothing but values, in columns that are all correlators.
+	block bool
 	// indexed says that the numbers showed a column to be a tag.
 	indexed bool
 	// points says that the times are those of a function, and unit is their step if they are not whole.
@@ -84,6 +86,14 @@ func (p reading) flag(t table) string {
 		roles = roles[:len(roles)-1]
 	}
 	return "--columns " + roles.String()
+}
+
+// twoValues writes the flag that reads both columns of values.
+func (p reading) twoValues(t table) string {
+	if p.Time < 0 {
+		return "--axes t,i"
+	}
+	return p.flag(t)
 }
 
 // why gives the reason for a column's role.

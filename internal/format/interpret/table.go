@@ -29,7 +29,7 @@ func (r *Interpreter) Table(file raw.Place, stream io.Reader) error {
 		return err
 	}
 	if r.set.OneConfig && p.stated == nil && p.Time < 0 && p.Tags == nil && p.Configs == nil && t.Headings == nil && r.opts.Layout+r.opts.Column == "" &&
-		len(t.Head) > 1 && len(t.Head[0].Kinds) >= leastWide && p.times == nil && p.layout != layoutMeans {
+		len(t.Head) > 1 && (p.block || r.set.Labelled || len(t.Head[0].Kinds) >= leastWide) && p.times == nil && p.layout != layoutMeans {
 		return r.readAsArrays(t) // A block of numbers in the file of one configuration has no rows of configurations.
 	}
 	r.describe(t, p)
