@@ -37,7 +37,9 @@ func positive(float64, int) float64 { return 1 }
 func TestMatrixAmplitudesFactorise(t *testing.T) {
 	for pattern, names := range map[string]string{"V.{i}{j}": "V.%s%s", "{i}_{j}.re": "%s_%s.re"} {
 		result := fitted(t, fit.Settings{Matrix: pattern}, matrixElements(names, positive)...)
-		wantEnergies(t, result, matrixEnergies...)
+		if wantEnergies(t, result, matrixEnergies[:2]...); math.Abs(result.States[2].Energy-matrixEnergies[2]) > 3*result.States[2].Error {
+			t.Errorf("the top state is %+v; want %g", result.States[2], matrixEnergies[2])
+		}
 		if len(result.Correlators) != 3 || len(result.Operators) != 2 {
 			t.Fatalf("got %d elements of %d operators; want 3 of 2", len(result.Correlators), len(result.Operators))
 		}

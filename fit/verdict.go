@@ -3,12 +3,10 @@ package fit
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 
 	"github.com/evofit/evofit/fit/internal/dense"
 	"github.com/evofit/evofit/fit/internal/model"
-	"github.com/evofit/evofit/fit/internal/spread"
 )
 
 // These set the status and the warnings. Stricter values flag more wrong fits, and more right ones.
@@ -35,10 +33,13 @@ const (
 	loosestOnTop = 0.03
 )
 
-// resolved reports whether a level is one state, as far as the data can tell. Where the posterior
-// holds both one state and two in its place, its error is a good part of the gap between them.
-// It must also show in some correlator, and owe its number to resolved levels below.
-func (s *summarizer) resolved(k int) bool {
+// resolved reports whether a found level is one state, as far as the data can tell.
+func (s *summarizer) resolved(k int) bool { return s.isSharp(k) && !s.table.Levels[k].Unsettled }
+
+// isSharp asks for an error well below the gaps, which a level lacks where the posterior holds both
+// one state and two in its place. It must also show in some correlator, lie where the best form has
+// it, and owe its number to resolved levels below.
+func (s *summarizer) isSharp(k int) bool {
 	level, own := s.table.Levels[k], s.estimates[k]
 	limit, below, top := loosest*own.Value, model.None, true
 	for j, other := range s.table.Levels {
@@ -53,12 +54,14 @@ func (s *summarizer) resolved(k int) bool {
 		limit = min(limit, loosestOnTop*own.Value)
 	}
 	bounded := own.Value+boundPull*own.Error >= s.Space.MaxEnergy || own.Value-boundPull*own.Error <= s.Space.MinEnergy
-	return own.Error < limit && !bounded && !level.Unsettled && !s.hardlyDecays(own.Value, own.Error) && s.shows(k) &&
+	moved := math.Abs(own.Value-s.best.States[level.Found].Energy) > movedPull*math.Hypot(own.Error, s.best.Errors[level.Found])
+	return own.Error < limit && !bounded && !moved && !s.hardlyDecays(own.Value, own.Error) && s.shows(k) &&
 		(below == model.None || s.resolved(below))
 }
 
-// boundPull is the distance, in errors, within which an energy counts as held by its bound.
-const boundPull = 2
+// An energy within boundPull errors of a bound is held by it. One that is movedPull errors from the
+// best form's is not the state that the search found. Both are conventions.
+const boundPull, movedPull = 2, 3
 
 // shows is false for a level that only a prior keeps in the fit.
 func (s *summarizer) shows(level int) bool {
@@ -91,8 +94,11 @@ func (s *summarizer) giveVerdict() {
 	case result.PValue < marginalFit:
 		r.Warn("marginal fit (%s); look at the residuals before you use it", quality)
 	}
-	if slices.ContainsFunc(s.table.Levels, func(l spread.Level) bool { return l.Unsettled }) {
-		r.Warn("the Markov chains disagree on some states, which are marked unresolved; raise --bootstrap to run them longer")
+	for k, level := range s.table.Levels {
+		if level.Unsettled && (k == level.Tower || s.isSharp(k)) {
+			r.Warn("the Markov chains disagree on the state near %.3g, so it is not resolved; raise --bootstrap to run them longer", s.estimates[k].Value)
+			break
+		}
 	}
 	if ground := result.States[0]; s.hardlyDecays(ground.Energy, ground.Error) || s.HasFlatState(&best.Genotype) {
 		if s.hardlyDecays(best.States[0].Energy, 0) {

@@ -1,6 +1,8 @@
 package lsq
 
 import (
+	"math"
+
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/genome"
 )
@@ -29,11 +31,16 @@ func (s *Solver) NoiseVariances(g *genome.Genotype) []float64 {
 		count, bins := len(directions)/rows, w.Noise.Bins
 		shifts := make([]float64, count*bins)
 		simd.Cross(shifts, bins, directions, rows, count, scatter, len(w.Data), bins, rows)
-		along, length = along+scale*scale*simd.Dot(shifts[:bins], shifts), length+simd.Dot(directions[:rows], directions)
+		optimism := w.Optimism(directions[rows:], directions[:rows], w.rows) / w.Whitening.Optimism
+		along += optimism * scale * scale * simd.Dot(shifts[:bins], shifts)
+		length += simd.Dot(directions[:rows], directions)
 		variances = append(variances, scale*scale*simd.Dot(shifts[bins:], shifts[bins:])/float64(max(count-1, 1)))
 	}
 	for k := 0; k < len(variances) && length > 0; k++ {
-		variances[k] = max(variances[k], along/length)
+		// One direction is measured with half an error of √(2/bins) to spare, or the larger of two
+		// equal variances would come out too large.
+		chance := 1 + math.Sqrt(0.5/s.Work[k].EffectiveBins())
+		variances[k] = max(variances[k], along/length/chance)
 	}
 	return variances
 }

@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/posterior"
@@ -12,32 +13,63 @@ import (
 func (m *twoPoint) Dense(fit *genome.Genotype, start int) Dense {
 	b := m.newDenseBuilder(m, fit, start)
 	for tower, found := range b.Found {
-		leads := make([][]float64, len(m.all))
-		clearest := 0
-		for i := range m.all {
-			if leads[i] = b.leads(i, tower); leads[i][0] > leads[clearest][0] {
+		if len(m.all) == 1 {
+			b.Towers[tower].Levels = posterior.LevelsForBlends(len(found))
+		}
+		habits, clearest, usual := make([]habit, len(m.all)), 0, 0.0
+		for i := range habits {
+			if habits[i] = b.habitOf(i, tower); habits[i].groundLeads > habits[clearest].groundLeads {
 				clearest = i
 			}
+			usual += habits[i].others / float64(len(habits))
 		}
-		for i, c := range m.all {
-			main := slices.Index(leads[i], slices.Max(leads[i]))
-			scale := m.Amplitude(fit, i, found[max(main, 0)]) * b.fromOrigin(i, tower, max(main, 0))
-			held := scale != 0
-			if !held {
-				scale = strayShare * c.Size(start)
-			}
+		// Where the ground state leads in every series, a term that the fit lacks is merely not seen.
+		optimised := slices.ContainsFunc(habits, func(h habit) bool { return h.main > 0 })
+		for i, h := range habits {
 			for level := range b.Towers[tower].Levels {
-				role := posterior.Excited
+				a := posterior.Amplitude{Tower: tower, Level: level, Role: posterior.Excited, Scale: h.scale, Shares: only(i)}
 				switch {
-				case !held || level < len(found)-1 && m.Amplitude(fit, i, found[level]) == 0:
-					role = posterior.Absent // The top state is a blend, so its sharing says nothing.
-				case level == 0 && (main == 0 || i == clearest):
-					role = posterior.Leading
+				case h.scale == 0:
+					a.Role, a.Scale = posterior.Absent, strayShare*m.all[i].Size(start)
+				case optimised && level < len(found)-1 && m.Amplitude(fit, i, found[level]) == 0:
+					a.Role = posterior.Absent // The top state is a blend, so its sharing says nothing.
+				case level == 0 && (h.main == 0 || i == clearest):
+					a.Role = posterior.Leading
+				case !optimised:
+					a.Scale *= h.others / usual // A smeared source has less of every excited state.
 				}
-				j := b.add(posterior.Amplitude{Tower: tower, Level: level, Role: role, Scale: scale, Shares: only(i)})
+				j := b.add(a)
 				b.reportTerm(i, tower, level, func(amplitudes []float64) float64 { return amplitudes[j] })
 			}
 		}
 	}
 	return b.finish()
+}
+
+// habit is what a fit shows of one tower in one series.
+type habit struct {
+	// main is the level that leads on most slices, and scale its amplitude, or 0 if the tower is absent.
+	main  int
+	scale float64
+	// groundLeads counts the slices on which the first level leads.
+	groundLeads float64
+	// others is the size of the other states at the start, over the main one's.
+	others float64
+}
+
+// leastOthers keeps a series whose excited states the fit does not see from seeming to have none. It
+// is set by judgement.
+const leastOthers = 0.1
+
+func (b *denseBuilder) habitOf(series, tower int) habit {
+	leads, found := b.leads(series, tower), b.Found[tower]
+	h := habit{main: max(slices.Index(leads, slices.Max(leads)), 0), groundLeads: leads[0], others: leastOthers}
+	own := b.model.Amplitude(b.fit, series, found[h.main])
+	h.scale = own * b.fromOrigin(series, tower, h.main)
+	for n, state := range found {
+		if n != h.main && own != 0 {
+			h.others = math.Hypot(h.others, b.model.Amplitude(b.fit, series, state)/own)
+		}
+	}
+	return h
 }

@@ -28,13 +28,13 @@ const (
 	// The data see rates from 1/Duration to about 1 a slice. g is log-normal about gapCentre times
 	// their geometric mean, with the width gapDoubt. Both are tuned: a higher centre misses false
 	// plateaus, and a lower one blurs noisy ground states.
-	gapCentre, gapDoubt = 1.7, 0.6
+	gapCentre, gapDoubt = 1.75, 0.6
 	// The logarithm of each gap scatters about that of g, with Student's tails for irregular spectra.
 	// Tuned: more scatter admits close pairs, which widen every error and slow the chains.
 	gapScatter, gapFreedom = 0.35, 10
 	// After the first evenGaps, each gap is exp(widening) times the last, so that a few levels stand
 	// in for all that the first slices see. Tuned: less leaves them short, and more leaves holes.
-	evenGaps, widening = 2, 0.17
+	evenGaps, widening = 4, 0.4
 
 	// sizeDoubt is the width of logSize. It lets the ground state be a small part of the search's.
 	sizeDoubt = 1
@@ -57,6 +57,10 @@ const (
 
 // LevelsFor is the size of a tower in which the search found so many states.
 func LevelsFor(found int) int { return max(leastLevels, found+spareLevels) }
+
+// LevelsForBlends is that size where the states come from one correlator, in which each but the
+// lightest is usually a blend of two.
+func LevelsForBlends(found int) int { return LevelsFor(2*found - 1) }
 
 // Dimension is the length of a point.
 func (m *Model) Dimension() int { return scales + m.Levels() }

@@ -32,6 +32,14 @@ func (t *Tuning) Fits(m *Model) bool {
 // Guess is a fit of a few states: for each tower, their ascending energies with rough errors.
 type Guess [][]Level
 
+// FirstLevels returns the guess with only the first level of each tower.
+func (g Guess) FirstLevels() (first Guess) {
+	for _, levels := range g {
+		first = append(first, levels[:1])
+	}
+	return first
+}
+
 // Level is an energy with its error.
 type Level struct{ Energy, Error float64 }
 

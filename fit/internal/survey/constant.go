@@ -8,6 +8,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/score"
 	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/genome"
 )
 
 // This file looks for what lies beneath the states at late times: a constant, or a floor of noise.
@@ -19,6 +20,9 @@ const (
 	// A constant is preferred to a light state unless its score is worse by flatEvidence, which puts
 	// that state's energy 3σ from 0.
 	flatEvidence = 7
+	// States that might do a constant's work lie above leastBesideRival of the ground state that it
+	// leaves. Any lighter would be the constant itself.
+	leastBesideRival = 0.8
 	// A floor never rises above floorPull errors. That of the eigenvalues of n operators is about √n.
 	floorPull = 8
 )
@@ -38,20 +42,39 @@ func (s *surveyor) showsConstant(d series.Draft, without *lsq.Problem, found des
 		return false
 	}
 	rival := describe(with, classes)
-	return rival.cost() < found.cost()+flatEvidence && rival.refit(without) > rival.form.Chi2+faintEvidence
+	if rival.cost() > found.cost()+flatEvidence {
+		return false
+	}
+	// No heavier states may do its work. Unless it replaces a light state, they may have either
+	// sign, since a negative one bends a correlator much as a negative constant does.
+	heavier, least := rival, leastBesideRival*rival.form.States[0].Energy
+	if found.form.States[0].Energy > least {
+		heavier.class.Signed = classes[len(classes)-1].Signed
+	}
+	climber, fit := heavier.climber(without, least)
+	fit = climber.Climb(&fit)
+	return fit.Chi2 > rival.form.Chi2+faintEvidence
 }
 
 // refit returns the χ² of a description's states under another model of the same data.
 func (d description) refit(p *lsq.Problem) float64 {
+	climber, fit := d.climber(p, 0)
+	climber.Refine(&fit, ladder.Steps)
+	return fit.Chi2
+}
+
+// climber takes a description's class, start and states to another model, with no energy below the least.
+func (d description) climber(p *lsq.Problem, least float64) (*ladder.Climber, genome.Organism) {
 	choices := p.Choices
 	choices.Class, choices.Start = d.class, d.start
-	solver := score.New(p.With(choices))
-	fit := solver.Copy(&d.form)
+	p = p.With(choices)
+	p.Space.MinEnergy = max(p.Space.MinEnergy, least)
+	climber := ladder.New(p)
+	fit := climber.Copy(&d.form)
 	for m, state := range fit.States {
-		fit.States[m].Energy = solver.Space.Clamp(state.Energy)
+		fit.States[m].Energy = p.Space.Clamp(state.Energy)
 	}
-	solver.Refine(&fit, ladder.Steps)
-	return fit.Chi2
+	return climber, fit
 }
 
 // aboveFloor returns the last time at which a description's real states stand above a floor of
