@@ -10,6 +10,8 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/printable"
 )
@@ -93,6 +95,8 @@ type series struct {
 	first  raw.Place
 	rows   int
 	blocks [][]float64
+	// complete says that the first row has every slice.
+	complete bool
 }
 
 // New returns an empty collection.
@@ -227,7 +231,7 @@ func (c *Collection) begin(at raw.Place, key string, part *Rows) (*series, error
 	}
 	s := &series{Rows: *part, first: at}
 	s.IDs = slices.Clip(s.IDs) // Other correlators share them.
-	s.Values = slices.Clone(part.Row(0))
+	s.Values, s.complete = slices.Clone(part.Row(0)), finite(floats.Sum(part.Row(0)))
 	c.order, c.byName[key] = append(c.order, s), s
 	return s, nil
 }
@@ -258,8 +262,12 @@ func (s *series) continueWith(at raw.Place, part *Rows) error {
 
 // checkFinite allows NaN only in slices that are missing from every configuration.
 func (s *series) checkFinite(at raw.Place, row []float64) error {
+	// Any NaN or infinity shows in the sum, which is far quicker to take than a look at each value.
+	if s.complete && finite(floats.Sum(row)) {
+		return nil
+	}
 	for t, value := range row {
-		if math.Abs(value) <= math.MaxFloat64 && !math.IsNaN(s.Values[t]) {
+		if finite(value) && !math.IsNaN(s.Values[t]) {
 			continue
 		}
 		const advice = "%q is %s at t=%d on configuration %s; mend or delete that configuration"
@@ -274,6 +282,8 @@ func (s *series) checkFinite(at raw.Place, row []float64) error {
 	}
 	return nil
 }
+
+func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // config names a row's configuration in a message.
 func (s *series) config(row int) string {
