@@ -39,6 +39,8 @@ const (
 	betaSlack = 1e-3
 	// spacingSlack is the error allowed in a Matsubara frequency, in units of π/β.
 	spacingSlack = 0.05
+	// steepestRise is the largest exponent of the zero-temperature kernel.
+	steepestRise = 100
 )
 
 // Check cheaply finds what is wrong with a channel's settings or data.
@@ -49,6 +51,11 @@ func Check(ch Channel) error {
 	settings := ch.Settings.WithDefaults()
 	if err := ch.Data.checkPoints(settings); err != nil {
 		return err
+	}
+	if low := settings.OmegaMin; settings.Kernel == kernelZeroTemperature && low != nil {
+		if least := -steepestRise / ch.Data.Points[len(ch.Data.Points)-1]; *low < least {
+			return fmt.Errorf("omega-min is %g, at which exp(-τω) would outgrow all else; raise it above %.3g, or lower --tau-max", *low, least)
+		}
 	}
 	if len(ch.Data.Bins) > 0 {
 		return ch.Data.checkBins(settings)

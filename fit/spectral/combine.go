@@ -1,6 +1,7 @@
 package spectral
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -10,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/spectral/internal/grid"
 )
 
 // Combine makes the result from the blocks of all tasks, in order.
@@ -23,22 +25,35 @@ func (p *Problem) Combine(blocks []Block) Result {
 		Warnings: append([]string{}, p.setup.Warnings...), Notes: append([]string{}, p.setup.Notes...),
 		Chi2Floor: p.setup.Chi2Floor, Dof: p.setup.Dof, ErrorScale: p.setup.Noise, Omega: slices.Clone(p.omega),
 	}
+	bounds := p.newBounder(&r, rows)
 	for i, method := range p.settings.methods() {
 		count := p.tasksOf(method)
-		curve := p.curve(method, rows[:count])
+		curve, samples := p.curve(method, rows[:count], bounds)
 		rows = rows[count:]
 		fits := p.judgeCurve(&r, curve)
 		if i > 0 {
 			r.Others = append(r.Others, curve)
 			continue
 		}
-		if r.Curve = curve; !fits {
+		if r.Curve, r.Spectra = curve, samples; !fits {
 			r.Status = fit.StatusPoorFit
 		}
 	}
-	r.Points = p.points(r.Spectrum)
-	r.Warnings = append(r.Warnings, p.pileUps(r.Spectrum)...)
-	if !finite(r.Chi2, r.Weight.Value, r.Weight.Error, floats.Sum(r.Spectrum), floats.Sum(r.Error)) {
+	weights := floats.MulTo(make([]float64, len(p.omega)), r.Spectrum, p.widths)
+	r.Points = p.points(weights)
+	r.Warnings = slices.Concat(r.Warnings, p.pileUps(weights), p.blindSpots(weights))
+	if bounds != nil {
+		bounds.restart()
+		bounds.addAll(&r, weights)
+	}
+	p.addConstant(&r, weights, bounds)
+	if p.settings.Symmetric {
+		p.unfold(&r)
+	}
+	if p.settings.SelfEnergy {
+		p.addRealPart(&r)
+	}
+	if _, err := json.Marshal(r); err != nil {
 		return Failed(r.Name, errors.New("the spectrum is too large to represent; rescale the data"))
 	}
 	return r
@@ -61,15 +76,15 @@ func (p *Problem) gather(blocks []Block) ([][]float64, error) {
 	return rows, nil
 }
 
-// curve works in the units of the weights, and converts to the data's at the end.
-func (p *Problem) curve(method string, rows [][]float64) Curve {
+// curve returns one method's spectrum, and its samples, in the units of the data.
+func (p *Problem) curve(method string, rows [][]float64, bounds *bounder) (Curve, [][]float64) {
 	size := len(p.omega)
 	c := Curve{
 		Method: method, Chi2: p.setup.Chi2Floor, Samples: len(rows),
 		Spectrum: make([]float64, size), Error: make([]float64, size), Peaks: []Peak{},
 	}
 	if p.setup.Status == fit.StatusNoSignal {
-		return c
+		return c, nil
 	}
 	samples := make([][]float64, len(rows))
 	for i, row := range rows {
@@ -83,13 +98,27 @@ func (p *Problem) curve(method string, rows [][]float64) Curve {
 		weights = p.average(&c, rows, samples)
 	}
 	c.Chi2 = p.chi2(p.misfit(weights))
-	for j := range size {
-		c.Error[j] = deviation(samples, func(s []float64) float64 { return s[j] })
+	c.Error = band(samples, size)
+	bounds.restart()
+	c.Weight = bounds.widenTotal(p.weightBetween(0, size, c.Spectrum, samples))
+	c.Peaks = p.peaks(c, samples, bounds)
+	c.scale(p.unit())
+	for _, sample := range samples {
+		floats.Scale(p.unit(), sample)
 	}
-	c.Weight = p.weightBetween(0, size, c.Spectrum, samples)
-	c.Peaks = p.peaks(c, samples)
-	c.scale(math.Abs(p.setup.Unit))
-	return c
+	return c, samples
+}
+
+// unit is the weight, in the units of the data, that a weight of 1 stands for.
+func (p *Problem) unit() float64 { return math.Abs(p.setup.Unit) }
+
+// band is the standard deviation of the samples at each of their frequencies.
+func band(samples [][]float64, size int) []float64 {
+	deviations := make([]float64, size)
+	for j := range size {
+		deviations[j] = deviation(samples, func(s []float64) float64 { return s[j] })
+	}
+	return deviations
 }
 
 // average smooths the samples and sets the curve to their mean. It returns the mean weights
@@ -97,7 +126,7 @@ func (p *Problem) curve(method string, rows [][]float64) Curve {
 func (p *Problem) average(c *Curve, rows, samples [][]float64) []float64 {
 	weights, share := make([]float64, len(p.omega)), 1/float64(len(rows))
 	for i, row := range rows {
-		smooth(samples[i], *p.settings.Smooth)
+		grid.Smooth(samples[i], *p.settings.Smooth)
 		floats.AddScaled(c.Spectrum, share, samples[i])
 		floats.AddScaled(weights, share, row[:len(weights)])
 		c.Generations += row[len(weights)]
@@ -157,11 +186,12 @@ func (p *Problem) judgeCurve(r *Result, c Curve) bool {
 	return c.Chi2 <= allowed
 }
 
-func (p *Problem) points(spectrum []float64) []Point {
+// points takes weights in the units of the data.
+func (p *Problem) points(weights []float64) []Point {
 	k, at := p.settings.kernel(), p.channel.Data.Points
 	model := make([]float64, len(p.setup.Mean))
 	for j, omega := range p.omega {
-		floats.AddScaled(model, math.Copysign(spectrum[j]*p.widths[j], p.setup.Unit), k.column(at, len(model), omega, p.settings.Beta))
+		floats.AddScaled(model, math.Copysign(1, p.setup.Unit)*weights[j], p.settings.column(p.channel.Data, omega))
 	}
 	points := make([]Point, len(model))
 	for i := range points {
@@ -174,17 +204,26 @@ func (p *Problem) points(spectrum []float64) []Point {
 }
 
 // pileUps warns of weight at an end of the range, unless that end is the ω = 0 of a one-sided kernel.
-func (p *Problem) pileUps(spectrum []float64) (warnings []string) {
+func (p *Problem) pileUps(weights []float64) (warnings []string) {
 	const (
 		pile = 0.003 // of the weight
 		text = "weight piles up at the %s end of the range, ω = %g, which can shift every peak; %s"
 	)
-	lower, upper := p.endShares(floats.MulTo(make([]float64, len(spectrum)), spectrum, p.widths))
-	if lower > pile && (p.settings.kernel().twoSided || p.omega[0] > 0) {
+	lower, upper := p.endShares(weights)
+	if lower > pile && (p.omega[0] != 0 || (p.settings.kernel().twoSided && !p.settings.Symmetric)) {
 		warnings = append(warnings, fmt.Sprintf(text, "lower", p.omega[0], "lower --omega-min"))
 	}
 	if upper > pile {
 		warnings = append(warnings, fmt.Sprintf(text, "upper", p.omega[len(p.omega)-1], "raise --omega-max"))
 	}
 	return warnings
+}
+
+// moduli returns |v|.
+func moduli(v []float64) []float64 {
+	sizes := make([]float64, len(v))
+	for j, value := range v {
+		sizes[j] = math.Abs(value)
+	}
+	return sizes
 }

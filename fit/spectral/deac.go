@@ -93,7 +93,7 @@ func (p *Problem) geneScales() []float64 {
 		case p.settings.Genes == genesHyperbolic:
 			// The limit keeps low frequencies from underflowing at low temperature.
 			const limit = 40
-			scales[j] *= math.Exp(min(p.settings.Beta/2, limit/p.omega.span()) * (omega - p.omega[len(p.omega)-1]))
+			scales[j] *= math.Exp(min(p.settings.Beta/2, limit/p.omega.Span()) * (omega - p.omega[len(p.omega)-1]))
 		case p.settings.Genes == genesNormalization && p.settings.Kernel == kernelBoson:
 			scales[j] /= 1 + math.Exp(-p.settings.Beta*omega)
 		}

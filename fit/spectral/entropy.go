@@ -68,7 +68,7 @@ func (e *entropySolver) path(model []float64, ratio float64) iter.Seq[stage] {
 				alpha /= stride
 				continue
 			}
-			if !yield(stage{alpha, slices.Clone(e.weights[:len(model)]), excess, cost, -cost/2 - e.occam(alpha)}) || !finite(cost) {
+			if !yield(stage{alpha, e.spectrum(), excess, cost, -cost/2 - e.occam(alpha)}) || !finite(cost) {
 				return
 			}
 			alpha /= ratio
@@ -76,8 +76,21 @@ func (e *entropySolver) path(model []float64, ratio float64) iter.Seq[stage] {
 	}
 }
 
+// spectrum returns the weights. A signed spectrum is the difference of two positive ones, each with
+// an entropy of its own.
+func (e *entropySolver) spectrum() []float64 {
+	weights := slices.Clone(e.weights[:len(e.omega)])
+	if e.settings.Signed {
+		floats.Sub(weights, e.weights[len(e.omega):e.parts])
+	}
+	return weights
+}
+
 // restart goes back to the model, and returns an α at which the data barely move it.
 func (e *entropySolver) restart(model []float64) (alpha float64) {
+	if e.settings.Signed {
+		model = slices.Concat(model, model)
+	}
 	e.model = model
 	clear(e.lambda)
 	copy(e.weights, model)
@@ -164,8 +177,8 @@ func (e *entropySolver) bend(length float64) (bend float64) {
 	copy(e.trial, e.exponents)
 	simd.Axpy(e.trial, length, e.shift)
 	simd.Exp(e.trial)
-	clear(e.trial[len(e.omega):])
-	for j, weight := range e.weights[:len(e.omega)] {
+	clear(e.trial[e.parts:])
+	for j, weight := range e.weights[:e.parts] {
 		shift := length * e.shift[j]
 		if math.Abs(shift) < 1e-3 {
 			bend += weight * shift * shift / 2

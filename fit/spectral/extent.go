@@ -7,6 +7,7 @@ import (
 	"sort"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/spectral/internal/grid"
 )
 
 const (
@@ -40,30 +41,54 @@ func (v *surveyor) reach() (finest, highest float64) {
 	}
 }
 
-// scout fits the data on a grid that spans all they can see, and returns the least |ω| that must
-// be reached, and that within which the bulk of the weight lies.
-func (v *surveyor) scout() (needed, bulk float64) {
+// twoSided reports whether the frequencies extend as far below ω = 0 as above.
+func (v *surveyor) twoSided() bool { return v.kernel.twoSided && !v.settings.Symmetric }
+
+// wideGrid spans all that the data can see.
+func (v *surveyor) wideGrid() grid.Grid {
 	finest, highest := v.reach()
-	low, points := 0.0, scoutPoints
-	if v.kernel.twoSided {
-		low, points = -highest, 2*scoutPoints-1
+	wide := grid.Refined(0, highest, finest, scoutPoints)
+	lowest := 0.0
+	switch {
+	case v.twoSided():
+		lowest = -highest
+	case v.rising:
+		lowest = -steepestRise / margin / v.data.Points[len(v.data.Points)-1]
 	}
-	wide := refinedGrid(low, highest, finest, points)
-	fitted := v.fit(wide)
-	limit := fitted.scatter.chi2 + affordable*fitted.scatter.noise*fitted.scatter.noise
-	zero := points - scoutPoints
-	within := func(steps int) design {
-		part := fitted.design
-		part.columns = part.columns[max(0, zero-steps) : zero+steps+1]
-		return part
+	for _, omega := range wide[1:] {
+		if -omega >= lowest {
+			wide = append(wide, -omega)
+		}
 	}
-	steps := sort.Search(scoutPoints-1, func(steps int) bool {
-		_, chi2 := within(steps).best()
+	return wide.With()
+}
+
+// extent is the least range of ω that fits the data.
+type extent struct {
+	// needed is the |ω| that must be reached, and bulk that within which most of the weight lies.
+	needed, bulk float64
+	// lowest is the negative ω that rising data need.
+	lowest float64
+}
+
+// scout narrows a fit on the wide grid.
+func (v *surveyor) scout(wide spikeFit) (e extent) {
+	finest, _ := v.reach()
+	zero, limit := wide.omega.Index(0), wide.scatter.Chi2+affordable*wide.scatter.Scale*wide.scatter.Scale
+	fits := func(from, to int) bool {
+		_, chi2 := wide.design.Within(from, to).Best()
 		return chi2 <= limit
-	})
-	weights, _ := within(steps).best()
-	used := wide[max(0, zero-steps) : zero+steps+1]
-	return max(wide[zero+steps], finest), max(-used.quantile(weights, 0.1), used.quantile(weights, 0.9))
+	}
+	from := func(steps int) int { return max(0, zero-steps) }
+	if v.rising {
+		first := zero - sort.Search(zero, func(steps int) bool { return fits(zero-steps, len(wide.omega)) })
+		from, e.lowest = func(int) int { return first }, min(wide.omega[first], -finest)
+	}
+	steps := sort.Search(scoutPoints-1, func(steps int) bool { return fits(from(steps), zero+steps+1) })
+	weights, _ := wide.design.Within(from(steps), zero+steps+1).Best()
+	used, weights := wide.omega[from(steps):zero+steps+1], moduli(weights)
+	e.needed, e.bulk = max(wide.omega[zero+steps], finest), max(-used.Quantile(weights, 0.1), used.Quantile(weights, 0.9))
+	return e
 }
 
 // settle poses the problem, choosing whichever ends of the range the settings leave open. It widens
@@ -71,29 +96,34 @@ func (v *surveyor) scout() (needed, bulk float64) {
 func (v *surveyor) settle(ch Channel) (*Problem, error) {
 	s := v.settings
 	detail, _ := v.reach()
-	lowOpen, highOpen := s.OmegaMin == nil && v.kernel.twoSided, s.OmegaMax == nil
-	if low, high := s.ends(0); !lowOpen && !highOpen {
+	lowOpen, highOpen := s.OmegaMin == nil && (v.twoSided() || v.rising), s.OmegaMax == nil
+	least := v.scout(v.wide)
+	needed := least.needed
+	v.setup.Needed = needed
+	if low, high := v.ends(0); !lowOpen && !highOpen {
 		return v.poseBetween(ch, low, high, detail)
 	}
-	needed, bulk := v.scout()
 	// A far tail must not starve the bulk of the spectrum of points.
-	detail = min(detail, max(bulk, detail)/30)
+	detail = min(detail, max(least.bulk, detail)/30)
 	var best *Problem
-	for extent, least := margin*needed, math.Inf(1); extent < widest*needed && least > faintEnd; extent *= margin {
-		low, high := s.ends(roundUp(extent))
+	for factor, faintest := margin, math.Inf(1); factor < widest && faintest > faintEnd; factor *= margin {
+		low, high := v.ends(roundUp(factor * needed))
+		if lowOpen && v.rising {
+			low = max(-roundUp(-factor*least.lowest), v.wide.omega[0])
+		}
 		p, err := v.poseBetween(ch, low, high, detail)
 		if err != nil {
 			return nil, err
 		}
 		share := p.shareAtEnds(lowOpen, highOpen)
-		if share >= least {
+		if share >= faintest {
 			break // What follows the ends outwards is noise.
 		}
-		best, least = p, share
+		best, faintest = p, share
 	}
 	if best.setup.Status != fit.StatusNoSignal {
 		best.setup.Notes = append(best.setup.Notes, fmt.Sprintf("chose ω from %g to %g; the data need weight out to |ω| = %.3g",
-			best.omega[0], best.omega[len(best.omega)-1], needed))
+			best.shown()[0], best.omega[len(best.omega)-1], needed))
 	}
 	return best, nil
 }
@@ -119,7 +149,7 @@ func (p *Problem) endShares(weights []float64) (lower, upper float64) {
 	k, points := p.settings.kernel(), p.channel.Data.Points
 	first, last, total := p.omega[0], p.omega[len(p.omega)-1], math.SmallestNonzeroFloat64
 	for j, omega := range p.omega {
-		weight := weights[j]
+		weight := math.Abs(weights[j])
 		if !k.matsubara && !k.twoSided {
 			weight *= math.Exp(-points[0] * (omega - first))
 		}
@@ -139,15 +169,25 @@ func (p *Problem) endShares(weights []float64) (lower, upper float64) {
 func (v *surveyor) poseBetween(ch Channel, low, high, detail float64) (*Problem, error) {
 	s := v.settings
 	points := cmp.Or(s.Points, defaultPoints)
+	if s.Symmetric {
+		points = max(points/2+1, minPoints)
+	}
+	pose := func(omega grid.Grid) (*Problem, error) {
+		fitted := v.fit(omega)
+		if s.Grid == gridAuto && s.Points == 0 {
+			fitted = v.sharpen(fitted, fitted.scatter.Scale)
+		}
+		return v.pose(ch, fitted)
+	}
 	coarse := s.Grid == gridAuto && (high-low)/float64(points-1) > detail
 	if s.Grid == gridRefined || (coarse && s.Points == 0) {
-		return v.pose(ch, gridWithDetail(low, high, detail, points))
+		return pose(grid.WithDetail(low, high, detail, points))
 	}
-	even, err := v.pose(ch, uniformGrid(low, high, points))
+	even, err := pose(grid.Uniform(low, high, points))
 	if err != nil || !coarse || (even.setup.Status == fit.StatusOK && even.setup.Noise <= 1) {
 		return even, err
 	}
-	refined, err := v.pose(ch, gridWithDetail(low, high, detail, points))
+	refined, err := pose(grid.WithDetail(low, high, detail, points))
 	if err != nil || refined.setup.Chi2Floor >= even.setup.Chi2Floor/2 {
 		return even, nil
 	}
@@ -155,14 +195,32 @@ func (v *surveyor) poseBetween(ch Channel, low, high, detail float64) (*Problem,
 	return refined, nil
 }
 
+// sharpen adds frequencies around a fit's spikes for as long as that lowers χ².
+func (v *surveyor) sharpen(f spikeFit, noise float64) spikeFit {
+	const (
+		rounds = 6
+		// worthwhile is the fall in χ² for which a finer grid is kept.
+		worthwhile = 0.3
+	)
+	for range rounds {
+		finer := v.fit(f.omega.Around(moduli(f.weights)))
+		if finer.scatter.Chi2 > f.scatter.Chi2-worthwhile*noise*noise {
+			break
+		}
+		f, noise = finer, min(noise, finer.scatter.Scale)
+	}
+	return f
+}
+
 // ends returns the range of ω, with the open ends as far from 0 as extent.
-func (s Settings) ends(extent float64) (low, high float64) {
+func (v *surveyor) ends(extent float64) (low, high float64) {
+	s := v.settings
 	switch {
 	case s.OmegaMin != nil:
 		low = *s.OmegaMin
-	case s.kernel().twoSided && s.OmegaMax != nil:
+	case v.twoSided() && s.OmegaMax != nil:
 		low = -max(extent, 2*-*s.OmegaMax, *s.OmegaMax)
-	case s.kernel().twoSided:
+	case v.twoSided():
 		low = -extent
 	}
 	if s.OmegaMax != nil {

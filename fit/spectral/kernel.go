@@ -21,7 +21,7 @@ const (
 //
 //	boson              exp(-τω) + exp(-(β-τ)ω)                         ω ≥ 0
 //	fermion            exp(-τω) / (1 + exp(-βω))
-//	zero-temperature   exp(-τω)                                        ω ≥ 0
+//	zero-temperature   exp(-τω)
 //	susceptibility     ω/2 · (exp(-τω) + exp(-(β-τ)ω)) / (1 - exp(-βω))   ω ≥ 0
 //	fermion-matsubara  1 / (iω_n - ω)
 //	boson-matsubara    ω² / (ω_n² + ω²)                                ω ≥ 0
@@ -46,7 +46,7 @@ func (s Settings) kernel() kernel {
 	case kernelFermion:
 		return kernel{at: fermion, thermal: true, twoSided: true}
 	case kernelZeroTemperature:
-		return kernel{at: func(times []float64, omega, _ float64) []float64 { return decay(times, 0, omega) }}
+		return kernel{at: zeroTemperature}
 	case kernelSusceptibility:
 		return kernel{at: susceptibility, thermal: true}
 	case kernelFermionMatsubara:
@@ -58,14 +58,18 @@ func (s Settings) kernel() kernel {
 	}
 }
 
-// column evaluates the kernel at one frequency for count values. If a complex kernel has only one
-// value at each point, that is its imaginary part.
-func (k kernel) column(points []float64, count int, omega, beta float64) []float64 {
-	column := k.at(points, omega, beta)
-	return column[len(column)-count:]
+// column evaluates the kernel at one frequency, and at its mirror image if the spectrum is folded.
+// If a complex kernel has only one value at each point, that is its imaginary part.
+func (s Settings) column(d Data, omega float64) []float64 {
+	k := s.kernel()
+	column := k.at(d.Points, omega, s.Beta)
+	if s.Symmetric {
+		floats.Add(column, k.at(d.Points, -omega, s.Beta))
+	}
+	return column[len(column)-d.width(k):]
 }
 
-// decay lists exp(-|τ - origin|·ω) for ω ≥ 0. No exponent is positive, so no β overflows.
+// decay lists exp(-|τ - origin|·ω). The thermal kernels call it with ω ≥ 0, so no β overflows.
 func decay(times []float64, origin, omega float64) []float64 {
 	values := make([]float64, simd.Pad(len(times)))
 	for i, tau := range times {
@@ -79,6 +83,8 @@ func decay(times []float64, origin, omega float64) []float64 {
 	}
 	return values[:len(times)]
 }
+
+func zeroTemperature(times []float64, omega, _ float64) []float64 { return decay(times, 0, omega) }
 
 func boson(times []float64, omega, beta float64) []float64 {
 	values := decay(times, 0, omega)

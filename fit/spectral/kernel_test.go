@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/fit/spectral/internal/grid"
 )
 
 func TestEveryKernelRecoversItsPeaks(t *testing.T) {
@@ -83,11 +85,11 @@ func TestBosonMomentsFollowDetailedBalance(t *testing.T) {
 }
 
 func TestBlurKeepsTheWeightAndAddsTheVariance(t *testing.T) {
-	for _, g := range []grid{uniformGrid(-20, 20, 401), refinedGrid(-20, 20, 0.5, 401)} {
+	for _, g := range []grid.Grid{grid.Uniform(-20, 20, 401), grid.Refined(-20, 20, 0.5, 401)} {
 		spike := make([]float64, len(g))
 		spike[200] = 3
-		blurred := g.blur(spike, 1.5)
-		if mean, spread := g.meanAndSpread(blurred); math.Abs(floats.Sum(blurred)-3) > 1e-9 || math.Abs(mean) > 1e-9 || math.Abs(spread-1.5) > 1e-3 {
+		blurred := g.Blur(spike, 1.5)
+		if mean, spread := g.MeanAndSpread(blurred); math.Abs(floats.Sum(blurred)-3) > 1e-9 || math.Abs(mean) > 1e-9 || math.Abs(spread-1.5) > 1e-3 {
 			t.Errorf("weight %g, mean %g, spread %g", floats.Sum(blurred), mean, spread)
 		}
 	}

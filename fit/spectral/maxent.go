@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/interp"
+
+	"github.com/evofit/evofit/fit/spectral/internal/design"
 )
 
 // estimateAll runs the methods of maximum entropy on the data themselves.
@@ -27,13 +29,13 @@ func (p *Problem) resample(method string, rng *rand.Rand) []float64 {
 	for k := range target {
 		target[k] += rng.NormFloat64()
 	}
-	_, floor := leastMisfit(p.setup.Rows, target)
+	_, floor := p.freedom.Solve(design.Transpose(p.setup.Rows), target)
 	return p.newEntropySolver(target, floor).estimate(method).Weights
 }
 
 // estimate falls back on the spikes where data so far from any spectrum overwhelm the arithmetic.
 func (e *entropySolver) estimate(method string) Estimate {
-	if found := e.maximise(method); finite(found.Alpha, e.misfit(found.Weights)) && slices.Min(found.Weights) >= 0 {
+	if found := e.maximise(method); finite(found.Alpha, e.misfit(found.Weights)) && (e.settings.Signed || slices.Min(found.Weights) >= 0) {
 		return found
 	}
 	return Estimate{Weights: slices.Clone(e.setup.Spikes)}
@@ -68,8 +70,12 @@ func (e *entropySolver) auto() Estimate {
 	// The true spectrum's χ² exceeds the floor by about one for each spike fitted; this allows two.
 	guess := e.byExcess(flat, 2*float64(countSpikes(e.setup.Spikes)))
 	for range rounds {
-		_, spread := e.omega.meanAndSpread(guess.Weights)
-		model := e.omega.blur(guess.Weights, blur*spread)
+		size := moduli(guess.Weights)
+		_, spread := e.omega.MeanAndSpread(size)
+		model := e.omega.Blur(size, blur*spread)
+		if e.short {
+			e.fade(model)
+		}
 		floats.AddScaled(model, background, flat)
 		guess = e.byEvidence(model)
 	}
@@ -86,17 +92,34 @@ func (p *Problem) defaultModel(name string) []float64 {
 	}
 	model := make([]float64, len(p.omega))
 	for j, omega := range p.omega {
-		// A model that vanishes would forbid weight there, whatever the data say.
-		model[j] = max(shape(omega), 1e-12) * p.widths[j]
+		model[j] = max(shape(omega), faintest) * p.widths[j]
 	}
-	floats.Scale(floats.Sum(p.setup.Spikes)/floats.Sum(model), model)
+	total := floats.Sum(p.fade(moduli(p.setup.Spikes)))
+	if p.settings.Signed {
+		// Signed spikes are mostly noise that cancels. This is the least weight that could make the data.
+		longest := 0.0
+		for _, column := range design.Transpose(p.setup.Rows) {
+			longest = max(longest, floats.Norm(column, 2))
+		}
+		total = floats.Norm(p.setup.Target, 2) / longest
+	}
+	p.fade(model)
+	floats.Scale(total/floats.Sum(model), model)
+	return model
+}
+
+// fade takes from a model, in place, the weight that the data could not contradict.
+func (p *Problem) fade(model []float64) []float64 {
+	if p.visible != nil {
+		floats.Mul(model, p.visible)
+	}
 	return model
 }
 
 // gaussian is the model of Nichols et al., eq. 24: centred on the mean frequency, and three
 // standard deviations from the nearer end of the range.
 func (p *Problem) gaussian() func(omega float64) float64 {
-	mean, spread := p.omega.meanAndSpread(p.setup.Spikes)
+	mean, spread := p.omega.MeanAndSpread(p.fade(moduli(p.setup.Spikes)))
 	width := min(mean-p.omega[0], p.omega[len(p.omega)-1]-mean) / 3
 	// Unlike theirs, it does not collapse when the mean lies at an end.
 	width = max(width, spread/2, slices.Min(p.widths))

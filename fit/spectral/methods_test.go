@@ -8,6 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/evofit/evofit/fit/spectral/internal/grid"
+
 	"github.com/evofit/evofit/internal/synth"
 )
 
@@ -194,7 +196,7 @@ func TestFESOMImprovesAndOwnsUpToStoppingShort(t *testing.T) {
 
 func TestSmoothingIsAThreePointAverage(t *testing.T) {
 	spectrum := []float64{9, 0, 0, 9, 0, 0, 0}
-	if smooth(spectrum, 2); !slices.Equal(spectrum, []float64{9, 5, 3, 3, 2, 1, 0}) {
+	if grid.Smooth(spectrum, 2); !slices.Equal(spectrum, []float64{9, 5, 3, 3, 2, 1, 0}) {
 		t.Errorf("got %v", spectrum)
 	}
 }

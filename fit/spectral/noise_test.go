@@ -104,7 +104,7 @@ func TestWhatNoSpectrumFitsIsAPoorFit(t *testing.T) {
 		"wrong kernel": {Data: noisy(times, exact, 1e-4), Settings: wrongKernel},
 	} {
 		if r := run(t, ch); r.Status != "poor-fit" {
-			t.Errorf("%s: the status is %s", name, r.Status)
+			t.Errorf("%s: the status is %s, with the warnings %q", name, r.Status, r.Warnings)
 		}
 	}
 }

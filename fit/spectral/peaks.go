@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/fit"
 )
 
 const (
@@ -15,8 +17,6 @@ const (
 	// raggedness is the dip, in standard errors, that an average of spiky reconstructions shows
 	// by chance somewhere along the range.
 	raggedness = 6
-	// provenDip is the rise in χ², on filling a dip, above which the dip counts as real.
-	provenDip = 10
 	// shapeError is how far, in widths, a peak's unknown shape typically moves its maximum.
 	shapeError = 0.1
 )
@@ -24,25 +24,118 @@ const (
 // summit is a local maximum, and the saddle that joins it to higher ground, or -1 for the highest.
 type summit struct{ top, saddle int }
 
-func (p *Problem) peaks(c Curve, samples [][]float64) []Peak {
+// peaks finds the maxima of a curve's modulus. The curve is in the units of the weights.
+func (p *Problem) peaks(c Curve, samples [][]float64, bounds *bounder) []Peak {
+	signed := c.Spectrum
+	c.Spectrum = moduli(signed)
 	summits := p.summits(c)
-	peaks := make([]Peak, len(summits))
+	peaks, hills := make([]Peak, len(summits)), make([]hill, len(summits))
 	for i, s := range summits {
 		from, to := basin(c.Spectrum, summits, i)
 		peak := Peak{
-			Position: p.omega.apex(c.Spectrum, s.top),
+			Position: p.omega.Apex(c.Spectrum, s.top),
 			StatError: deviation(samples, func(sample []float64) float64 {
-				return p.omega.apex(sample, from+floats.MaxIdx(sample[from:to]))
+				sample = moduli(sample)
+				return p.omega.Apex(sample, from+floats.MaxIdx(sample[from:to]))
 			}),
-			Height:   c.Spectrum[s.top],
-			Width:    p.omega.halfWay(c.Spectrum, s.top, to-1) - p.omega.halfWay(c.Spectrum, s.top, from),
-			Weight:   p.weightBetween(from, to, c.Spectrum, samples),
-			Resolved: s.saddle < 0 || p.needed(c.Spectrum, s, from, to),
+			Low: p.omega.HalfWay(c.Spectrum, s.top, from), High: p.omega.HalfWay(c.Spectrum, s.top, to-1),
+			Height: signed[s.top],
 		}
+		hills[i] = hill{peak: i, from: p.omega[from], to: p.omega[min(to, len(p.omega)-1)], saddle: c.Spectrum[from]}
+		if len(summits) == 1 {
+			peak.Weight = c.Weight
+		} else {
+			peak.Weight = bounds.widen(p.weightBetween(from, to, signed, samples), hills[i].from, hills[i].to)
+		}
+		peak.Width = peak.High - peak.Low
 		peak.Error = math.Hypot(peak.StatError, shapeError*peak.Width)
 		peaks[i] = peak
 	}
+	switch {
+	case p.setup.Status != fit.StatusOK: // No spectrum fits, so none can show a peak.
+	case p.settings.Signed:
+		bounds.resolveLobes(peaks)
+	default:
+		bounds.resolve(peaks, hills)
+	}
 	return peaks
+}
+
+// hill is a run of neighbouring peaks that a spectrum which fits can merge into one.
+type hill struct {
+	// peak is the highest of them.
+	peak     int
+	from, to float64
+	// saddle is the height of the spectrum at from, and parted is true if the data need that dip.
+	saddle float64
+	parted bool
+}
+
+// resolve marks the peaks that every spectrum which fits has. Resampling cannot show this: it
+// reproduces a method's ripples too. Neighbours are merged, across the shallowest dip first, for as
+// long as a spectrum with one maximum in their place fits.
+func (b *bounder) resolve(peaks []Peak, hills []hill) {
+	height := func(h hill) float64 { return peaks[h.peak].Height }
+	for {
+		next, shallowest := 0, -1.0
+		for i := 1; i < len(hills); i++ {
+			if share := hills[i].saddle / min(height(hills[i-1]), height(hills[i])); !hills[i].parted && share > shallowest {
+				next, shallowest = i, share
+			}
+		}
+		if next == 0 {
+			break
+		}
+		left, right := &hills[next-1], hills[next]
+		if _, merges := b.all.Between(left.from, right.to).LowestTop(); !merges {
+			hills[next].parted = true
+			continue
+		}
+		if left.to = right.to; height(right) > height(*left) {
+			left.peak = right.peak
+		}
+		hills = slices.Delete(hills, next, next+1)
+	}
+	for _, h := range hills {
+		peak, stretch := &peaks[h.peak], b.all.Between(h.from, h.to)
+		if stretch.MayBeEmpty() {
+			continue
+		}
+		low, found := stretch.LowestTop()
+		high, _ := stretch.HighestTop()
+		if !found || high-low < peak.Width/2 {
+			// A single maximum barely fits, so the data hold detail that the method has smoothed
+			// over, and that pins the maximum falsely.
+			low, high = max(h.from, peak.Position-peak.Width), min(h.to, peak.Position+peak.Width)
+		}
+		low, high = min(low, peak.Low), max(high, peak.High)
+		if b.settings.Symmetric && low == 0 && peak.Position > 0 {
+			continue // It can merge with its mirror image.
+		}
+		peak.Resolved, peak.Low, peak.High = true, low, high
+		peak.Error = max(peak.Error, Bounded{peak.Position, low, high}.reach()/3)
+	}
+}
+
+// resolveLobes marks, in each run of peaks of one sign, the largest, if every spectrum that fits
+// has that sign there once it is smeared. Cancelling weights leave the place within the lobe open.
+func (b *bounder) resolveLobes(peaks []Peak) {
+	last := -1
+	for i := range peaks {
+		peak := &peaks[i]
+		peak.Error = max(peak.Error, peak.Width/4)
+		low, high := b.all.Bounds(b.settings.fold(gaussian(peak.Position, max(peak.Width/2, slices.Min(b.widths)))), peak.Height)
+		if low*peak.Height <= 0 || high*peak.Height <= 0 {
+			continue
+		}
+		if last >= 0 && peaks[last].Height*peak.Height > 0 {
+			if math.Abs(peaks[last].Height) >= math.Abs(peak.Height) {
+				continue
+			}
+			peaks[last].Resolved = false
+		}
+		peak.Resolved, last = true, i
+	}
 }
 
 // summits lists the maxima that stand out and carry weight.
@@ -63,7 +156,7 @@ func (p *Problem) summits(c Curve) []summit {
 	}
 	var heavy []summit
 	for i, s := range summits {
-		if from, to := basin(c.Spectrum, summits, i); p.weightBetween(from, to, c.Spectrum, nil).Value >= leastPeakWeight*c.Weight.Value {
+		if from, to := basin(c.Spectrum, summits, i); p.weightBetween(from, to, c.Spectrum, nil).Value >= leastPeakWeight*floats.Dot(c.Spectrum, p.widths) {
 			heavy = append(heavy, s)
 		}
 	}
@@ -94,51 +187,6 @@ func climb(spectrum []float64, top int) (s summit, isMaximum bool) {
 	return s, true
 }
 
-// needed reports whether the data insist on the dip between a summit and higher ground. They do if
-// no spectrum fits that rises steadily along its slope.
-// Resampling cannot show this: it reproduces a method's ripples too.
-func (p *Problem) needed(spectrum []float64, s summit, from, to int) bool {
-	start, end, direction := s.slope(spectrum, from, to)
-	// Imaginary parts alone cannot tell a peak from its mirror image, so only its own side may stand in.
-	mirrored := p.settings.kernel().complex && len(p.setup.Mean) == len(p.channel.Data.Points)
-	// A rising spectrum is a sum of steps, each of which runs on to the end of the stretch.
-	rows := make([][]float64, p.rank)
-	for k, row := range p.setup.Rows {
-		rows[k] = slices.Clone(row)
-		for j, omega := range p.omega {
-			if mirrored && omega*p.omega[s.top] < 0 {
-				rows[k][j] = 0
-			}
-		}
-		step := 0.0
-		for j := end; (j-start)*direction >= 0; j -= direction {
-			step += rows[k][j] * p.widths[j]
-			rows[k][j] = step
-		}
-	}
-	_, misfit := leastMisfit(rows, p.setup.Target)
-	return misfit > p.setup.Floor+provenDip
-}
-
-// slope returns the stretch from the far side of the summit's basin to half way up the higher peak.
-func (s summit) slope(spectrum []float64, from, to int) (start, end, direction int) {
-	start, end, direction = from, s.saddle, 1
-	if s.saddle < s.top {
-		start, direction = to-1, -1
-	}
-	higher := s.saddle
-	for next := higher + direction; next >= 0 && next < len(spectrum); next += direction {
-		if spectrum[higher] >= spectrum[s.top] && spectrum[next] <= spectrum[higher] {
-			break
-		}
-		higher = next
-	}
-	for end != higher && spectrum[end] < (spectrum[higher]+spectrum[s.saddle])/2 {
-		end += direction
-	}
-	return start, end, direction
-}
-
 // basin returns the points from the minimum left of summit i up to, but without, that on its right.
 func basin(spectrum []float64, summits []summit, i int) (from, to int) {
 	valley := func(left, right summit) int {
@@ -152,31 +200,4 @@ func basin(spectrum []float64, summits []summit, i int) (from, to int) {
 		to = valley(summits[i], summits[i+1])
 	}
 	return from, to
-}
-
-// apex places a maximum between grid points, by the parabola through its neighbours.
-func (g grid) apex(spectrum []float64, top int) float64 {
-	if top == 0 || top == len(g)-1 || slices.Max(spectrum[top-1:top+2]) > spectrum[top] {
-		return g[top]
-	}
-	rise := (spectrum[top] - spectrum[top-1]) / (g[top] - g[top-1])
-	fall := (spectrum[top] - spectrum[top+1]) / (g[top+1] - g[top])
-	if rise+fall == 0 {
-		return g[top]
-	}
-	return (g[top-1]+g[top])/2 + (g[top+1]-g[top-1])/2*rise/(rise+fall)
-}
-
-// halfWay returns where the spectrum first falls to half its height at top, on the way to end.
-func (g grid) halfWay(spectrum []float64, top, end int) float64 {
-	half, direction := spectrum[top]/2, 1
-	if end < top {
-		direction = -1
-	}
-	for j := top; j != end; j += direction {
-		if next := j + direction; spectrum[next] < half {
-			return g[j] + (g[next]-g[j])*(spectrum[j]-half)/(spectrum[j]-spectrum[next])
-		}
-	}
-	return g[end]
 }

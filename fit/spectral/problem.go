@@ -11,6 +11,8 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/fit/spectral/internal/design"
+	"github.com/evofit/evofit/fit/spectral/internal/grid"
 )
 
 // Problem is a channel ready for work. It is immutable, and safe to share between goroutines.
@@ -18,11 +20,17 @@ type Problem struct {
 	channel  Channel
 	settings Settings
 	setup    Setup
-	omega    grid
+	omega    grid.Grid
 	widths   []float64
-	// rows holds Setup.Rows one after another, each padded to stride for the vector kernels.
-	rows         []float64
-	rank, stride int
+	freedom  design.Freedom
+	// short is true if a fermion's times stop well before β.
+	short bool
+	// visible fades from 1 to 0 where the times leave weight unseen. It is nil if they leave none.
+	visible []float64
+	// rows holds Setup.Rows one after another, each padded to stride for the vector kernels. A signed
+	// spectrum has twice as many positive parts as frequencies, and each row is followed by its negative.
+	rows                []float64
+	rank, parts, stride int
 }
 
 // Block holds the rows of consecutive tasks. It survives encoding/json exactly.
@@ -54,20 +62,28 @@ func NewProblem(ch Channel, setup Setup) (*Problem, error) {
 
 func newProblem(ch Channel, setup Setup) (*Problem, error) {
 	p := &Problem{
-		channel: ch, settings: ch.Settings.WithDefaults(), setup: setup, omega: setup.Omega,
-		rank: len(setup.Rows), stride: simd.Pad(len(setup.Omega)),
+		channel: ch, settings: ch.folded(), setup: setup, omega: setup.Omega,
+		rank: len(setup.Rows), parts: len(setup.Omega),
 	}
+	if p.settings.Signed {
+		p.parts *= 2
+	}
+	p.stride = simd.Pad(p.parts)
+	// Setups of format 1 hold both halves of a symmetric spectrum.
+	p.settings.Symmetric = p.settings.Symmetric && len(p.omega) > 0 && p.omega[0] == 0
 	size, values := len(p.omega), ch.Data.width(p.settings.kernel())
 	if size < minPoints || size > maxPoints || !finite(p.omega...) || !slices.IsSorted(p.omega) ||
 		len(setup.Mean) != values || len(setup.Errors) != values {
 		return nil, errDamagedSetup
 	}
-	p.widths = p.omega.widths()
+	p.widths = p.omega.Widths()
+	p.freedom = design.Freedom{Signed: p.settings.Signed, Ceiling: setup.Ceiling}
 	if setup.Status == fit.StatusNoSignal {
 		return p, nil
 	}
-	if p.rank == 0 || len(setup.Target) != p.rank || len(setup.Spikes) != size || floats.Sum(setup.Spikes) <= 0 ||
-		!finite(floats.Dot(setup.Target, setup.Target), floats.Sum(setup.Spikes), setup.Chi2Floor) || setup.Noise <= 0 {
+	if p.rank == 0 || len(setup.Target) != p.rank || len(setup.Spikes) != size || floats.Norm(setup.Spikes, 1) == 0 ||
+		!finite(floats.Dot(setup.Target, setup.Target), floats.Sum(setup.Spikes), setup.Chi2Floor) || setup.Noise <= 0 ||
+		(len(setup.Offset) != 0 && len(setup.Offset) != values) || setup.Ceiling < 0 || !setup.Fine.sound() {
 		return nil, errDamagedSetup
 	}
 	p.rows = make([]float64, p.rank*p.stride)
@@ -76,8 +92,20 @@ func newProblem(ch Channel, setup Setup) (*Problem, error) {
 			return nil, errDamagedSetup
 		}
 		copy(p.rows[k*p.stride:], row)
+		if p.settings.Signed {
+			floats.ScaleTo(p.rows[k*p.stride+size:][:size], -1, row)
+		}
 	}
+	p.short = p.settings.stopsShort(ch.Data)
+	p.visible = p.visibility()
 	return p, nil
+}
+
+// sound accepts a missing setup, for which the bounds fall back on the spectrum's own grid.
+func (f *FineSetup) sound() bool {
+	return f == nil || len(f.Omega) >= minPoints && finite(f.Omega...) && slices.IsSorted(f.Omega) &&
+		len(f.Rows) > 0 && len(f.Rows) == len(f.Target) && finite(floats.Dot(f.Target, f.Target), f.Optimism) &&
+		!slices.ContainsFunc(f.Rows, func(row []float64) bool { return len(row) != len(f.Omega) || !finite(row...) })
 }
 
 // resampled tells the methods whose tasks are resamples from those whose tasks are reconstructions.
@@ -148,7 +176,7 @@ func (p *Problem) CheckBlock(b Block) error {
 		return fmt.Errorf("a block holds %d tasks from %d on, but the channel has %d", len(b.Rows), b.First, p.Tasks())
 	}
 	for i, row := range b.Rows {
-		if len(row) != len(p.omega)+1 || !finite(row...) || slices.Min(row) < 0 {
+		if len(row) != len(p.omega)+1 || !finite(row...) || (slices.Min(row) < 0 && !p.settings.Signed) {
 			return fmt.Errorf("task %d did not give a spectrum on %d frequencies", b.First+i, len(p.omega))
 		}
 	}

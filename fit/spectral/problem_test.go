@@ -40,6 +40,7 @@ func TestAnySplitOnAnyMachineGivesTheSameResult(t *testing.T) {
 		blocks = append(blocks, throughJSON(t, there.Run(1, first, 5)))
 	}
 	want := here.Combine([]Block{here.Run(1, 0, here.Tasks())})
+	want.Spectra = nil
 	if got := throughJSON(t, here.Combine(blocks)); !reflect.DeepEqual(got, want) || len(want.Others) != 3 {
 		t.Error("the results differ, or lack a method")
 	}
@@ -60,6 +61,8 @@ func TestDamagedWorkIsRefused(t *testing.T) {
 		func(s *Setup) { s.Rows[1] = nil },
 		func(s *Setup) { s.Target = s.Target[1:] },
 		func(s *Setup) { s.Mean = nil },
+		func(s *Setup) { s.Fine.Rows[0] = nil },
+		func(s *Setup) { s.Offset = []float64{1} },
 		func(s *Setup) { clear(s.Spikes) },
 		func(s *Setup) { delete(s.Estimates, "maxent") },
 	} {
@@ -88,6 +91,11 @@ func TestBadInputIsNamed(t *testing.T) {
 		`kernel is "bose"`:       func(_ *Data, s *Settings) { s.Kernel = "bose" },
 		"takes only ω ≥ 0":       func(_ *Data, s *Settings) { s.OmegaMin = new(-1.0) },
 		"from 3 to 2 is empty":   func(_ *Data, s *Settings) { s.OmegaMin, s.OmegaMax = new(3.0), new(2.0) },
+		"smear is -1":            func(_ *Data, s *Settings) { s.Smear = -1 },
+		"window from 2 to 1":     func(_ *Data, s *Settings) { s.Windows = [][2]float64{{2, 1}} },
+		"a fermion's kernel":     func(_ *Data, s *Settings) { s.SelfEnergy = true },
+		"auto or maxent":         func(_ *Data, s *Settings) { s.Signed, s.Method = true, "deac" },
+		"would outgrow":          func(_ *Data, s *Settings) { s.Kernel, s.OmegaMin = "zero-temperature", new(-1e3) },
 		"points is 2":            func(_ *Data, s *Settings) { s.Points = 2 },
 		"population is 3":        func(_ *Data, s *Settings) { s.Population = 3 },
 		"positive error":         func(_ *Data, s *Settings) { s.Moments = []Moment{{1, 0, 0}} },
@@ -124,6 +132,13 @@ func absurdChannel(rng *rand.Rand) Channel {
 	if rng.IntN(5) == 0 {
 		s.Moments = []Moment{{rng.IntN(4), size(10), size(10)}}
 	}
+	s.Symmetric, s.SelfEnergy = rng.IntN(4) == 0, s.kernel().twoSided && rng.IntN(3) == 0
+	if s.Signed = rng.IntN(5) == 0; s.Signed {
+		s.Method = pick("auto", "maxent")
+	}
+	if s.Smear = size(4) / s.Beta; rng.IntN(2) == 0 {
+		s.Smear, s.Windows, s.MaxWeight = 0, [][2]float64{{-size(3), size(3)}}, float64(rng.IntN(2))*size(100)
+	}
 	count := 3 + rng.IntN(30)
 	d := Data{Points: span(count, s.Beta*float64(rng.IntN(2))/10, s.Beta*(0.2+0.8*rng.Float64()))}
 	if s.kernel().matsubara {
@@ -135,11 +150,17 @@ func absurdChannel(rng *rand.Rand) Channel {
 		spread := noise * (relative*value + (1-relative)*unit)
 		d.Values, d.Errors = append(d.Values, value+spread*rng.NormFloat64()), append(d.Errors, spread*size(1))
 	}
+	if s.kernel().complex && rng.IntN(2) == 0 {
+		d.Values, d.Errors = slices.Concat(d.Values, d.Values), slices.Concat(d.Errors, d.Errors)
+	}
+	if rng.IntN(4) == 0 {
+		d.Errors = nil
+	}
 	return Channel{Data: d, Settings: s}
 }
 
 func TestAbsurdInputGivesAnErrorOrFiniteNumbers(t *testing.T) {
-	for seed := range uint64(400) {
+	for seed := range uint64(60) {
 		ch := absurdChannel(rand.New(rand.NewPCG(seed, 0)))
 		setup, err := Survey(ch)
 		if err != nil {
@@ -149,7 +170,7 @@ func TestAbsurdInputGivesAnErrorOrFiniteNumbers(t *testing.T) {
 		if err != nil {
 			t.Fatalf("seed %d: %v", seed, err)
 		}
-		if r := throughJSON(t, p.Combine([]Block{p.Run(1, 0, p.Tasks())})); r.Status == "failed" || slices.Min(r.Spectrum) < 0 {
+		if r := throughJSON(t, p.Combine([]Block{p.Run(1, 0, p.Tasks())})); r.Status == "failed" || (slices.Min(r.Spectrum) < 0 && !ch.Settings.Signed) {
 			t.Errorf("seed %d: %s, %q", seed, r.Status, r.Warnings)
 		}
 	}

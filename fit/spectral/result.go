@@ -20,10 +20,54 @@ type Result struct {
 	ErrorScale float64   `json:"error_scale"`
 	Omega      []float64 `json:"omega"`
 	Curve
+	// Smeared, Windows and Moments hold the numbers with bounds. Moments are ∫ ω^Order S dω for
+	// the orders 0 to 2, of the spectra that lie within Omega.
+	Smeared *Smeared      `json:"smeared,omitempty"`
+	Windows []Window      `json:"windows,omitempty"`
+	Moments []MomentBound `json:"moments,omitempty"`
+	// Constant is the real constant that was fitted beside the spectrum.
+	Constant *fit.Estimate `json:"constant,omitempty"`
+	// Real is a self-energy's real part at Omega, with the constant. RealError is its band.
+	Real      []float64 `json:"real,omitempty"`
+	RealError []float64 `json:"real_error,omitempty"`
 	// Others holds the remaining methods' spectra, when all were asked for.
 	Others []Curve `json:"others,omitempty"`
 	// Points compares the data with the spectrum.
 	Points []Point `json:"points,omitempty"`
+	// Spectra holds the first method's resamples or reconstructions, at Omega. They are stored
+	// apart from the JSON, because they are large.
+	Spectra [][]float64 `json:"-"`
+}
+
+// Bounded is a number with 95% bounds: the least and the most that it is for any spectrum whose χ²
+// lies within 4.5 of the least, and for the reported spectrum, which gives Value.
+type Bounded struct {
+	Value float64 `json:"value"`
+	Low   float64 `json:"low"`
+	High  float64 `json:"high"`
+}
+
+// Window is the weight between two frequencies.
+type Window struct {
+	From float64 `json:"from"`
+	To   float64 `json:"to"`
+	Bounded
+}
+
+// MomentBound is a moment of the spectrum.
+type MomentBound struct {
+	Order int `json:"order"`
+	Bounded
+}
+
+// Smeared is the spectrum convolved with a unit Gaussian whose standard deviation is Width. At
+// each of Omega, Value, Low and High are as in [Bounded].
+type Smeared struct {
+	Width float64   `json:"width"`
+	Omega []float64 `json:"omega"`
+	Value []float64 `json:"value"`
+	Low   []float64 `json:"low"`
+	High  []float64 `json:"high"`
 }
 
 // Curve is one method's spectrum at the frequencies Result.Omega.
@@ -35,7 +79,7 @@ type Curve struct {
 	// Error is the standard deviation over resamples (auto, maxent) or reconstructions (deac,
 	// fesom). It does not cover detail that the data cannot resolve.
 	Error []float64 `json:"error"`
-	// Weight is the integral of the spectrum.
+	// Weight is the integral of the spectrum. Two of its errors reach its bounds.
 	Weight fit.Estimate `json:"weight"`
 	// Peaks ascend in frequency.
 	Peaks []Peak `json:"peaks"`
@@ -49,19 +93,25 @@ type Curve struct {
 	Generations float64 `json:"generations,omitempty"`
 }
 
-// Peak is a maximum of a spectrum.
+// Peak is a maximum of a spectrum's modulus.
 type Peak struct {
 	Position float64 `json:"position"`
 	// Error is the one to publish. To StatError, the standard deviation over the samples, it adds
-	// a tenth of the width for the shape that the data leave open.
+	// a tenth of the width for the shape that the data leave open. For a resolved peak it is also
+	// at least a third of the way to Low and High.
 	Error     float64 `json:"error"`
 	StatError float64 `json:"stat_error"`
-	Height    float64 `json:"height"`
+	// Low and High are where it falls to half its height. For a resolved peak they also take in
+	// every place that its maximum has among the spectra that fit.
+	Low  float64 `json:"low"`
+	High float64 `json:"high"`
+	// Height is negative for a trough of a signed spectrum.
+	Height float64 `json:"height"`
 	// Width is the full width at half maximum, which includes the method's own blur.
 	Width float64 `json:"width"`
-	// Weight is the integral between the minima on either side, with its statistical error.
+	// Weight is the integral between the minima on either side. Two of its errors reach its bounds.
 	Weight fit.Estimate `json:"weight"`
-	// Resolved is false if the data can be fitted without the dip between this peak and a higher one.
+	// Resolved is false if a spectrum fits that lacks this peak, or merges it with a higher one.
 	Resolved bool `json:"resolved"`
 }
 

@@ -31,6 +31,22 @@ type Settings struct {
 	TrustErrors bool `json:"trust_errors,omitempty"`
 	// Moments constrain the spectrum, whatever the method.
 	Moments []Moment `json:"moments,omitempty"`
+	// Symmetric takes a fermion's spectrum to be even in ω. Imaginary parts alone imply it.
+	Symmetric bool `json:"symmetric,omitempty"`
+	// Signed lets the spectrum be negative, as that of an off-diagonal element is.
+	Signed bool `json:"signed,omitempty"`
+	// SelfEnergy fits a real constant beside a fermion's spectrum, and gives the real part too.
+	SelfEnergy bool `json:"self_energy,omitempty"`
+
+	// Smear is the standard deviation of the unit Gaussian that Result.Smeared is smeared with.
+	// 0 chooses about the narrowest at which the bounds are useful.
+	Smear float64 `json:"smear,omitempty"`
+	// Windows lists the ranges of ω whose weights are to be bounded.
+	Windows [][2]float64 `json:"windows,omitempty"`
+	// MaxWeight is the most that ∫ |S| dω may be, for the bounds. They need it if the spectrum is
+	// signed, or if a fermion's times stop short. 0 then means 1, if the data allow that.
+	MaxWeight float64 `json:"max_weight,omitempty"`
+
 	// Method is one of [Methods].
 	Method string `json:"method,omitempty"`
 
@@ -98,6 +114,7 @@ const (
 	maxPopulation = 4096
 	maxSmooth     = 1000
 	maxOrder      = 8
+	maxWindows    = 1000
 	// maxMagnitude keeps products of times and frequencies, and their squares, finite.
 	maxMagnitude = 1e30
 )
@@ -155,7 +172,7 @@ func (s Settings) Validate() error {
 		between("smooth", *s.Smooth, 0, maxSmooth),
 		require(s.Tolerance >= 0 && s.Tolerance < maxMagnitude, "tolerance is %g; it must be a positive χ² per point", s.Tolerance),
 		require(s.Genes != genesHyperbolic || s.Kernel == kernelBoson, "hyperbolic genes need the boson kernel, not %s", s.Kernel),
-		s.validateBeta(), s.validateRange(), s.validateMoments(), s.validateModel(),
+		s.validateBeta(), s.validateRange(), s.validateMoments(), s.validateModel(), s.validateKind(), s.validateBounds(),
 	)
 }
 
@@ -169,7 +186,7 @@ func (s Settings) validateBeta() error {
 
 func (s Settings) validateRange() error {
 	low, high := -maxMagnitude, maxMagnitude
-	if !s.kernel().twoSided {
+	if !s.kernel().twoSided && (s.Kernel != kernelZeroTemperature || s.OmegaMin == nil) {
 		low = 0
 	}
 	if s.OmegaMin != nil {
@@ -183,6 +200,27 @@ func (s Settings) validateRange() error {
 	}
 	return require(low >= -maxMagnitude && high <= maxMagnitude && high-low > 1e-9*max(-low, high, 1/maxMagnitude),
 		"the range of ω from %g to %g is empty or not finite; omega-min must lie below omega-max", low, high)
+}
+
+func (s Settings) validateKind() error {
+	return errors.Join(
+		require(!s.SelfEnergy || s.kernel().twoSided, "self-energy needs a fermion's kernel, not %s", s.Kernel),
+		require(!s.Symmetric || s.Kernel != kernelZeroTemperature, "symmetric needs a thermal kernel, not %s", s.Kernel),
+		require(!s.Signed || resampled(s.Method), "a signed spectrum needs the method auto or maxent, not %s", s.Method),
+	)
+}
+
+func (s Settings) validateBounds() error {
+	problems := []error{
+		require(s.Smear == 0 || (s.Smear > 1/maxMagnitude && s.Smear < maxMagnitude), "smear is %g; it must be a positive width", s.Smear),
+		require(s.MaxWeight >= 0 && finite(s.MaxWeight), "max-weight is %g; it must be positive", s.MaxWeight),
+		between("the number of windows", len(s.Windows), 0, maxWindows),
+	}
+	for _, w := range s.Windows {
+		problems = append(problems, require(-maxMagnitude <= w[0] && w[0] < w[1] && w[1] <= maxMagnitude,
+			"the window from %g to %g is empty or not finite; its start must lie below its end", w[0], w[1]))
+	}
+	return errors.Join(problems...)
 }
 
 func (s Settings) validateMoments() error {

@@ -29,17 +29,23 @@ func Solve(columns [][]float64, y []float64) (x []float64, chi2 float64) {
 		return x, size * size
 	}
 	s := newSolver(columns, y, size)
-	for range stepsPerColumn * (len(columns) + len(y)) {
-		if !s.admit() {
-			break
-		}
-		s.descend()
-	}
+	s.minimise(0)
 	for k, j := range s.used {
 		x[j] = s.weights[k] * size / s.norms[j]
 	}
 	misfit := floats.Norm(s.residual, 2) * size
 	return x, misfit * misfit
+}
+
+// Reaches reports whether Solve's chi2 would lie below limit, and is quicker if it does.
+func Reaches(columns [][]float64, y []float64, limit float64) bool {
+	size := floats.Norm(y, 2)
+	if !usable(size) {
+		return size*size < limit
+	}
+	s, enough := newSolver(columns, y, size), math.Sqrt(limit)/size
+	s.minimise(enough)
+	return floats.Norm(s.residual, 2) < enough
 }
 
 // solver works on columns and a target of unit length.
@@ -71,6 +77,16 @@ func newSolver(columns [][]float64, y []float64, size float64) *solver {
 		}
 	}
 	return s
+}
+
+// minimise stops early once the residual is shorter than enough.
+func (s *solver) minimise(enough float64) {
+	for range stepsPerColumn * (len(s.columns) + len(s.y)) {
+		if floats.Norm(s.residual, 2) < enough || !s.admit() {
+			break
+		}
+		s.descend()
+	}
 }
 
 func usable(norm float64) bool {
@@ -109,30 +125,40 @@ func (s *solver) admit() bool {
 	}
 }
 
-// descend moves towards the unconstrained optimum, dropping each column whose weight reaches zero.
+// descend moves to the optimum of the columns in use.
 func (s *solver) descend() {
-	for {
-		step, blocking := math.Inf(1), -1
-		for k, target := range s.optimum {
-			if target > 0 {
-				continue
-			}
-			if reach := s.weights[k] / max(s.weights[k]-target, math.SmallestNonzeroFloat64); reach < step {
-				step, blocking = reach, k
-			}
-		}
-		if blocking < 0 {
-			break
-		}
-		for k, target := range s.optimum {
-			s.weights[k] = max(0, s.weights[k]+step*(target-s.weights[k]))
-		}
-		s.factors.remove(blocking)
-		s.used = slices.Delete(s.used, blocking, blocking+1)
-		s.weights = slices.Delete(s.weights, blocking, blocking+1)
+	for s.approach() {
 		s.optimum = s.factors.solve(s.optimum, s.y)
 	}
-	copy(s.weights, s.optimum)
 	copy(s.residual, s.y)
 	s.factors.project(s.residual, nil)
+}
+
+// approach moves the weights towards the optimum. If one reaches zero on the way, it stops there,
+// drops that column and returns true.
+func (s *solver) approach() (blocked bool) {
+	step, blocking := math.Inf(1), -1
+	for k, target := range s.optimum {
+		if target > 0 {
+			continue
+		}
+		if reach := s.weights[k] / max(s.weights[k]-target, math.SmallestNonzeroFloat64); reach < step {
+			step, blocking = reach, k
+		}
+	}
+	if blocking < 0 {
+		copy(s.weights, s.optimum)
+		return false
+	}
+	for k, target := range s.optimum {
+		s.weights[k] = max(0, s.weights[k]+step*(target-s.weights[k]))
+	}
+	s.drop(blocking)
+	return true
+}
+
+func (s *solver) drop(k int) {
+	s.factors.remove(k)
+	s.used = slices.Delete(s.used, k, k+1)
+	s.weights = slices.Delete(s.weights, k, k+1)
 }

@@ -68,9 +68,21 @@ func (f *thinQR) solve(x, y []float64) []float64 {
 	for _, q := range f.q {
 		x = append(x, floats.Dot(q, y))
 	}
+	return f.backSubstitute(x)
+}
+
+// backSubstitute overwrites x with R⁻¹·x.
+func (f *thinQR) backSubstitute(x []float64) []float64 {
 	for k, r := range slices.Backward(f.r) {
 		x[k] /= r[k]
 		floats.AddScaled(x[:k], -x[k], r[:k])
 	}
 	return x
+}
+
+// forwardSubstitute overwrites x with R⁻ᵀ·x.
+func (f *thinQR) forwardSubstitute(x []float64) {
+	for k, r := range f.r {
+		x[k] = (x[k] - floats.Dot(r[:k], x[:k])) / r[k]
+	}
 }

@@ -1,4 +1,4 @@
-package spectral
+package noise
 
 import (
 	"math"
@@ -19,53 +19,58 @@ const (
 	// smoothed is the noise below which smooth residuals mean that the data were fitted or filtered
 	// before. Their scatter then says nothing of their errors.
 	smoothed = 0.1
+	// plainCorrelation is that of neighbours, in standard errors, which is not put down to chance.
+	plainCorrelation = 4
 	// grossMisfit is the χ² per degree of freedom above which smooth residuals mean a wrong model.
 	grossMisfit = 4
 )
 
-// scatter compares the error bars with the residuals of the best non-negative spectrum.
-type scatter struct {
-	chi2 float64
-	dof  int
-	// noise is the factor by which the error bars are taken to be too small.
-	noise float64
-	// correlated is true if neighbouring residuals are alike.
-	correlated bool
-	// misfit is true if noise cannot be told from a model that does not suit the data.
-	misfit bool
+// Scatter compares the error bars with the residuals of the best spectrum.
+type Scatter struct {
+	Chi2 float64
+	Dof  int
+	// Scale is the factor by which the error bars are taken to be too small.
+	Scale float64
+	// Correlated is true if neighbouring residuals are alike, and Smoothed if they are also far
+	// smaller than the error bars.
+	Correlated, Smoothed bool
+	// Random is true if there are enough residuals to say that they look like independent noise.
+	Random bool
+	// Misfit is true if noise cannot be told from a model that does not suit the data.
+	Misfit bool
 }
 
-// measureScatter takes whitened residuals in their order in time, and the number of spikes fitted.
-func (o *observation) measureScatter(residual []float64, fitted int) scatter {
-	s := scatter{chi2: floats.Dot(residual, residual), dof: max(1, o.freedom-fitted), noise: 1}
-	dof := float64(s.dof)
+// Measure takes whitened residuals in their order in time, and the number of parameters fitted.
+func (o *Observation) Measure(residual []float64, fitted int) Scatter {
+	s := Scatter{Chi2: floats.Dot(residual, residual), Dof: max(1, o.Freedom-fitted), Scale: 1}
+	dof := float64(s.Dof)
 	law := distuv.ChiSquared{K: dof}
-	tooLarge := law.Survival(s.chi2) < chance
-	tooSmall := law.CDF(s.chi2) < chance && s.dof >= leastFreedom && o.bins == 0
+	tooLarge := law.Survival(s.Chi2) < chance
+	tooSmall := law.CDF(s.Chi2) < chance && s.Dof >= leastFreedom && o.Bins == 0 && !o.KeepErrors
 	variance := 1.0
 	if tooLarge {
-		variance = s.chi2 / dof
-	} else if tooSmall || !o.errorsGiven {
-		variance = s.chi2 / law.Quantile(0.16)
+		variance = s.Chi2 / dof
+	} else if tooSmall || !o.ErrorsGiven {
+		variance = s.Chi2 / law.Quantile(0.16)
 	}
 	// A spectrum is blind to rough noise. What limits it is the noise in the smoothest shapes
 	// that the fit has left over.
-	judged := s.dof >= 2*slowModes
+	judged := s.Dof >= 2*slowModes
 	if judged {
 		slow := slowPower(residual, fitted+slowModes)
-		if s.correlated = (distuv.ChiSquared{K: slowModes}).Survival(slow*dof/s.chi2) < chance; s.correlated {
+		if s.Correlated = (distuv.ChiSquared{K: slowModes}).Survival(slow*dof/s.Chi2) < chance; s.Correlated {
 			variance = max(variance, slow/slowModes)
 		} else {
-			s.correlated = neighbourCorrelation(residual)*math.Sqrt(dof) > 4
+			s.Correlated = neighbourCorrelation(residual)*math.Sqrt(dof) > plainCorrelation
 		}
 	}
-	s.noise = max(math.Sqrt(variance), leastNoise)
-	if s.correlated && s.noise < smoothed && o.errorsGiven {
-		s.noise = 1
+	s.Scale = max(math.Sqrt(variance), leastNoise)
+	if s.Smoothed = s.Correlated && s.Chi2 < smoothed*smoothed*dof; s.Correlated && s.Scale < smoothed && o.ErrorsGiven {
+		s.Scale = 1
 	}
 	// Error bars that are merely too small leave residuals that look like noise. Bins measure their own.
-	likeNoise := judged && o.bins == 0 && !s.correlated && neighbourCorrelation(residual)*math.Sqrt(dof) > -4 && !spiky(residual)
-	s.misfit = tooLarge && s.chi2 > grossMisfit*dof && !likeNoise && (o.errorsGiven || s.correlated)
+	s.Random = judged && !s.Correlated && neighbourCorrelation(residual)*math.Sqrt(dof) > -plainCorrelation && !spiky(residual)
+	s.Misfit = tooLarge && s.Chi2 > grossMisfit*dof && (!s.Random || o.Bins > 0) && (o.ErrorsGiven || s.Correlated)
 	return s
 }
 
