@@ -203,7 +203,8 @@ func (v *surveyor) sharpen(f spikeFit, noise float64) spikeFit {
 		worthwhile = 0.3
 	)
 	for range rounds {
-		finer := v.fit(f.omega.Around(moduli(f.weights)))
+		omega := f.omega.Around(moduli(f.weights))
+		finer := v.measure(omega, f.design.Refine(f.omega, omega, v.column))
 		if finer.scatter.Chi2 > f.scatter.Chi2-worthwhile*noise*noise {
 			break
 		}

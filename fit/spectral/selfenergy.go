@@ -41,7 +41,7 @@ func (v *surveyor) weighConstant() {
 	from, to := v.wide.omega.Index(-reach), v.wide.omega.Index(reach)
 	_, least := with.wide.design.Within(from, to).Best()
 	_, without := v.wide.design.Within(from, to).Best()
-	if s := with.wide.scatter; !s.Misfit && without > least+plainConstant*s.Scale*s.Scale {
+	if s := with.wide.scatter; without > least+plainConstant*s.Scale*s.Scale {
 		*v = with
 	}
 }

@@ -140,10 +140,12 @@ func (v *surveyor) whiten(values []float64) []float64 {
 	return values
 }
 
+func (v *surveyor) column(omega float64) []float64 { return v.whiten(v.settings.column(v.data, omega)) }
+
 func (v *surveyor) fit(omega grid.Grid) spikeFit {
 	columns := make([][]float64, len(omega))
 	for j, w := range omega {
-		columns[j] = v.whiten(v.settings.column(v.data, w))
+		columns[j] = v.column(w)
 	}
 	return v.measure(omega, design.New(columns, v.whitened, v.freedom))
 }
@@ -233,7 +235,7 @@ func (v *surveyor) residuals() noise.Residuals {
 		// Data that have sunk into the noise are as large as that. A value's own noise must not count.
 		near := slices.Concat(misses[i-min(at, neighbours):i], misses[i+1:i+min(len(points)-at, neighbours+1)])
 		size := floats.Norm([]float64{model[at], model[len(model)-len(points)+at], floats.Norm(near, 2)}, 2)
-		r.Place, r.Size = append(r.Place, place), append(r.Size, size)
+		r.Place, r.Size, r.Part = append(r.Place, place), append(r.Size, size), append(r.Part, float64(i/len(points)))
 	}
 	return r
 }

@@ -135,6 +135,21 @@ func (d Design) Within(from, to int) Design {
 	return d
 }
 
+// Refine returns the design on a grid that adds frequencies between those of its own. Their
+// whitened columns lie within the basis already, as those of a smooth kernel on a dense grid do.
+func (d Design) Refine(own, finer []float64, whitened func(omega float64) []float64) Design {
+	columns := make([][]float64, len(finer))
+	for j, omega := range finer {
+		if at, found := slices.BinarySearch(own, omega); found {
+			columns[j] = d.columns[at]
+		} else {
+			columns[j] = d.strip(whitened(omega))
+		}
+	}
+	d.columns = columns
+	return d
+}
+
 // Leverage returns the share of each value's noise that a fit with these spikes takes up.
 func (d Design) Leverage(weights []float64, values int) []float64 {
 	var used [][]float64

@@ -28,6 +28,8 @@ type Residuals struct {
 	Leverage []float64
 	// Place is a value's time, or the logarithm of its frequency. Size is the data's modulus there.
 	Place, Size []float64
+	// Part is 1 for an imaginary part and 0 for a real one. Their noise may differ by a factor.
+	Part []float64
 }
 
 // Local returns the errors that the residuals suggest. The noise of Matsubara data changes by orders of magnitude, and the
@@ -49,6 +51,9 @@ func (o *Observation) local(r Residuals, termPrice float64) (errs []float64, une
 		}
 	}
 	var best profile
+	if slices.Min(o.Mean[:len(o.Mean)/2]) == slices.Max(o.Mean[:len(o.Mean)/2]) {
+		r.Part = r.Part[:1] // The real parts show no noise of their own.
+	}
 	for _, terms := range r.shapes() {
 		if float64(freedomPerTerm*len(terms)) > floats.Sum(shares) {
 			continue
@@ -126,6 +131,11 @@ func (r Residuals) shapes() [][][]float64 {
 		}
 		if powers = append(slices.Clip(powers), power); degree == 2 || degree == 4 {
 			shapes = append(shapes, powers, append(slices.Clip(powers), size))
+		}
+	}
+	if slices.Min(r.Part) < slices.Max(r.Part) {
+		for _, terms := range shapes {
+			shapes = append(shapes, append(slices.Clip(terms), r.Part))
 		}
 	}
 	return shapes

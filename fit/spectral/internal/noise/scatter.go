@@ -21,6 +21,8 @@ const (
 	smoothed = 0.1
 	// plainCorrelation is that of neighbours, in standard errors, which is not put down to chance.
 	plainCorrelation = 4
+	// mildCorrelation is what real noise often has. A wrong model leaves residuals far smoother.
+	mildCorrelation = 0.5
 	// grossMisfit is the χ² per degree of freedom above which smooth residuals mean a wrong model.
 	grossMisfit = 4
 )
@@ -34,7 +36,7 @@ type Scatter struct {
 	// Correlated is true if neighbouring residuals are alike, and Smoothed if they are also far
 	// smaller than the error bars.
 	Correlated, Smoothed bool
-	// Random is true if there are enough residuals to say that they look like independent noise.
+	// Random is true if there are enough residuals to say that they look like noise.
 	Random bool
 	// Misfit is true if noise cannot be told from a model that does not suit the data.
 	Misfit bool
@@ -69,7 +71,8 @@ func (o *Observation) Measure(residual []float64, fitted int) Scatter {
 		s.Scale = 1
 	}
 	// Error bars that are merely too small leave residuals that look like noise. Bins measure their own.
-	s.Random = judged && !s.Correlated && neighbourCorrelation(residual)*math.Sqrt(dof) > -plainCorrelation && !spiky(residual)
+	likeness := neighbourCorrelation(residual)
+	s.Random = judged && (!s.Correlated || likeness < mildCorrelation) && likeness*math.Sqrt(dof) > -plainCorrelation && !spiky(residual)
 	s.Misfit = tooLarge && s.Chi2 > grossMisfit*dof && (!s.Random || o.Bins > 0) && (o.ErrorsGiven || s.Correlated)
 	return s
 }
