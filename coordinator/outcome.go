@@ -1,7 +1,6 @@
 package coordinator
 
 import (
-	"encoding/json"
 	"errors"
 
 	"github.com/evofit/evofit/fit"
@@ -19,9 +18,9 @@ func (o Outcome) Status() string {
 }
 
 func decodeOutcome(index int, message *pb.Result) (Outcome, error) {
-	if text := message.GetSpectrum(); text != nil {
-		result := new(spectral.Result)
-		return Outcome{Index: index, Spectrum: result}, json.Unmarshal(text, result)
+	if message.GetSpectrum() != nil {
+		result, err := wire.DecodeSpectrum(message)
+		return Outcome{Index: index, Spectrum: &result}, err
 	}
 	result, err := wire.DecodeResult(message)
 	return Outcome{Index: index, Fit: &result}, err

@@ -19,7 +19,7 @@ const (
 	// usefulBounds is the half-width, over the largest smeared value, at which a width is chosen.
 	usefulBounds = 0.1
 	// A smeared spectrum has two frequencies to its width, within these counts.
-	fewestSmeared, mostSmeared = 41, 201
+	fewestSmeared, mostSmeared = 81, 201
 	highestMoment              = 2
 )
 

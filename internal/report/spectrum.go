@@ -3,6 +3,7 @@ package report
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -29,7 +30,17 @@ func (s *Spectrum) UnmarshalJSON(data []byte) error {
 			return fmt.Errorf("the spectrum of %q does not match its %d ascending frequencies", s.Name, len(s.Omega))
 		}
 	}
+	if m := s.Smeared; m != nil && (len(m.Omega) == 0 || !allAsLong(m.Omega, m.Value, m.Low, m.High)) {
+		return fmt.Errorf("the smeared spectrum of %q does not match its %d frequencies", s.Name, len(m.Omega))
+	}
+	if len(s.Real) > 0 && !allAsLong(s.Omega, s.Real, s.RealError) {
+		return fmt.Errorf("the real part of %q does not match its %d frequencies", s.Name, len(s.Omega))
+	}
 	return nil
+}
+
+func allAsLong(first []float64, others ...[]float64) bool {
+	return !slices.ContainsFunc(others, func(other []float64) bool { return len(other) != len(first) })
 }
 
 func (s *Spectrum) curves() []spectral.Curve { return append([]spectral.Curve{s.Curve}, s.Others...) }
@@ -52,10 +63,16 @@ func (s *Spectrum) text(*Scale) string {
 	if !s.found() {
 		return ""
 	}
-	return paragraphs(s.methodTable().text(), s.peakTable().text(), s.sketch())
+	return paragraphs(s.methodTable().text(), s.peakTable().text(), s.boundTable().text(), s.sketch())
 }
 
-func (s *Spectrum) takeSamples() []array { return nil }
+func (s *Spectrum) takeSamples() []array {
+	spectra := s.Spectra
+	if s.Spectra = nil; len(spectra) == 0 {
+		return nil
+	}
+	return []array{{"omega", s.Omega}, {"central_spectrum", s.Spectrum}, {"spectra", dense(spectra)}}
+}
 
 func (s *Spectrum) methodTable() table {
 	t := table{Headings: []string{"method", "χ²", "weight", "band from"}}
@@ -92,7 +109,43 @@ func (s *Spectrum) peakTable() table {
 	return t
 }
 
-// sketch draws the spectrum in one line of the terminal.
+// boundTable lists the single numbers that have bounds, and the highest point of the smeared spectrum.
+func (s *Spectrum) boundTable() table {
+	t := table{Headings: []string{"quantity", "value", "95% bounds"}}
+	add := func(name string, b spectral.Bounded) {
+		step := min(b.High-b.Low, math.Abs(b.Value)+math.Abs(b.Low)) / 4
+		show := func(x float64) string {
+			if size := math.Abs(x); step < 1e-9 || step > 1e4 || size > 1e6*max(step, 1) {
+				return fmt.Sprintf("%.4g", x)
+			}
+			return likeError(x, step)
+		}
+		t.add(textCell(name), cell{Text: show(b.Value)}, textCell(show(b.Low)+" to "+show(b.High)))
+	}
+	for _, m := range s.Moments {
+		add(momentName(m.Order), m.Bounded)
+	}
+	for _, w := range s.Windows {
+		add(fmt.Sprintf("weight from %g to %g", w.From, w.To), w.Bounded)
+	}
+	if m := s.Smeared; m != nil {
+		j := floats.MaxIdx(mapped(m.Value, math.Abs))
+		add(fmt.Sprintf("smeared by %g, at ω = %.3g", m.Width, m.Omega[j]), spectral.Bounded{Value: m.Value[j], Low: m.Low[j], High: m.High[j]})
+	}
+	if c := s.Constant; c != nil {
+		add("constant", spectral.Bounded{Value: c.Value, Low: c.Value - 2*c.Error, High: c.Value + 2*c.Error})
+	}
+	return t
+}
+
+func momentName(order int) string {
+	if order == 0 {
+		return "weight"
+	}
+	return fmt.Sprintf("moment %d", order)
+}
+
+// sketch draws the spectrum's modulus in one line of the terminal.
 func (s *Spectrum) sketch() string {
 	const cells = 64
 	bars := []rune(" ▁▂▃▄▅▆▇█")
@@ -103,7 +156,7 @@ func (s *Spectrum) sketch() string {
 		from, _ := slices.BinarySearch(s.Omega, low+(high-low)*float64(i)/cells)
 		to, _ := slices.BinarySearch(s.Omega, low+(high-low)*float64(i+1)/cells)
 		from = min(from, len(s.Omega)-1)
-		heights[i] = max(0, slices.Max(s.Spectrum[from:min(max(to, from+1), len(s.Omega))]))
+		heights[i] = floats.Norm(s.Spectrum[from:min(max(to, from+1), len(s.Omega))], math.Inf(1))
 	}
 	top := slices.Max(heights)
 	if top == 0 {
@@ -119,7 +172,7 @@ func (s *Spectrum) visibleRange() (low, high float64) {
 	for _, c := range s.curves() {
 		weights := make([]float64, len(s.Omega))
 		for j := 1; j < len(weights); j++ {
-			weights[j] = c.Spectrum[j] * (s.Omega[j] - s.Omega[j-1])
+			weights[j] = math.Abs(c.Spectrum[j]) * (s.Omega[j] - s.Omega[j-1])
 		}
 		total := floats.Sum(weights)
 		floats.CumSum(weights, weights)
@@ -139,48 +192,139 @@ func (s *Spectrum) sections(*Scale) []section {
 	if !s.found() {
 		return nil
 	}
-	return []section{
-		{
-			Title: "Spectrum", Tables: []table{s.methodTable(), s.peakTable()}, Figures: []figure.Figure{s.spectrumFigure()},
-			Caption: "The band is one standard deviation over resamples or reconstructions. It shows what noise does to this " +
-				"estimate. It does not cover detail that the data cannot resolve: true peaks may be narrower, and a small " +
-				"peak beside a large one may be an echo of it.",
-		},
-		{
-			Title: "Residuals", Figures: []figure.Figure{s.residualFigure()},
-			Caption: fmt.Sprintf("In units of the errors as given, which the fit multiplied by %.2g. "+
-				"Correlated data drift together even in a good fit.", s.ErrorScale),
-		},
+	sections := []section{{
+		Title: "Spectrum", Tables: []table{s.methodTable(), s.peakTable()}, Figures: []figure.Figure{s.spectrumFigure()},
+		Caption: "The band is one standard deviation over resamples or reconstructions. It shows what noise does to this " +
+			"estimate. It does not cover detail that the data cannot resolve: true peaks may be narrower, and a small " +
+			"peak beside a large one may be an echo of it. Every spectrum that fits has the resolved peaks.",
+	}}
+	if s.Smeared != nil {
+		sections = append(sections, section{
+			Title: "Bounds", Tables: []table{s.boundTable()}, Figures: []figure.Figure{s.smearedFigure()},
+			Caption: "These are the numbers to quote. Each bound is the extreme over all spectra that fit the data, so it " +
+				"holds whatever detail the data cannot resolve. Each holds at 95% on its own.",
+		})
 	}
+	if len(s.Real) > 0 {
+		sections = append(sections, section{
+			Title: "Self-energy", Figures: []figure.Figure{s.realFigure()},
+			Caption: "The real part follows from the spectrum by the Kramers-Kronig relation, and the imaginary part is −πS. " +
+				"Like the spectrum, both lack the detail that the data cannot resolve.",
+		})
+	}
+	return append(sections, section{
+		Title: "Data and fit", Figures: []figure.Figure{s.dataFigure(), s.residualFigure()},
+		Caption: fmt.Sprintf("Residuals are in units of the errors, which the fit multiplied by %.2g. "+
+			"Correlated data drift together even in a good fit.", s.ErrorScale),
+	})
+}
+
+// bandLabel goes into the legend, because a plot file is read without the page's caption.
+const bandLabel = "noise only: leaves out unresolved detail"
+
+func (s *Spectrum) overFrequency(name, label string) figure.Figure {
+	fig := figure.Figure{Name: name, Title: s.Name, Wide: true, X: figure.Axis{Label: "ω"}, Y: figure.Axis{Label: label}}
+	fig.X.Min, fig.X.Max = s.visibleRange()
+	return fig
 }
 
 func (s *Spectrum) spectrumFigure() figure.Figure {
-	fig := figure.Figure{Name: "spectrum", Title: s.Name, Wide: true, X: figure.Axis{Label: "ω"}, Y: figure.Axis{Label: "S(ω)"}}
-	fig.X.Min, fig.X.Max = s.visibleRange()
-	fig.Layers = []figure.Layer{{Mark: figure.Band, X: s.Omega, Y: s.Spectrum, Error: s.Error}}
+	fig := s.overFrequency("spectrum", "S(ω)")
+	if s.Samples > 1 {
+		fig.Layers = []figure.Layer{{Mark: figure.Band, Label: bandLabel, X: s.Omega, Y: s.Spectrum, Error: s.Error}}
+	}
 	for style, c := range s.curves() {
 		fig.Layers = append(fig.Layers, figure.Layer{Mark: figure.Line, Label: c.Method, Style: style, X: s.Omega, Y: c.Spectrum})
 		// Single reconstructions are spiky, and their band would crush the curve.
-		fig.Y.Max = max(fig.Y.Max, 1.25*slices.Max(c.Spectrum))
+		fig.Y.Min, fig.Y.Max = min(fig.Y.Min, 1.25*slices.Min(c.Spectrum)), max(fig.Y.Max, 1.25*slices.Max(c.Spectrum))
+	}
+	style := len(s.curves())
+	marks := map[bool]*figure.Layer{true: {Label: "resolved peak", Style: style}, false: {Label: "not resolved", Style: style, Faint: true}}
+	for _, p := range s.Peaks {
+		marks[p.Resolved].Add(p.Position, p.Height, 0)
+	}
+	for _, resolved := range []bool{true, false} {
+		if len(marks[resolved].X) > 0 {
+			fig.Layers = append(fig.Layers, *marks[resolved])
+		}
+	}
+	return fig
+}
+
+func (s *Spectrum) smearedFigure() figure.Figure {
+	smeared := s.Smeared
+	fig := s.overFrequency("smeared", fmt.Sprintf("S(ω) smeared by a Gaussian of σ = %g", smeared.Width))
+	fig.X.Min, fig.X.Max = max(fig.X.Min-2*smeared.Width, smeared.Omega[0]), min(fig.X.Max+2*smeared.Width, slices.Max(smeared.Omega))
+	// Where the data see nothing the bounds are huge, and would crush the curve.
+	limit := 2 * floats.Norm(smeared.Value, math.Inf(1))
+	bounds := figure.Layer{Mark: figure.Band, Label: "95% bounds, for every spectrum that fits"}
+	for j, omega := range smeared.Omega {
+		low, high := max(smeared.Low[j], -2*limit), min(smeared.High[j], 2*limit)
+		bounds.Add(omega, (low+high)/2, (high-low)/2)
+		fig.Y.Min, fig.Y.Max = max(-limit, min(fig.Y.Min, 1.1*low)), min(limit, max(fig.Y.Max, 1.1*high))
+	}
+	fig.Layers = []figure.Layer{bounds, {Mark: figure.Line, Label: s.Method, X: smeared.Omega, Y: smeared.Value}}
+	return fig
+}
+
+func (s *Spectrum) realFigure() figure.Figure {
+	fig := s.overFrequency("self-energy", "Σ(ω)")
+	fig.Layers = []figure.Layer{
+		{Mark: figure.Band, Label: bandLabel, X: s.Omega, Y: s.Real, Error: s.RealError},
+		{Mark: figure.Line, Label: "real part", X: s.Omega, Y: s.Real},
+		{Mark: figure.Line, Label: "imaginary part", Style: 1, X: s.Omega, Y: mapped(s.Spectrum, func(v float64) float64 { return -math.Pi * v })},
+	}
+	return fig
+}
+
+// overPoints returns a figure with a layer for the real parts, and one for the imaginary ones.
+func (s *Spectrum) overPoints(name, label string) (figure.Figure, map[bool]*figure.Layer) {
+	fig := figure.Figure{Name: name, Title: s.Name, Wide: true, X: figure.Axis{Label: "τ"}, Y: figure.Axis{Label: label}}
+	parts := map[bool]*figure.Layer{false: {}, true: {Label: "imaginary part", Style: 1}}
+	if s.Kernel == "fermion-matsubara" || s.Kernel == "boson-matsubara" {
+		fig.X.Label, parts[false].Label = "Matsubara frequency", "real part"
+	}
+	return fig, parts
+}
+
+// filled leaves out the layers without points.
+func filled(layers ...figure.Layer) []figure.Layer {
+	return slices.DeleteFunc(layers, func(l figure.Layer) bool { return len(l.X) == 0 })
+}
+
+func (s *Spectrum) dataFigure() figure.Figure {
+	fig, parts := s.overPoints("data", "data")
+	fits := map[bool]*figure.Layer{false: {Mark: figure.Line, Style: 2}, true: {Mark: figure.Line, Style: 2}}
+	sign := 1.0
+	if fig.X.Label == "τ" && len(s.Points) > 0 {
+		// A decay shows best on a logarithmic axis.
+		sign, parts[false].Label = math.Copysign(1, s.Points[0].Fit), "data"
+		if fig.Y.Log = slices.Min(s.Spectrum) >= 0; !fig.Y.Log {
+			sign = 1
+		} else if sign < 0 {
+			fig.Y.Label = "−data"
+		}
+	} else {
+		fig.X.Log = len(s.Points) > 0 && s.Points[0].At > 0
+	}
+	for _, p := range s.Points {
+		parts[p.Imaginary].Add(p.At, sign*p.Value, p.Error)
+		fits[p.Imaginary].Add(p.At, sign*p.Fit, 0)
+	}
+	if fig.Layers = filled(*parts[false], *parts[true], *fits[false], *fits[true]); len(fig.Layers) > 0 {
+		fig.Layers[len(fig.Layers)-1].Label = "fit"
 	}
 	return fig
 }
 
 func (s *Spectrum) residualFigure() figure.Figure {
-	fig := figure.Figure{Name: "residuals", Title: s.Name, Wide: true, X: figure.Axis{Label: "τ"}, Y: figure.Axis{Label: "(data − fit) / error"}}
-	parts := []figure.Layer{{}, {Label: "imaginary part", Style: 1}}
-	if s.Kernel == "fermion-matsubara" || s.Kernel == "boson-matsubara" {
-		fig.X.Label, parts[0].Label = "Matsubara frequency", "real part"
-	}
+	fig, parts := s.overPoints("residuals", "(data − fit) / error")
 	for _, p := range s.Points {
-		part := &parts[0]
-		if p.Imaginary {
-			part = &parts[1]
-		}
-		part.Add(p.At, (p.Value-p.Fit)/p.Error, 0)
+		parts[p.Imaginary].Add(p.At, (p.Value-p.Fit)/p.Error, 0)
 	}
 	if len(s.Points) > 0 {
-		fig.Layers = append(figure.Level(s.Points[0].At, s.Points[len(s.Points)-1].At, 0, s.ErrorScale, figure.Neutral, ""), parts...)
+		level := figure.Level(s.Points[0].At, s.Points[len(s.Points)-1].At, 0, s.ErrorScale, figure.Neutral, "")
+		fig.Layers = append(level, filled(*parts[false], *parts[true])...)
 	}
 	return fig
 }

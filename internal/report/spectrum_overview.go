@@ -40,7 +40,7 @@ func (s *Spectrum) highestPeak() (spectral.Peak, bool) {
 	if len(s.Peaks) == 0 {
 		return spectral.Peak{}, false
 	}
-	return slices.MaxFunc(s.Peaks, func(a, b spectral.Peak) int { return cmp.Compare(a.Height, b.Height) }), true
+	return slices.MaxFunc(s.Peaks, func(a, b spectral.Peak) int { return cmp.Compare(math.Abs(a.Height), math.Abs(b.Height)) }), true
 }
 
 // dispersionFigures draws the S(q, ω) map, and the peaks against q. Channels without momenta stand
@@ -110,7 +110,10 @@ func (s *Spectrum) at(omega float64) float64 {
 func spectrumSheets(d *Document) map[string]table {
 	channels := table{Headings: []string{"channel", "status", "q", "chi2", "chi2_floor", "dof", "error_scale", "weight", "weight_error", "warnings"}}
 	curves := table{Headings: []string{"channel", "method", "omega", "spectrum", "error"}}
-	peaks := table{Headings: []string{"channel", "q", "method", "position", "error", "height", "width", "weight", "weight_error", "resolved"}}
+	peaks := table{Headings: []string{"channel", "q", "method", "position", "error", "height", "width", "weight", "weight_error", "resolved", "low", "high"}}
+	smeared := table{Headings: []string{"channel", "width", "omega", "value", "low", "high"}}
+	bounds := table{Headings: []string{"channel", "quantity", "from", "to", "value", "low", "high"}}
+	selfEnergies := table{Headings: []string{"channel", "omega", "real", "real_error", "imaginary", "imaginary_error"}}
 	for _, s := range channelsOf[*Spectrum](d) {
 		name := textCell(s.Name)
 		channels.add(name, statusCell(s.Status), s.momentumCell(), exactCell(s.Chi2), exactCell(s.Chi2Floor), countCell(s.Dof),
@@ -121,9 +124,26 @@ func spectrumSheets(d *Document) map[string]table {
 			}
 			for _, p := range c.Peaks {
 				peaks.add(name, s.momentumCell(), textCell(c.Method), exactCell(p.Position), exactCell(p.Error), exactCell(p.Height),
-					exactCell(p.Width), exactCell(p.Weight.Value), exactCell(p.Weight.Error), boolCell(p.Resolved))
+					exactCell(p.Width), exactCell(p.Weight.Value), exactCell(p.Weight.Error), boolCell(p.Resolved), exactCell(p.Low), exactCell(p.High))
 			}
 		}
+		for _, m := range s.Moments {
+			bounds.add(name, textCell(momentName(m.Order)), cell{}, cell{}, exactCell(m.Value), exactCell(m.Low), exactCell(m.High))
+		}
+		for _, w := range s.Windows {
+			bounds.add(name, textCell("window"), exactCell(w.From), exactCell(w.To), exactCell(w.Value), exactCell(w.Low), exactCell(w.High))
+		}
+		for j := 0; s.Smeared != nil && j < len(s.Smeared.Omega); j++ {
+			m := s.Smeared
+			smeared.add(name, exactCell(m.Width), exactCell(m.Omega[j]), exactCell(m.Value[j]), exactCell(m.Low[j]), exactCell(m.High[j]))
+		}
+		for j, part := range s.Real {
+			selfEnergies.add(name, exactCell(s.Omega[j]), exactCell(part), exactCell(s.RealError[j]), exactCell(-math.Pi*s.Spectrum[j]), exactCell(math.Pi*s.Error[j]))
+		}
 	}
-	return map[string]table{"channels.csv": channels, "spectra.csv": curves, "peaks.csv": peaks}
+	sheets := map[string]table{"channels.csv": channels, "spectra.csv": curves, "peaks.csv": peaks, "smeared.csv": smeared, "bounds.csv": bounds}
+	if len(selfEnergies.Rows) > 0 {
+		sheets["self_energy.csv"] = selfEnergies
+	}
+	return sheets
 }

@@ -34,6 +34,24 @@ func TestASpectrumMustMatchItsFrequencies(t *testing.T) {
 	if err := json.Unmarshal([]byte(`{"omega": [0, 1], "spectrum": [1], "error": [0, 0]}`), new(Spectrum)); err == nil {
 		t.Error("a short spectrum was accepted")
 	}
+	for _, part := range []string{`"smeared": {"omega": [0], "value": [1], "low": [1]}`, `"smeared": {}`, `"real": [1, 1]`} {
+		if err := json.Unmarshal([]byte(`{"omega": [0, 1], "spectrum": [1, 1], "error": [0, 0], `+part+`}`), new(Spectrum)); err == nil {
+			t.Errorf("%s was accepted", part)
+		}
+	}
+}
+
+func TestBoundsShowTheDigitsThatDiffer(t *testing.T) {
+	for want, b := range map[string]spectral.Bounded{
+		"0.99912 to 1.00031": {Value: 1, Low: 0.999123, High: 1.000312},
+		"0.36 to 1e+300":     {Value: 0.41, Low: 0.3612, High: 1e300},
+		"0 to 0":             {},
+	} {
+		s := Spectrum{spectral.Result{Windows: []spectral.Window{{To: 1, Bounded: b}}}}
+		if text := s.boundTable().text(); !strings.Contains(text, want) {
+			t.Errorf("got\n%swant %s", text, want)
+		}
+	}
 }
 
 func TestTheMapSortsMomentaAndAveragesEqualOnes(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/evofit/evofit/fit/spectral"
+	"github.com/evofit/evofit/internal/wire"
 	pb "github.com/evofit/evofit/proto/evofit/v1"
 )
 
@@ -86,6 +87,5 @@ func (a *spectrumAnalysis) finish(blocks []*pb.Block) (*pb.Result, error) {
 			return nil, err
 		}
 	}
-	text, err := json.Marshal(problem.Combine(all))
-	return &pb.Result{Json: &pb.Result_Spectrum{Spectrum: text}}, err
+	return wire.EncodeSpectrum(problem.Combine(all))
 }
