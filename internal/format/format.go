@@ -44,6 +44,8 @@ type Options struct {
 	KeepImaginary bool
 	// Function marks the input of a spectrum: its times need not be whole, and are never shifted.
 	Function bool
+	// OffDiagonal picks the off-diagonal elements of a matrix of Green's functions, not the diagonal.
+	OffDiagonal bool
 	// Stdin is read for the path "-". Nil means os.Stdin.
 	Stdin io.Reader
 	// Warn receives remarks on input that was read but deserves a look. It may be nil.

@@ -14,6 +14,7 @@ import (
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format/gather"
+	"github.com/evofit/evofit/internal/format/hdf5"
 	"github.com/evofit/evofit/internal/format/lab"
 	"github.com/evofit/evofit/internal/format/npy"
 	"github.com/evofit/evofit/internal/format/numeral"
@@ -52,10 +53,23 @@ type Function struct {
 	Slices sample.Correlator
 	// Imaginary holds the imaginary parts of Slices at fermionic frequencies.
 	Imaginary []float64
+	// Skipped counts the negative frequencies that were left out.
+	Skipped int
+
+	// Beta, Statistic and Moments are what the file states, if anything.
+	Beta      float64
+	Statistic string
+	Moments   []spectral.Moment
 }
 
-// ReadFunctions reads tables whose first column holds times or frequencies, the raw binary of
-// deac-cpp, and all that Read does.
+// The values of Function.Statistic.
+const (
+	Fermion = "F"
+	Boson   = "B"
+)
+
+// ReadFunctions reads tables whose first column holds times or frequencies, single vectors, the
+// files of TRIQS, ALF, iQIST, SAC and deac-cpp, and all that Read does.
 func ReadFunctions(set DataSet, axis Axis, opts Options) ([]Function, error) {
 	layout := cmp.Or(opts.Layout, layoutAuto)
 	if !slices.Contains(SpectralLayouts(), layout) {
@@ -79,10 +93,16 @@ func ReadFunctions(set DataSet, axis Axis, opts Options) ([]Function, error) {
 	defer src.Close()
 	decode, err := decoderOf(src)
 	if err != nil {
-		return nil, err
+		return nil, errors.New(strings.Replace(err.Error(), "| evofit fit -", "| evofit spectrum -", 1))
 	}
 	held := heldFile{Place: src.Place, text: decode == nil || layout == layoutDEAC || lab.IsOpenQCD(src.Head), opts: opts}
 	if !held.text && !npy.Is(src.Head) && slices.Contains(Layouts(), layout) {
+		// Decoding HDF5 reads no numbers and leaves the source as it was. Its errors come again below.
+		if !npy.IsArchive(src.Head) && hdf5.Is(src) && layout == layoutAuto {
+			if arrays, _ := decode(src); slices.ContainsFunc(arrays, func(a raw.Array) bool { return a.Mesh != nil }) {
+				return greenFunctions(src.Place, arrays, set.Name, axis, opts)
+			}
+		}
 		return asFunctions(axis, opts)(set.read(opts, func(string) (*raw.Source, error) { return src, nil }))
 	}
 	// The bytes are kept because they may be read in two ways, and a pipe cannot be read twice.
@@ -113,10 +133,13 @@ func asFunctions(axis Axis, opts Options) func(Content, error) ([]Function, erro
 			if axis == FermionicFrequency && c.Imaginary == nil {
 				return nil, fmt.Errorf("%q is real, but data at fermionic frequencies must be complex; --columns and --axes take the roles im and reim", c.Name)
 			}
-			if functions[i].Name = c.Name; c.Points == nil {
-				functions[i].Slices, functions[i].Imaginary = c.Correlator, c.Imaginary
-			} else {
-				functions[i].Data = dataOf(c)
+			switch {
+			case c.Points != nil:
+				functions[i] = Function{Name: c.Name, Data: dataOf(c)}
+			case c.Configs() == 1 && c.FirstT == 0:
+				functions[i] = vectorFunction(c.Name, c.Values, c.Imaginary, axis, raw.Place{File: c.Name}, opts.Warn)
+			default:
+				functions[i] = Function{Name: c.Name, Slices: c.Correlator, Imaginary: c.Imaginary}
 			}
 		}
 		return functions, nil
@@ -165,16 +188,26 @@ func (h heldFile) functions(name, layout string, axis Axis) ([]Function, error) 
 	if layout != layoutAuto && layout != layoutPoints && layout != layoutBins {
 		return nil, nil
 	}
+	if h.text && layout == layoutAuto {
+		if f, err := parseLoose(h.Place, h.content).function(name); f != nil || err != nil {
+			return alone(f), err
+		}
+	}
 	table, err := h.table()
 	switch {
-	case err == nil && h.opts.Column == "":
-		return pointTable{table, h.Place, h.opts.Warn}.functions(name, layout, axis)
-	case layout == layoutAuto && (err == nil || !h.startsWithFractions()):
-		return nil, nil
 	case err == nil:
-		return nil, h.Errorf("--column does not apply to --layout %s", layout)
+		return pointTable{table, h.Place, h.opts.Warn}.read(name, layout, h.opts.Column, axis)
+	case layout == layoutAuto && !h.startsWithFractions():
+		return nil, nil
 	}
 	return nil, err
+}
+
+func alone(f *Function) []Function {
+	if f == nil {
+		return nil
+	}
+	return []Function{*f}
 }
 
 func (h heldFile) table() (Table, error) {

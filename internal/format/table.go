@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/internal/format/gather"
+	"github.com/evofit/evofit/internal/format/numeral"
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/format/textfile"
 )
@@ -17,11 +18,13 @@ type Table struct {
 	Comments []string
 	// Rows are equally long and finite.
 	Rows [][]float64
+	// Imaginary is laid out as Rows if any number is complex, and is nil otherwise.
+	Imaginary [][]float64
 	// Lines gives each row's line in the file, or its number from 1 in an array, for messages.
 	Lines []int
 }
 
-// ReadTable reads a rectangular table of numbers from text or from a file of one matrix.
+// ReadTable reads a rectangular table of numbers from text or from a file of one matrix or vector.
 // Of the options it uses Stdin and Warn.
 func ReadTable(path string, opts Options) (Table, error) {
 	src, err := raw.Open(path, opts.Stdin)
@@ -79,33 +82,82 @@ func textTable(src *raw.Source) (Table, error) {
 		if err != nil {
 			return Table{}, err
 		}
+		table.appendImaginary(imaginaryParts(row.Cells[from:width]))
 	}
 	return table, nil
 }
 
+// imaginaryParts reads those of cells that NumPy wrote as (1+2j). It returns nil if there are none.
+func imaginaryParts(cells [][]byte) (parts []float64) {
+	for i, cell := range cells {
+		if part, isComplex := numeral.Imaginary(cell); isComplex {
+			if parts == nil {
+				parts = make([]float64, len(cells))
+			}
+			parts[i] = part
+		}
+	}
+	return parts
+}
+
+// appendImaginary completes the last row.
+func (table *Table) appendImaginary(parts []float64) {
+	if parts == nil && table.Imaginary == nil {
+		return
+	}
+	for len(table.Imaginary) < len(table.Rows) {
+		table.Imaginary = append(table.Imaginary, make([]float64, len(table.Rows[0])))
+	}
+	copy(table.Imaginary[len(table.Rows)-1], parts)
+}
+
+// complexColumns lists the columns that have an imaginary part.
+func (table Table) complexColumns() (columns []int) {
+	for j := 0; table.Imaginary != nil && j < len(table.Rows[0]); j++ {
+		if slices.ContainsFunc(table.Imaginary, func(row []float64) bool { return row[j] != 0 }) {
+			columns = append(columns, j)
+		}
+	}
+	return columns
+}
+
+// unfolded puts each imaginary part in a column of its own, after its real part.
+func (table Table) unfolded() Table {
+	columns := table.complexColumns()
+	if columns == nil {
+		return table
+	}
+	wide := Table{Lines: table.Lines}
+	for i, row := range table.Rows {
+		row = slices.Clone(row)
+		for _, j := range slices.Backward(columns) {
+			row = slices.Insert(row, j+1, table.Imaginary[i][j])
+		}
+		wide.Rows = append(wide.Rows, row)
+	}
+	return wide
+}
+
 func arrayTable(a raw.Array) (table Table, err error) {
-	size, _ := raw.Product(a.Shape)
-	if len(a.Shape) != 2 || size == 0 || size > raw.MaxValues {
+	if len(a.Shape) == 1 {
+		a.Shape = []int{a.Shape[0], 1}
+	}
+	if len(a.Shape) != 2 {
 		return Table{}, a.Errorf("the array has the shape %v; a table needs rows and columns", a.Shape)
 	}
-	if err := a.Room(16 * int64(size)); err != nil {
-		return Table{}, err
-	}
-	var values []float64
-	if err := a.Scan(func(at int, re, _ []float64) {
-		values = slices.Grow(values, size-len(values))[:size]
-		copy(values[at:], re)
-	}); err != nil {
-		return Table{}, err
-	}
+	re, im, err := numbersOf(a)
 	at, strides := a.Place, a.Strides()
-	for i := 0; i < a.Shape[0] && err == nil; i++ {
-		row := make([]float64, a.Shape[1])
-		for j := range row {
-			row[j] = values[i*strides[0]+j*strides[1]]
+	row := func(values []float64, i int) (row []float64) {
+		for j := 0; values != nil && j < a.Shape[1]; j++ {
+			row = append(row, values[i*strides[0]+j*strides[1]])
 		}
+		return row
+	}
+	for i := 0; i < a.Shape[0] && err == nil; i++ {
 		at.Line++
-		err = table.appendRow(at, row)
+		if err = table.appendRow(at, row(re, i)); err == nil {
+			table.appendImaginary(row(im, i))
+		}
 	}
 	return table, err
 }

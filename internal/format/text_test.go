@@ -283,7 +283,7 @@ func TestCutFilesAreNamedAsSuch(t *testing.T) {
 
 func TestReadTable(t *testing.T) {
 	table, err := ReadTable("-", Options{Stdin: strings.NewReader(gzipped("# beta=2\ntau;G;error\n0;0,5;0,01\n\n0,125;4D-1;0,02\n"))})
-	want := "{[tau G error] [beta=2 tau;G;error] [[0 0.5 0.01] [0.125 0.4 0.02]] [3 5]}"
+	want := "{[tau G error] [beta=2 tau;G;error] [[0 0.5 0.01] [0.125 0.4 0.02]] [] [3 5]}"
 	if got := fmt.Sprint(table); err != nil || got != want {
 		t.Errorf("read %s, %v; want %s", got, err, want)
 	}

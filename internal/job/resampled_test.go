@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/spf13/pflag"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
@@ -68,7 +69,11 @@ func TestBootstrapSamplesKeepTheirMeanAndCovarianceAcrossFiles(t *testing.T) {
 
 func TestSpectraAreSelectedByThePatternsOfFits(t *testing.T) {
 	inFolder(t, nil)
-	request := spectrum.Request{Paths: []string{"mesons.txt"}, Select: []string{"rho_{x,y}", "mesons/V.[!0]0"}}
-	request.Settings.Beta = 16
+	flags := pflag.NewFlagSet("", pflag.PanicOnError)
+	for _, section := range new(spectrum.Flags).Sections() {
+		section.Add(flags)
+	}
+	flags.Parse([]string{"--beta=16", "--select=rho_{x,y}", "--select=mesons/V.[!0]0"}) //nolint:errcheck // It would panic.
+	request := must(spectrum.New(flags, []string{"mesons.txt"}))
 	expectMatch(t, fmt.Sprint(must(request.Prepare(func(string) {})).Names), `^\[rho_x rho_y V.10\]$`)
 }

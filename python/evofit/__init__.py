@@ -57,7 +57,8 @@ def spectrum(data: object, **options: object) -> Result[Spectrum]:
     fermionic Matsubara frequencies the values may be complex.
 
     Each option is a flag of `evofit spectrum`, with `_` for `-`: `kernel="fermion"`, `beta=40`,
-    `omega_max=8`, `moment={1: "22.5:0.1"}`. `default_model` may be a pair of arrays, ω and value.
+    `omega_max=8`, `moment={1: "22.5:0.1"}`, `smear=0.3`, `self_energy=True`. `window` is a pair
+    of frequencies or a list of pairs. `default_model` may be a pair of arrays, ω and value.
 
     Raises InputError for bad data or options, and FitError if a channel or the run fails.
     """

@@ -20,7 +20,7 @@ _FORMAT = 1
 # By the result's "kind", what makes a channel from its entry and the arrays of its .npz file.
 _KINDS: dict[str, Callable[[dict[str, Any], dict[str, NDArray[Any]], Resamples], Any]] = {
     "fit": Channel,
-    "spectrum": lambda entry, _arrays, _resamples: Spectrum(entry),
+    "spectrum": lambda entry, arrays, _resamples: Spectrum(entry, arrays),
 }
 
 C = TypeVar("C")

@@ -4,6 +4,7 @@ import os
 import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +26,7 @@ def staged(data: object, options: Mapping[str, object]) -> Iterator[tuple[object
             np.save(Path(scratch, name), table)
             return Path(scratch, name)
 
+        flags["window"] = _windows(flags.get("window"))
         model = flags.get("default_model")
         if isinstance(model, (tuple, list)):
             flags["default_model"] = saved("model.npy", _columns(_arrays(model)))
@@ -36,6 +38,14 @@ def staged(data: object, options: Mapping[str, object]) -> Iterator[tuple[object
                 flags["covariance"] = saved("covariance.npy", covariance)
             data = saved("data.npy", table)
         yield data, flags
+
+
+def _windows(window: Any) -> object:
+    """Writes pairs of frequencies as the flag takes them."""
+    if not isinstance(window, (tuple, list, np.ndarray)):
+        return window
+    several = [window] if all(isinstance(item, Real) for item in window) and len(window) > 0 else window
+    return [item if isinstance(item, (str, Real)) else ":".join(map(str, item)) for item in several]
 
 
 def _arrays(items: Sequence[Any]) -> list[NDArray[Any]]:

@@ -1,4 +1,5 @@
 import evofit
+import h5py
 import numpy as np
 import pytest
 
@@ -45,3 +46,50 @@ def test_all_methods_survive_loading(tmp_path):
 def test_unequal_arrays_are_refused():
     with pytest.raises(evofit.InputError, match="equally long"):
         evofit.spectrum((TAU, LEVEL[1:]), **QUICK)
+
+
+def test_bounds_and_samples():
+    s = evofit.spectrum((TAU, noisy(LEVEL), 1e-3), kernel="fermion", smear=0.5, window=(-3, 0), **QUICK).channel
+    truth = np.exp(-2 * (s.smeared.omega - 1.5) ** 2) / np.sqrt(np.pi / 2)
+    assert np.mean((s.smeared.low <= truth) & (truth <= s.smeared.high)) > 0.9
+    assert s.windows[0]["from"] == -3 and s.windows[0]["high"] < 0.01
+    assert s.samples.shape == (5, 129) and s.samples.std(axis=0, ddof=1) == pytest.approx(s.error)
+
+
+def test_a_vector_with_its_errors_as_a_self_energy(tmp_path):
+    np.save(tmp_path / "sigma.npy", noisy(2 + 1 / (1j * (2 * np.arange(40) + 1) * np.pi / 8 - 1.5)))
+    np.save(tmp_path / "errors.npy", np.full(40, 1e-3))
+    options = {"kernel": "fermion-matsubara", "errors_file": tmp_path / "errors.npy", "self_energy": True}
+    s = evofit.spectrum(tmp_path / "sigma.npy", trust_errors=True, **options, **QUICK).channel
+    assert s.constant["value"] == pytest.approx(2, abs=1e-3)
+    assert np.interp(0, s.omega, s.real) == pytest.approx(2 - 1 / 1.5, abs=0.01)
+
+
+@pytest.mark.parametrize("domain", ["mesh", "mesh/domain"])
+def test_triqs(tmp_path, domain):
+    """Two levels, at 1.5 and -1, are mixed by an angle whose cosine is 0.8."""
+    wn = (2 * np.arange(-30, 30) + 1) * np.pi / 8
+    mixing = np.array([[0.8, -0.6], [0.6, 0.8]])
+    g = (
+        noisy(np.einsum("ik,nk,jk->nij", mixing, 1 / (1j * wn[:, None] - [1.5, -1]), mixing))
+        + 1j * noisy(np.zeros((2, 2, 60))).T
+    )
+    with h5py.File(tmp_path / "g.h5", "w") as file:
+        for name, values in {"G_iw/up": g, "G_tau/up": -noisy(LEVEL)[:, None, None]}.items():
+            file[f"{name}/data"] = np.stack([values.real, values.imag], axis=-1)
+            file[f"{name}/{domain}/beta"], file[f"{name}/{domain}/statistic"] = 8.0, "F"
+        file["G_iw/up/mesh/positive_freq_only"] = 0
+        file["G_tau/up/mesh"].attrs["Format"] = "MeshImTime"
+
+    def upper_weights(**options):
+        with pytest.warns(evofit.EvofitWarning, match="no errors"):
+            result = evofit.spectrum(tmp_path / "g.h5", bootstrap=0, window=(0.2, 9), **options)
+        return {s.name: s.windows[0]["value"] for s in result}
+
+    diagonal = {"G_iw/up.0.0": 0.64, "G_iw/up.1.1": 0.36}
+    assert upper_weights(kernel="fermion-matsubara") == pytest.approx(diagonal, abs=0.02)
+    assert upper_weights(kernel="fermion-matsubara", signed=True) == pytest.approx({"g": 0.48}, abs=0.05)
+    assert upper_weights(kernel="fermion") == pytest.approx({"g": 1}, abs=0.02)
+    for options, remedy in [({}, "give --kernel fermion"), ({"kernel": "fermion", "beta": 9}, "has β = 8")]:
+        with pytest.raises(evofit.InputError, match=remedy):
+            evofit.spectrum(tmp_path / "g.h5", **options)

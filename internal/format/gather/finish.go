@@ -24,7 +24,7 @@ func (c *Collection) Finish() ([]Correlator, error) {
 		if err := c.settleRows(s); err != nil {
 			return nil, err
 		}
-		if flaw := s.flaw(); flaw != nil {
+		if flaw := s.flaw(c.Function); flaw != nil {
 			flaws = append(flaws, flaw)
 		} else {
 			sound = append(sound, s)
@@ -53,11 +53,12 @@ func (c *Collection) Finish() ([]Correlator, error) {
 	return found, nil
 }
 
-func (s *series) flaw() error {
+// flaw lets the input of a spectrum be a single measurement, whose scatter gives its errors.
+func (s *series) flaw(function bool) error {
 	switch {
 	case s.Times == 1:
 		return s.first.Errorf("%q has one value a configuration, so it is not a correlator", s.Name)
-	case s.Configs() == 1 && s.Points == nil:
+	case s.Configs() == 1 && s.Points == nil && !function:
 		return s.first.Errorf("%q has only one configuration, and errors need several; give the files of all configurations together, "+
 			"or say what counts them: cfg in --axes, --columns or --path", s.Name)
 	case !slices.ContainsFunc(s.Row(0), func(v float64) bool { return !math.IsNaN(v) }):

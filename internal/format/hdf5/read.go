@@ -53,7 +53,7 @@ func Decode(src *raw.Source) ([]raw.Array, error) {
 }
 
 func (e entry) array(at raw.Place) raw.Array {
-	a := raw.Array{Place: at, Name: e.name, HDF5: true, Complex: len(e.element.parts) == 2, Descriptive: e.element.class == classInteger && !e.external}
+	a := raw.Array{Place: at, Name: e.name, HDF5: true, Mesh: e.mesh, Complex: len(e.element.parts) == 2, Descriptive: e.element.class == classInteger && !e.external}
 	if e.external {
 		a.Unreadable = at.Errorf("%w", refusal("links to other files", "name those files themselves, or leave the link out with --select"))
 		return a

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/internal/format/numeral"
+	"github.com/evofit/evofit/internal/format/raw"
 )
 
 // entry is a dataset that may hold correlators, or a link to another file.
@@ -14,6 +15,7 @@ type entry struct {
 	// path is the dataset's place in the file, and name what users call it.
 	path, name string
 	external   bool
+	mesh       *raw.Mesh
 }
 
 // entries lists the floating-point arrays of the whole file, in the order of their names.
@@ -57,6 +59,9 @@ func (f *file) walk(group object, prefix, alias string, ancestors []uint64, foun
 		} else if o := f.readObject(l.address); !o.has(messageLayout) {
 			f.walk(o, e.path+"/", gammaName(o, prefix), append(ancestors, l.address), found)
 		} else if e.dataset = newDataset(o); e.holdsNumbers() {
+			if l.name == "data" {
+				e.mesh = meshOf(group)
+			}
 			*found = append(*found, e)
 		}
 	}

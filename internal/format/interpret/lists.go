@@ -60,7 +60,9 @@ func (r *Interpreter) takeLists(items []item) (rest []item, err error) {
 		}
 	}
 	for _, g := range order {
-		switch {
+		switch unused := cmp.Or(g.stdErr, g.covariance); {
+		case g.mean == nil && unused != nil && r.opts.Function:
+			r.Warnf(unused.Place, "these errors belong to no array called mean, so they were not used; --errors-file and --covariance take a file of their own")
 		case g.mean == nil:
 		case g.stdErr == nil && g.covariance == nil:
 			rest = append(rest, *g.mean)

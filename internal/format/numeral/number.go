@@ -95,3 +95,13 @@ func WithError(cell []byte) (mean, stdErr float64, ok bool) {
 	}
 	return mean, stdErr, meanErr == nil && errErr == nil
 }
+
+// Imaginary returns the imaginary part of a number that Python wrote, such as (1+2j).
+func Imaginary(cell []byte) (part float64, isComplex bool) {
+	digits, isComplex := bytes.CutSuffix(bytes.Trim(cell, "() "), []byte("j"))
+	if !isComplex {
+		return 0, false
+	}
+	value, err := strconv.ParseComplex(string(digits)+"i", 128)
+	return imag(value), err == nil
+}

@@ -31,7 +31,30 @@ type Array struct {
 	// HDF5 marks the customs of that format: a last axis of two may be a complex number, and an
 	// axis of length 1 still adds its index to the name.
 	HDF5 bool
+	// Mesh is set if the array is a Green's function of TRIQS.
+	Mesh *Mesh
 }
+
+// Mesh says what the first axis of a Green's function runs over.
+type Mesh struct {
+	Kind MeshKind
+	Beta float64
+	// Statistic starts with F or B, or is empty.
+	Statistic string
+	// PositiveOnly is true if the frequencies start at the lowest that is not negative.
+	PositiveOnly bool
+}
+
+// MeshKind tells times from frequencies.
+type MeshKind int
+
+// The kinds of meshes. One that is unknown may be of times or of frequencies, and any other is neither.
+const (
+	UnknownMesh MeshKind = iota
+	TimeMesh
+	FrequencyMesh
+	OtherMesh
+)
 
 // Visitor receives a run of an array's numbers.
 type Visitor func(at int, re, im []float64)

@@ -1,36 +1,33 @@
-// Package spectrum turns the command line of `evofit spectrum` into the channels to continue.
 package spectrum
 
 import (
 	"cmp"
-	"crypto/sha256"
-	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/evofit/evofit/coordinator"
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format"
 	"github.com/evofit/evofit/internal/job/cache"
 	"github.com/evofit/evofit/internal/job/pattern"
 )
 
-// Request is what the command line of `evofit spectrum` asks for. Every function in the
-// files is a channel of its own.
+// Request is what one table of a job asks for. Every function in its files is a channel of its own.
 type Request struct {
-	Paths, Select []string
-	Input         Input
+	data   []cache.Path
+	Select []string
+	Input  Input
 	// Momenta gives each channel its q, in order.
 	Momenta []float64
-	// CovariancePath and ModelPath name tables of numbers, or are empty.
-	CovariancePath, ModelPath string
-	Settings                  spectral.Settings
+	// These name tables of numbers, or are empty.
+	ErrorsPath, CovariancePath, ModelPath string
+	Settings                              spectral.Settings
 }
 
 // Input says how files become functions of τ.
@@ -41,6 +38,8 @@ type Input struct {
 	Layout  string `json:"layout,omitempty"`
 	Column  string `json:"column,omitempty"`
 	FirstT  *int   `json:"first_t,omitempty"`
+	// Resampled is the kind of samples of the mean that stand in place of bins, if any.
+	Resampled string `json:"resampled,omitempty"`
 	// TauStep is the time between slices, or 0 to work it out.
 	TauStep float64 `json:"tau_step,omitempty"`
 	// TauMin and TauMax bound the times, or the Matsubara frequencies, that are used.
@@ -48,8 +47,8 @@ type Input struct {
 	TauMax *float64 `json:"tau_max,omitempty"`
 }
 
-// Validate finds the mistakes that need no file to be read.
-func (r Request) Validate() error {
+// validate finds the mistakes that need no file to be read.
+func (r Request) validate() error {
 	if step := r.Input.TauStep; step < 0 || math.IsNaN(step) || math.IsInf(step, 0) {
 		return fmt.Errorf("tau-step is %g; it must be positive", step)
 	}
@@ -61,6 +60,13 @@ func (r Request) Validate() error {
 			return fmt.Errorf("q, tau-min and tau-max must be finite, not %g", number)
 		}
 	}
+	if kind := r.Input.Resampled; kind != "" && kind != jackknifeSamples && kind != bootstrapSamples {
+		return fmt.Errorf("resampled is %q; it must be one of no, %s, %s", kind, jackknifeSamples, bootstrapSamples)
+	}
+	if r.ErrorsPath != "" && r.CovariancePath != "" {
+		return errors.New("--covariance holds the errors too; leave out --errors-file")
+	}
+	r.Settings.Beta = cmp.Or(r.Settings.Beta, 1) // The file may yet give it.
 	return r.Settings.Validate()
 }
 
@@ -72,54 +78,6 @@ func (r Request) axis() format.Axis {
 		return format.BosonicFrequency
 	}
 	return format.ImaginaryTime
-}
-
-// Prepare reads the data, and refuses bad input before any work starts.
-func (r Request) Prepare(warn func(message string)) (coordinator.Job, error) {
-	var ofModel []string
-	if err := r.readModel(noting(&ofModel, warn)); err != nil {
-		return coordinator.Job{}, err
-	}
-	channels, warnings, err := r.readChannels(once(warn))
-	if err != nil {
-		return coordinator.Job{}, err
-	}
-	if err := r.placeMomenta(channels); err != nil {
-		return coordinator.Job{}, err
-	}
-	job := coordinator.Job{Load: func(index int) (coordinator.Channel, error) {
-		return coordinator.Channel{Spectrum: &channels[index]}, nil
-	}}
-	hash := sha256.New()
-	for i, c := range channels {
-		job.Names = append(job.Names, c.Name)
-		job.Warnings = append(job.Warnings, append(cache.WithoutFolders(ofModel, []string{r.ModelPath}), warnings[i]...))
-		job.Settings = append(job.Settings, struct {
-			spectral.Settings
-			Input
-			Q *float64 `json:"q,omitempty"`
-		}{c.Settings.WithDefaults(), r.Input, c.Q})
-		own := sha256.New()
-		if err := json.NewEncoder(io.MultiWriter(hash, own)).Encode(c.Data); err != nil {
-			return coordinator.Job{}, err
-		}
-		job.Inputs = append(job.Inputs, coordinator.Input{DataHash: fmt.Sprintf("%x", own.Sum(nil))})
-	}
-	job.DataHash = fmt.Sprintf("%x", hash.Sum(nil))
-	err = json.NewEncoder(hash).Encode(job.Settings)
-	job.Fingerprint = fmt.Sprintf("%x", hash.Sum(nil))
-	return job, err
-}
-
-// once drops repeats, so that a thousand channels do not say the same thing.
-func once(warn func(message string)) func(message string) {
-	said := map[string]bool{}
-	return func(message string) {
-		if !said[message] {
-			said[message] = true
-			warn(message)
-		}
-	}
 }
 
 func (r *Request) readModel(warn func(string)) error {
@@ -142,47 +100,58 @@ func (r *Request) readModel(warn func(string)) error {
 	return nil
 }
 
-func (r Request) readChannels(warn func(string)) (channels []spectral.Channel, warnings [][]string, err error) {
+// function is a format.Function under its channel's name.
+type function struct {
+	format.Function
+	// place starts a message about it.
+	place           string
+	paths, warnings []string
+}
+
+// channel is a spectral.Channel with how it was read.
+type channel struct {
+	spectral.Channel
+	input    Input
+	warnings []string
+}
+
+func (r Request) read(warn func(string)) (functions []function, err error) {
 	in := r.Input
-	options := format.Options{Axes: in.Axes, Columns: in.Columns, Path: in.Path, Layout: in.Layout, Column: in.Column, FirstT: in.FirstT, Function: true}
-	sets, err := cache.DataSets(cache.Paths("", r.Paths), options)
+	options := format.Options{
+		Axes: in.Axes, Columns: in.Columns, Path: in.Path, Layout: in.Layout, Column: in.Column, FirstT: in.FirstT,
+		Function: true, OffDiagonal: r.Settings.Signed,
+	}
+	sets, err := cache.DataSets(r.data, options)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	patterns, err := pattern.CompileAll(r.Select)
 	if err != nil {
-		return nil, nil, fmt.Errorf("--select: %w", err)
+		return nil, fmt.Errorf("--select: %w", err)
 	}
-	taken := map[string]bool{}
 	for _, set := range sets {
 		if len(patterns) > 0 {
 			options.Select = func(name string) bool { return pattern.MatchesAny(patterns, set.Name, name) }
 		}
-		var ofSet []string
-		options.Warn = noting(&ofSet, warn)
-		functions, err := format.ReadFunctions(set, r.axis(), options)
+		var warnings []string
+		options.Warn = noting(&warnings, warn)
+		found, err := format.ReadFunctions(set, r.axis(), options)
 		if err != nil {
-			return nil, nil, err
+			return nil, err
 		}
-		for _, f := range functions {
+		for _, f := range found {
 			name, place := set.Name, (&cache.Source{DataSet: set}).String()
-			if len(functions) > 1 || (len(sets) == 1 && len(r.Select) > 0) {
+			if len(found) > 1 || (len(sets) == 1 && len(r.Select) > 0) {
 				name, place = functionName(set.Name, f.Name, len(sets) > 1), fmt.Sprintf("%s: %s", place, f.Name)
 			}
-			if taken[name] {
-				return nil, nil, fmt.Errorf("%s: two channels are named %q; rename one", place, name)
-			}
-			taken[name] = true
-			own := slices.Clone(ofSet)
-			c, err := r.channel(name, f, noting(&own, warn))
-			if err != nil {
-				return nil, nil, fmt.Errorf("%s: %w", place, err)
-			}
-			channels = append(channels, c)
-			warnings = append(warnings, cache.WithoutFolders(own, append([]string{r.CovariancePath}, set.Paths...)))
+			f.Name = name
+			functions = append(functions, function{f, place, set.Paths, warnings})
 		}
 	}
-	return channels, warnings, r.refuseCount(len(channels))
+	if err := r.refuseCount(len(functions)); err != nil {
+		return nil, err
+	}
+	return functions, r.placeMomenta(functions)
 }
 
 func functionName(set, function string, severalSets bool) string {
@@ -194,38 +163,62 @@ func functionName(set, function string, severalSets bool) string {
 
 func (r Request) refuseCount(channels int) error {
 	switch {
+	case channels == 0 && len(r.Select) == 0:
+		return errors.New("every off-diagonal element in the data is zero; leave out --signed for the diagonal ones")
 	case channels == 0:
 		return fmt.Errorf("nothing in the data matches --select %s", strings.Join(r.Select, ", "))
+	case channels > 1 && r.ErrorsPath != "":
+		return fmt.Errorf("--errors-file belongs to one channel, but there are %d; choose one with --select, or give each its own in a job file", channels)
 	case channels > 1 && r.CovariancePath != "":
 		return fmt.Errorf("--covariance belongs to one channel, but there are %d; put each matrix beside its values instead", channels)
 	}
 	return nil
 }
 
-func (r Request) channel(name string, f format.Function, warn func(string)) (c spectral.Channel, err error) {
-	c = spectral.Channel{Name: name, Q: f.Q, Data: f.Data, Settings: r.Settings}
-	if f.Data.Points == nil {
-		if c.Data, err = r.fromSlices(f, warn); err != nil {
+func (r Request) channel(f function, warn func(string)) (c channel, err error) {
+	var own []string
+	warn = noting(&own, warn)
+	if err := cmp.Or(r.readModel(warn), r.adopt(f.Function)); err != nil {
+		return c, err
+	}
+	d := f.Data
+	if d.Points == nil {
+		if d, err = r.fromSlices(f.Function, warn); err != nil {
 			return c, err
 		}
 	} else if r.Input.TauStep > 0 {
-		c.Data.Points = slices.Clone(f.Data.Points)
-		for i := range c.Data.Points {
-			c.Data.Points[i] *= r.Input.TauStep
-		}
+		d.Points = floats.ScaleTo(make([]float64, len(d.Points)), r.Input.TauStep, d.Points)
 	}
-	if r.CovariancePath != "" {
-		table, err := format.ReadTable(r.CovariancePath, format.Options{Warn: warn})
-		if err != nil {
-			return c, err
-		}
-		if size := len(c.Data.Values); len(table.Rows) != size || size == 0 || len(table.Rows[0]) != size {
-			return c, fmt.Errorf("%s is not the %d × %d covariance of these values (bins need none)", r.CovariancePath, size, size)
-		}
-		c.Data.Covariance = slices.Concat(table.Rows...)
+	if err := cmp.Or(r.undoResampling(&d), r.readErrors(&d, f.Skipped, warn), r.readCovariance(&d, warn)); err != nil {
+		return c, err
 	}
-	c.Data = keepPoints(c.Data, func(i int) bool { return r.covers(c.Data.Points[i]) })
-	return c, spectral.Check(c)
+	c.Channel = spectral.Channel{Name: f.Name, Q: f.Q, Settings: r.Settings, Data: keepPoints(d, func(i int) bool { return r.covers(d.Points[i]) })}
+	c.input = r.Input
+	c.warnings = cache.WithoutFolders(slices.Concat(f.warnings, own), append([]string{r.ModelPath, r.ErrorsPath, r.CovariancePath}, f.paths...))
+	return c, spectral.Check(c.Channel)
+}
+
+// adopt takes what a file states, and refuses flags that contradict it.
+func (r *Request) adopt(f format.Function) error {
+	const slack = 1e-3 // for a β typed with four digits
+	s := &r.Settings
+	fermionic := strings.HasPrefix(s.Kernel, "fermion")
+	switch suffix := strings.TrimPrefix(strings.TrimPrefix(s.Kernel, "boson"), "fermion"); {
+	case s.Kernel == "zero-temperature":
+	case f.Statistic == format.Fermion && !fermionic:
+		return fmt.Errorf("the file holds a fermion's function; give --kernel fermion%s", strings.TrimPrefix(suffix, "susceptibility"))
+	case f.Statistic == format.Boson && fermionic:
+		return fmt.Errorf("the file holds a boson's function; give --kernel boson%s", suffix)
+	case s.Beta == 0:
+		s.Beta = f.Beta
+	case f.Beta != 0 && r.Input.TauStep == 0 && math.Abs(s.Beta-f.Beta) > slack*f.Beta:
+		return fmt.Errorf("the file has β = %g, but --beta is %g; leave the flag out", f.Beta, s.Beta)
+	}
+	// A file's norm is its value at τ = 0, which is no moment of a susceptibility.
+	if s.Kernel != "susceptibility" && len(f.Moments) > 0 {
+		s.Moments = slices.Concat(s.Moments, f.Moments)
+	}
+	return nil
 }
 
 // covers folds the times of a kernel that is symmetric about β/2, so that a cut takes both halves.
@@ -240,7 +233,7 @@ func (r Request) covers(point float64) bool {
 var momentumInName = regexp.MustCompile(`(?i)(?:^|[^a-z])q[=_]?(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)`)
 
 // placeMomenta takes each q from the flag, the data or the channel's name, in that order.
-func (r Request) placeMomenta(channels []spectral.Channel) error {
+func (r Request) placeMomenta(channels []function) error {
 	if len(r.Momenta) > 0 && len(r.Momenta) != len(channels) {
 		return fmt.Errorf("--q lists %d momenta for %d channels", len(r.Momenta), len(channels))
 	}

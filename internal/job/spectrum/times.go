@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
@@ -24,7 +25,12 @@ func (r Request) fromSlices(f format.Function, warn func(string)) (spectral.Data
 	for i := range c.Times {
 		data.Points = append(data.Points, first+step*float64(c.FirstT+i))
 	}
-	if r.axis() == format.FermionicFrequency {
+	if c.Configs() == 1 && !c.Gaussian {
+		if r.axis() == format.FermionicFrequency && f.Imaginary == nil {
+			warn("the values are real, so they were taken for the imaginary part of a symmetric spectrum")
+		}
+		data.Values, data.Bins = slices.Concat(c.Values, f.Imaginary), nil
+	} else if r.axis() == format.FermionicFrequency {
 		if len(f.Imaginary) != len(c.Values) || c.Gaussian {
 			return data, errors.New("data at fermionic frequencies must be complex bins, or the columns `ω_n Re Im error`")
 		}
@@ -58,6 +64,8 @@ func (r Request) spacing(c sample.Correlator, warn func(string)) (first, step fl
 		return 0, r.Input.TauStep, nil
 	case r.Settings.Kernel == "zero-temperature":
 		return 0, 1, nil
+	case beta == 0:
+		return 0, 0, fmt.Errorf("the %s kernel needs the inverse temperature; give --beta", r.Settings.Kernel)
 	case c.Period > 0:
 		return 0, beta / float64(c.Period), nil
 	}
@@ -70,7 +78,11 @@ func (r Request) spacing(c sample.Correlator, warn func(string)) (first, step fl
 // guessPeriod returns the number of steps in β. A fermion's slices span all of it. A boson's mirror
 // themselves if they do, and otherwise end at β/2.
 func (r Request) guessPeriod(c sample.Correlator) int {
-	switch symmetry := c.Symmetry(0); {
+	var symmetry sample.Symmetry
+	if c.Configs() > 1 {
+		symmetry = c.Symmetry(0)
+	}
+	switch {
 	case r.Settings.Kernel != "fermion" && symmetry.Sign > 0:
 		return symmetry.Period
 	case r.Settings.Beta == float64(c.LastT()+1):
