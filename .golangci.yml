@@ -286,6 +286,25 @@ linters:
             - *fit-sample
             - &printable github.com/evofit/evofit/internal/printable
             - &format-parts github.com/evofit/evofit/internal/format/
+        # Decoders guess nothing, so they may not reach the interpreter or its evidence.
+        format-decoders:
+          <<: *layer
+          files:
+            - "${base-path}/internal/format/numeral/**"
+            - "${base-path}/internal/format/raw/**"
+            - "${base-path}/internal/format/textfile/**"
+            - "${base-path}/internal/format/npy/**"
+            - "${base-path}/internal/format/hdf5/**"
+            - "${base-path}/internal/format/matlab/**"
+            - "${base-path}/internal/format/jsonfile/**"
+            - "${base-path}/internal/format/lab/**"
+          allow:
+            - *printable
+            - &numeral github.com/evofit/evofit/internal/format/numeral
+            - github.com/evofit/evofit/internal/format/raw
+            - github.com/evofit/evofit/internal/format/role
+            - github.com/evofit/evofit/internal/format/textfile
+            - github.com/evofit/evofit/internal/format/hdf5
         format:
           <<: *layer
           files: ["${base-path}/internal/format/**"]
@@ -304,7 +323,7 @@ linters:
         report:
           <<: *layer
           files: ["${base-path}/internal/report/**"]
-          allow: [*fit, *genome, *printable, *checkpoint-disk, *report-parts]
+          allow: [*fit, *genome, *printable, *checkpoint-disk, *numeral, *report-parts]
         job-tools:
           <<: *layer
           files:

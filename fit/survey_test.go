@@ -63,12 +63,13 @@ func TestAutocorrelationDoesNotHideTheSymmetry(t *testing.T) {
 }
 
 func TestUnitsAndOverallSignChangeNoEnergy(t *testing.T) {
-	wantUnitsIgnored(t, fit.Settings{Errors: "best"}, 0.01)
+	wantUnitsIgnored(t, fit.Settings{Errors: "best"}, 0.01, 0.01)
 	// Rounding sends a Markov chain along another path, so its results agree to its own noise.
-	wantUnitsIgnored(t, fit.Settings{Bootstrap: 2000}, 0.2)
+	// An amplitude's error has more of that, from the rare draws that split its state.
+	wantUnitsIgnored(t, fit.Settings{Bootstrap: 2000}, 0.2, 0.5)
 }
 
-func wantUnitsIgnored(t *testing.T, settings fit.Settings, tolerance float64) {
+func wantUnitsIgnored(t *testing.T, settings fit.Settings, tolerance, spread float64) {
 	t.Helper()
 	c := meson().measure("c")
 	want := fitted(t, settings, c)
@@ -85,7 +86,7 @@ func wantUnitsIgnored(t *testing.T, settings fit.Settings, tolerance float64) {
 			}
 		}
 		a, b := got.Correlators[0].Terms[0], want.Correlators[0].Terms[0]
-		if math.Abs(a.Amplitude/factor-b.Amplitude) > tolerance*b.Error || math.Abs(a.Error/math.Abs(factor)/b.Error-1) > tolerance {
+		if math.Abs(a.Amplitude/factor-b.Amplitude) > tolerance*b.Error || math.Abs(math.Log(a.Error/math.Abs(factor)/b.Error)) > spread {
 			t.Errorf("times %g gives the term %+v; unscaled it is %+v", factor, a, b)
 		}
 	}

@@ -3,10 +3,12 @@ package fit
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/evofit/evofit/fit/internal/dense"
 	"github.com/evofit/evofit/fit/internal/model"
+	"github.com/evofit/evofit/fit/internal/spread"
 )
 
 // These set the status and the warnings. Stricter values flag more wrong fits, and more right ones.
@@ -55,7 +57,7 @@ func (s *summarizer) isSharp(k int) bool {
 	}
 	bounded := own.Value+boundPull*own.Error >= s.Space.MaxEnergy || own.Value-boundPull*own.Error <= s.Space.MinEnergy
 	moved := math.Abs(own.Value-s.best.States[level.Found].Energy) > movedPull*math.Hypot(own.Error, s.best.Errors[level.Found])
-	return own.Error < limit && !bounded && !moved && !s.hardlyDecays(own.Value, own.Error) && s.shows(k) &&
+	return own.Error < limit && !bounded && !moved && !s.hardlyDecays(own.Value, own.Error) && s.shows(k, below) &&
 		(below == model.None || s.resolved(below))
 }
 
@@ -63,10 +65,23 @@ func (s *summarizer) isSharp(k int) bool {
 // best form's is not the state that the search found. Both are conventions.
 const boundPull, movedPull = 2, 3
 
-// shows is false for a level that only a prior keeps in the fit.
-func (s *summarizer) shows(level int) bool {
+// shows asks for a correlator in which a level has an amplitude, and is not buried. It is buried if
+// the next level outweighs it until it has itself lost a factor e on the one below, as happens at the
+// foot of a continuum. Its energy is then that of whatever lies beneath.
+func (s *summarizer) shows(level, below int) bool {
 	for j, c := range s.table.Columns {
-		if c.Role == model.Amplitude && c.States[0] == level && 2*math.Abs(s.estimates[j].Value) > s.estimates[j].Interval[1]-s.estimates[j].Interval[0] {
+		own := s.estimates[j]
+		if c.Role != model.Amplitude || c.States[0] != level || 2*math.Abs(own.Value) <= own.Interval[1]-own.Interval[0] {
+			continue
+		}
+		next := slices.IndexFunc(s.table.Columns, func(other spread.Column) bool {
+			return other.Role == model.Amplitude && other.Owner == c.Owner && other.States[0] == level+1
+		})
+		if below == model.None || next < 0 || s.table.Levels[level+1].Tower != s.table.Levels[level].Tower {
+			return true
+		}
+		energy := s.estimates[level].Value
+		if math.Log(math.Abs(s.estimates[next].Value/own.Value))/(s.estimates[level+1].Value-energy) < 1/(energy-s.estimates[below].Value) {
 			return true
 		}
 	}

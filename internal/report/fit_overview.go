@@ -16,7 +16,7 @@ const (
 )
 
 func fitOverview(d *Document) []section {
-	fits := channelsOf[*Fit](d)
+	fits := shownFits(d)
 	return []section{
 		{Tables: []table{overviewTable(fits, d.Scale)}, Caption: "Energies are in lattice units. A question mark follows one that is unresolved."},
 		{Figures: append(spectrumFigures(fits, d.Scale), chi2Histogram(fits)...)},

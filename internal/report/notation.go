@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/evofit/evofit/internal/format/numeral"
 )
 
 // Outside these powers of ten a number is written with an exponent.
@@ -81,17 +83,20 @@ type Scale struct {
 
 // ParseScale reads a lattice spacing such as "0.0888(8)fm", or its inverse, such as "2.22GeV".
 func ParseScale(text string) (*Scale, error) {
-	pattern := regexp.MustCompile(`^(\d*\.?\d+)(?:\((\d+|\d+\.\d+)\))? *(fm|gev|mev)$`)
+	pattern := regexp.MustCompile(`^([\d.()]+) *(fm|gev|mev)$`)
 	parts := pattern.FindStringSubmatch(strings.ToLower(strings.TrimSpace(text)))
+	unreadable := errors.New("give the spacing or its inverse with a unit, as in 0.09fm, '0.0888(8)fm', 2.2GeV or 2200MeV")
 	if parts == nil {
-		return nil, errors.New("give the spacing or its inverse with a unit, as in 0.09fm, '0.0888(8)fm', 2.2GeV or 2200MeV")
+		return nil, unreadable
 	}
-	value, _ := strconv.ParseFloat(parts[1], 64)
-	err, _ := strconv.ParseFloat(parts[2], 64)
-	if _, decimals, found := strings.Cut(parts[1], "."); found && !strings.Contains(parts[2], ".") {
-		err *= math.Pow10(-len(decimals))
+	value, err, ok := numeral.WithError([]byte(parts[1]))
+	if !ok {
+		var failure error
+		if value, failure = strconv.ParseFloat(parts[1], 64); failure != nil {
+			return nil, unreadable
+		}
 	}
-	mev := map[string]float64{"fm": hbarC / value, "gev": 1000 * value, "mev": value}[parts[3]]
+	mev := map[string]float64{"fm": hbarC / value, "gev": 1000 * value, "mev": value}[parts[2]]
 	if err >= value || math.IsInf(mev+value, 0) {
 		return nil, errors.New("the spacing must be above zero and larger than its error")
 	}

@@ -72,6 +72,8 @@ func (a *fitAnalysis) makePlan(text []byte) (*pb.Plan, error) {
 	message := &pb.Plan{Rows: uint32(plan.Resamples), BlockSize: refitsPerBlock}
 	if a.data.Settings.Errors == "search" {
 		message.BlockSize = 1
+	} else if plan.ChainRows() > 1 {
+		message.BlockSize = uint32(plan.ChainRows())
 	}
 	message.Json, err = json.Marshal(plan)
 	return message, err

@@ -18,8 +18,8 @@ const (
 	// A channel's rows come from mostChains chains, of at least shortestChain rows.
 	mostChains, shortestChain = 8, 25
 	// The default number of rows, or fewer, aim at wantedDraws independent ones. Their median then
-	// has a noise of 0.08 errors, and their standard deviation one of 4%.
-	wantedDraws = 250
+	// has a noise of 0.07 errors, and their standard deviation one of 4%.
+	wantedDraws = 350
 	// longestStride bounds the steps between rows where these are few.
 	longestStride = 100
 )
@@ -114,6 +114,6 @@ func (s *Sampler) width() int {
 
 // stride is the number of steps between rows. It is longer where the walkers forgot slowly.
 func (s *Sampler) stride(t *posterior.Tuning) int {
-	steps := math.Ceil(t.Memory * wantedDraws / float64(min(s.rows, spec.DefaultBootstrap)))
+	steps := math.Round(t.Memory * wantedDraws / float64(min(s.rows, spec.DefaultBootstrap)))
 	return int(min(max(steps, 1), longestStride))
 }

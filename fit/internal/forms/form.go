@@ -22,7 +22,20 @@ type Form struct {
 	Errors []float64 `json:"errors"`
 	// Match gives this form's state for each state of the best form, or -1.
 	Match []int `json:"match"`
+	// Variant is always zero. Programs can reach it through a plan, so it stays.
+	Variant variant `json:"-"`
 }
+
+type (
+	variant struct {
+		Tail   tail
+		Signed bool
+	}
+	tail struct {
+		State   int
+		Spacing float64
+	}
+)
 
 // Outcome is the forms that a result rests on.
 type Outcome struct {

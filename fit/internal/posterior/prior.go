@@ -25,13 +25,14 @@ const (
 // spectrum they still cover. Those said to be tuned were chosen for coverage on the tuning set of
 // docs/calibration.md, and the rest by judgement.
 const (
-	// The data see rates from 1/Duration to about 1 a slice. g is log-normal about gapCentre times
-	// their geometric mean, with the width gapDoubt. Both are tuned: a higher centre misses false
-	// plateaus, and a lower one blurs noisy ground states.
-	gapCentre, gapDoubt = 1.75, 0.6
+	// A signal of D slices sees rates from 1/D to about 1. g is log-normal about
+	// gapCentre/D^gapPower, with the width gapDoubt·ln D. All are tuned: higher gaps miss false
+	// plateaus and blends, and lower ones blur noisy ground states. A large gap shows in the data
+	// whatever the prior, so it leans to the small ones. D counts as at least leastDuration.
+	gapCentre, gapPower, gapDoubt, leastDuration = 3.4, 0.75, 0.145, 8
 	// The logarithm of each gap scatters about that of g, with Student's tails for irregular spectra.
 	// Tuned: more scatter admits close pairs, which widen every error and slow the chains.
-	gapScatter, gapFreedom = 0.35, 10
+	gapScatter, gapFreedom = 0.32, 10
 	// After the first evenGaps, each gap is exp(widening) times the last, so that a few levels stand
 	// in for all that the first slices see. Tuned: less leaves them short, and more leaves holes.
 	evenGaps, widening = 4, 0.4
@@ -72,8 +73,9 @@ func Lightest(x []float64) float64 { return math.Exp(x[scales]) }
 type gaussian struct{ mean, width float64 }
 
 func (m *Model) scalePriors() [scales]gaussian {
+	logDuration := math.Log(max(float64(m.Duration), leastDuration))
 	priors := [scales]gaussian{
-		logGap:    {math.Log(gapCentre / math.Sqrt(float64(max(m.Duration, 1)))), gapDoubt},
+		logGap:    {math.Log(gapCentre) - gapPower*logDuration, gapDoubt * logDuration},
 		logSize:   {0, sizeDoubt},
 		growth:    {growthCentre, growthDoubt},
 		logitSign: {0, signDoubt},

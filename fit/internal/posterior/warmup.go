@@ -1,7 +1,6 @@
 package posterior
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -18,7 +17,7 @@ type Tuning struct {
 	Step float64   `json:"step"`
 	// Starts are typical points.
 	Starts [][]float64 `json:"starts"`
-	// Memory is the number of steps for each independent draw of the slowest energy that matters.
+	// Memory is the number of steps for each independent draw of the energies that matter.
 	Memory float64 `json:"memory"`
 }
 
@@ -105,7 +104,7 @@ func (d *Density) pointOf(guess Guess) []float64 {
 		below := min(max(guess[k][0].Energy, tower.Lightest*(1+apart)), tower.Heaviest*(1-apart))
 		x = append(x, math.Log(below))
 		for n := 1; n < tower.Levels; n++ {
-			gap := math.Exp(x[logGap] + wider(n) + gapDoubt)
+			gap := math.Exp(x[logGap] + wider(n) + d.scalePriors[logGap].width)
 			if n < len(guess[k]) {
 				gap = max(guess[k][n].Energy-below, apart*below)
 			}
@@ -212,21 +211,18 @@ func scatterOf(rows *mat.Dense) *mat.SymDense {
 }
 
 // memoryOf looks at the levels that were guessed, but for each tower's top one if it has others.
-func (d *Density) memoryOf(points [][][]float64, guess Guess) (memory float64) {
+func (d *Density) memoryOf(points [][][]float64, guess Guess) float64 {
 	var halves [][][]float64
 	for _, walk := range points {
 		halves = slices.AppendSeq(halves, slices.Chunk(walk, len(walk)/2))
 	}
-	for k, shares := range d.Disagreement(halves) {
-		tower := 0
-		for k >= d.First(tower+1) {
-			tower++
-		}
-		if k-d.First(tower) < cmp.Or(len(guess[tower])-1, 1) {
-			memory = max(memory, shares*float64(len(halves[0])))
-		}
+	shares := d.Disagreement(halves)
+	var watched []float64
+	for k, levels := range guess {
+		watched = append(watched, shares[d.First(k):][:max(len(levels)-1, 1)]...)
 	}
-	return memory
+	// So short a walk measures each level poorly, and the largest of many would be mostly noise.
+	return mean(watched) * float64(len(halves[0]))
 }
 
 // Disagreement returns, for each level, the variance of the chains' mean energies over the variance
