@@ -38,8 +38,8 @@ func New(p *lsq.Problem, best *forms.Form, priors []spec.Prior) *Sampler {
 
 // Tune returns a tuning for each family, or nil if one of them cannot be sampled. The chains start
 // from the best form, which comes first, and from the good ones with fewer states. So the posterior
-// has its say on a state that the search may have invented. One starts from the ground states alone
-// under evenly spaced levels, in case the search missed some that cancel.
+// has its say on a state that the search may have invented. For a single correlator one starts from
+// the ground states alone, under evenly spaced levels, in case the search missed some that cancel.
 func (s *Sampler) Tune(starts []forms.Form) (tunings []*posterior.Tuning) {
 	for k, f := range s.families {
 		var guesses []posterior.Guess
@@ -48,7 +48,9 @@ func (s *Sampler) Tune(starts []forms.Form) (tunings []*posterior.Tuning) {
 				guesses = append(guesses, guess)
 			}
 		}
-		guesses = slices.Insert(guesses, 1, guesses[0].FirstLevels())
+		if len(f.members) == 1 {
+			guesses = slices.Insert(guesses, 1, guesses[0].FirstLevels())
+		}
 		// A plan has no seed, so the tuning is the same for all.
 		tuning, ok := f.model.NewDensity().WarmUp(guesses, random(0, "warm-up", k, 0))
 		if !ok {

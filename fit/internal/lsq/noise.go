@@ -22,7 +22,7 @@ func (s *Solver) NoiseVariances(g *genome.Genotype) []float64 {
 		simd.SolveTransposed(s.damped, s.normalStride, lightest)
 	}
 	var variances []float64
-	var along, length float64
+	var along, skew, length float64
 	for k := range s.Work {
 		w := &s.Work[k]
 		rows, scatter, scale := w.stride(), w.Scatter(), s.ErrorScale(w.Group)
@@ -33,6 +33,8 @@ func (s *Solver) NoiseVariances(g *genome.Genotype) []float64 {
 		simd.Cross(shifts, bins, directions, rows, count, scatter, len(w.Data), bins, rows)
 		optimism := w.Optimism(directions[rows:], directions[:rows], w.rows) / w.Whitening.Optimism
 		along += optimism * scale * scale * simd.Dot(shifts[:bins], shifts)
+		// The correction for skewed noise is of first order, and may be off by its own size.
+		skew += simd.Dot(directions[:rows], w.Unskewed()) - simd.Dot(directions[:rows], w.Data)
 		length += simd.Dot(directions[:rows], directions)
 		variances = append(variances, scale*scale*simd.Dot(shifts[bins:], shifts[bins:])/float64(max(count-1, 1)))
 	}
@@ -40,7 +42,7 @@ func (s *Solver) NoiseVariances(g *genome.Genotype) []float64 {
 		// One direction is measured with half an error of √(2/bins) to spare, or the larger of two
 		// equal variances would come out too large.
 		chance := 1 + math.Sqrt(0.5/s.Work[k].EffectiveBins())
-		variances[k] = max(variances[k], along/length/chance)
+		variances[k] = max(variances[k], along/length/chance) + skew*skew/length
 	}
 	return variances
 }
