@@ -115,6 +115,17 @@ func TestImaginaryNoiseIsIgnored(t *testing.T) {
 	}
 }
 
+func TestImaginaryDiagonalIsNotBelieved(t *testing.T) {
+	elements := hermitian([][]complex128{{1, 0.4}, {-0.3, 1}}, falling(0.3, 0.5))
+	for _, c := range elements {
+		c.Name += ".im"
+		elements = append(elements, c)
+	}
+	result := fitted(t, fit.Settings{Matrix: "C.{i}.{j}"}, elements...)
+	wantEnergies(t, result, 0.3, 0.5)
+	wantMention(t, result.Warnings, "not Hermitian, as C.0.0.im, C.1.1.im should vanish")
+}
+
 func TestUselessDirectionsAreDropped(t *testing.T) {
 	noisy := hermitian(append(slices.Clone(threeOverlaps), []complex128{0.7, 1.4, 0.1, 1.4}, make([]complex128, 4)), threeCurves)
 	result := fitted(t, byGEVP(), noisy...)

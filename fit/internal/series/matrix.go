@@ -17,12 +17,14 @@ import (
 // takes minutes. mostOperators bounds a GEVP, as it is about the largest basis in use.
 const quickOperators, mostFactorised, mostOperators = 6, 12, 64
 
+// place names one part of an element in the upper triangle.
+type place struct {
+	left, right int
+	imaginary   bool
+}
+
 // assembleMatrix finds the elements that match the pattern, and averages each with its transpose.
 func (a Assembly) assembleMatrix(ch spec.Channel) (Assembly, error) {
-	type place struct {
-		left, right int
-		imaginary   bool
-	}
 	var leftOut, labels []string
 	s, known, places, averaged := ch.Settings, map[string]bool{}, map[place]int{}, false
 	for _, c := range ch.Correlators {
@@ -42,7 +44,7 @@ func (a Assembly) assembleMatrix(ch spec.Channel) (Assembly, error) {
 		}
 		number(&labels, source)
 		number(&labels, sink)
-		if imaginary && source == sink || len(s.Operators) > 0 && !(slices.Contains(s.Operators, source) && slices.Contains(s.Operators, sink)) {
+		if len(s.Operators) > 0 && !(slices.Contains(s.Operators, source) && slices.Contains(s.Operators, sink)) {
 			continue
 		}
 		i, j := number(&a.Operators, source), number(&a.Operators, sink)
@@ -73,22 +75,36 @@ func (a Assembly) assembleMatrix(ch spec.Channel) (Assembly, error) {
 	if averaged {
 		a.Note("each element of the %d×%[1]d matrix is averaged with its transpose", len(a.Operators))
 	}
-	if !slices.ContainsFunc(a.Elements, isClearlyImaginary) {
-		a.Elements = slices.DeleteFunc(a.Elements, func(e Element) bool { return e.Imaginary })
-	}
+	a.settleImaginary(places)
 	return a, a.chooseRoute(s)
 }
 
-// isClearlyImaginary allows for autocorrelation and for many slices. A fainter imaginary part would
-// change the real one only at second order.
-func isClearlyImaginary(e Element) bool {
-	const clearPull, roundoff = 8, 1e-12
-	if !e.Imaginary {
-		return false
+// settleImaginary keeps the imaginary parts only if they matter, and can be a Hermitian matrix's.
+func (a *Assembly) settleImaginary(places map[place]int) {
+	var diagonal []string
+	matter := false
+	for _, e := range a.Elements {
+		if whole, known := places[place{e.Left, e.Right, false}]; !e.Imaginary || !known || !standsOut(e, a.Elements[whole]) {
+			continue
+		}
+		if matter = true; e.Diagonal() {
+			diagonal = append(diagonal, e.Name)
+		}
 	}
-	mean, stdErr := e.MeanAndError()
-	for t := range mean {
-		if stdErr[t] > roundoff*math.Abs(mean[t]) && math.Abs(mean[t]) > clearPull*stdErr[t] {
+	if diagonal != nil {
+		a.Warn("the matrix is not Hermitian, as %s should vanish, so only its real part is fitted; check --axes or --columns", notes.Names(diagonal))
+	}
+	a.Elements = slices.DeleteFunc(a.Elements, func(e Element) bool { return e.Imaginary && (e.Diagonal() || !matter || diagonal != nil) })
+}
+
+// standsOut reports whether an imaginary part rises above its own noise and the real part's. A fainter
+// one changes the real part only at second order.
+func standsOut(imaginary, whole Element) bool {
+	const clearPull = 8 // It allows for autocorrelation, and for many elements and slices.
+	mean, stdErr := imaginary.MeanAndError()
+	_, realErr := whole.MeanAndError()
+	for t := range min(len(mean), len(realErr)) {
+		if realErr[t] > 0 && math.Abs(mean[t]) > max(clearPull*stdErr[t], realErr[t]) {
 			return true
 		}
 	}
