@@ -167,6 +167,9 @@ func (s *Scorer) SharingCharge(g *genome.Genotype) float64 {
 		}
 	}
 	charge := 0.0
+	if !s.Traits.Sparse {
+		charge = directionCharge * float64(s.Traits.PerState*(len(g.States)-1))
+	}
 	for m, state := range g.States {
 		patterns := 1.0
 		for k := 0; k < min(holders[m], len(g.Rows)/2) && s.Traits.Sparse; k++ {

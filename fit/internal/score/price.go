@@ -29,6 +29,10 @@ const (
 	// cancellationCharge is for each factor e by which terms cancel beyond what is tolerated. It is
 	// steep enough to act as a bound.
 	cancellationCharge = 50
+	// directionCharge is for each parameter of a matrix's state, whose overlaps may point wherever the
+	// noise does. With Akaike's it makes Schwarz's charge for 150 points. Without it, one fit in ten
+	// has a false level or a split one as its first excited state.
+	directionCharge = 3
 	// gapCharge is for each factor e by which two states lie closer than usual, up to mostGapCharge,
 	// so that precise data can still show a close pair.
 	gapCharge, mostGapCharge = 3, 18
