@@ -5,8 +5,11 @@ import (
 	"fmt"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/fit/spec"
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/job/cache"
 )
@@ -80,24 +83,51 @@ func (cat *catalog) load(index int) (fit.Channel, error) {
 func (c *channel) fill(data map[*cache.Source][]sample.Correlator) (fit.Channel, error) {
 	loaded := fit.Channel{Name: c.name, Settings: c.options.fit}
 	for _, m := range c.members {
-		parts := make([]sample.Correlator, len(m.parts))
-		for i, part := range m.parts {
-			parts[i] = part.apply(data[part.source][part.index])
-			if !parts[i].Gaussian { // whose rows belong to no other correlator's
-				parts[i].Ensemble = cmp.Or(m.options.ensemble, parts[i].Ensemble) + part.apart
-			}
-			parts[i].FirstT = *cmp.Or(m.options.firstT, &parts[i].FirstT)
-		}
-		correlator, err := m.mean(parts)
+		correlator, err := m.load(func(p part) sample.Correlator { return data[p.source][p.index] })
 		if err != nil {
 			return fit.Channel{}, err
 		}
-		if correlator, err = undoResampling(correlator, m.options.resampled); err != nil {
-			return fit.Channel{}, fmt.Errorf("%s: %w", m.parts[0], err)
+		loaded.Correlators = append(loaded.Correlators, correlator)
+		if c.options.fit.Matrix == "" || !slices.ContainsFunc(m.parts, func(p part) bool { return p.source.Imaginary[p.index] > 0 }) {
+			continue
 		}
+		if correlator, err = m.load(func(p part) sample.Correlator { return p.imaginary(data[p.source]) }); err != nil {
+			return fit.Channel{}, err
+		}
+		correlator.Name += spec.ImaginarySuffix
 		loaded.Correlators = append(loaded.Correlators, correlator)
 	}
 	return loaded, nil
+}
+
+// imaginary is 0 for a part that its file gives as real.
+func (p part) imaginary(data []sample.Correlator) sample.Correlator {
+	if place, known := p.source.Imaginary[p.index]; known {
+		return data[place]
+	}
+	zero := data[p.index]
+	zero.Values = floats.ScaleTo(make([]float64, len(zero.Values)), 0, zero.Values) // It keeps the slices that are missing.
+	return zero
+}
+
+// load makes the correlator of a member from the numbers of its parts.
+func (m *member) load(numbers func(part) sample.Correlator) (sample.Correlator, error) {
+	parts := make([]sample.Correlator, len(m.parts))
+	for i, part := range m.parts {
+		parts[i] = part.apply(numbers(part))
+		if !parts[i].Gaussian { // whose rows belong to no other correlator's
+			parts[i].Ensemble = cmp.Or(m.options.ensemble, parts[i].Ensemble) + part.apart
+		}
+		parts[i].FirstT = *cmp.Or(m.options.firstT, &parts[i].FirstT)
+	}
+	correlator, err := m.mean(parts)
+	if err != nil {
+		return correlator, err
+	}
+	if correlator, err = undoResampling(correlator, m.options.resampled); err != nil {
+		return correlator, fmt.Errorf("%s: %w", m.parts[0], err)
+	}
+	return correlator, nil
 }
 
 // warnings returns what the readers said of the channel's files.

@@ -3,6 +3,7 @@ package job
 import (
 	"fmt"
 	"reflect"
+	"regexp"
 	"slices"
 
 	"github.com/evofit/evofit/fit"
@@ -53,12 +54,25 @@ func (c *channel) configure(entries []entry, flags Layer, used map[pattern.Patte
 			}
 		}
 		m.options = resolve(append(own, flags)...)
-		if !reflect.DeepEqual(m.options.fit.Shape, c.options.fit.Shape) {
-			if c.options.fit.Correlators == nil {
-				c.options.fit.Correlators = map[string]fit.Shape{}
-			}
-			c.options.fit.Correlators[m.name] = m.options.fit.Shape
+		c.setShape(m.name, m.options.fit.Shape)
+	}
+	for _, override := range overrides {
+		if name := override.name.String(); c.options.fit.Matrix != "" && projectedName.MatchString(name) {
+			c.setShape(name, resolve(append(slices.Clip(layers), override.settings, flags)...).fit.Shape)
+			used[override.name] = true
 		}
+	}
+}
+
+// projectedName is that of a correlator which a GEVP will make.
+var projectedName = regexp.MustCompile(`^gevp\.\d+$`)
+
+func (c *channel) setShape(name string, shape fit.Shape) {
+	if !reflect.DeepEqual(shape, c.options.fit.Shape) {
+		if c.options.fit.Correlators == nil {
+			c.options.fit.Correlators = map[string]fit.Shape{}
+		}
+		c.options.fit.Correlators[name] = shape
 	}
 }
 

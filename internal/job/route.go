@@ -72,6 +72,9 @@ func (j *Job) sources() (all []*cache.Source, byRule [][]*cache.Source, err erro
 		rule := &j.rules[i]
 		how := resolve(j.top.settings, rule.settings, j.flags)
 		options := how.format()
+		for _, adjustment := range j.adjustments { // Any of them may turn out to make a matrix of these data.
+			options.KeepImaginary = options.KeepImaginary || resolve(j.top.settings, rule.settings, adjustment.settings, j.flags).format().KeepImaginary
+		}
 		sets, err := cache.DataSets(rule.data, options)
 		if err != nil {
 			return nil, nil, fmt.Errorf("%s%w", rule.place, err)
@@ -88,6 +91,7 @@ func (j *Job) sources() (all []*cache.Source, byRule [][]*cache.Source, err erro
 				}
 				byKey[key], all = from, append(all, from)
 			}
+			from.Options.KeepImaginary = from.Options.KeepImaginary || options.KeepImaginary
 			own, readers[from] = append(own, from), append(readers[from], rule)
 		}
 		byRule = append(byRule, own)

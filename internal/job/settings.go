@@ -38,7 +38,10 @@ func (o options) validate() error {
 
 func (o options) format() format.Options {
 	r := o.reading
-	return format.Options{Axes: r.Axes, Columns: r.Columns, Path: r.Path, SourceTime: r.SourceTime, Layout: r.Layout, Column: r.Column, FirstT: o.firstT}
+	return format.Options{
+		Axes: r.Axes, Columns: r.Columns, Path: r.Path, SourceTime: r.SourceTime, Layout: r.Layout, Column: r.Column, FirstT: o.firstT,
+		KeepImaginary: o.fit.Matrix != "" && r.Column == "",
+	}
 }
 
 // Setting is one choice that users can make, as the flag --Key or as the key Key of a job file.
@@ -97,7 +100,7 @@ var readingSettings = []Setting{
 }
 
 var modelSettings = []Setting{
-	{Key: "model", Usage: "the `SHAPE` in time", Choices: []string{auto, "cosh", "sinh", "exp"}, perCorrelator: true,
+	{Key: "model", Usage: "the `SHAPE` in time", Choices: []string{auto, "cosh", "sinh", "exp", "baryon"}, perCorrelator: true,
 		set: field(text, func(o *options) *string { return &o.fit.Model })},
 	{Key: "period", Usage: "the lattice's time extent `T`, for data that are folded or cut short", perCorrelator: true,
 		set: field(orAuto(integer(4)), func(o *options) *int { return &o.fit.Period })},
@@ -107,11 +110,19 @@ var modelSettings = []Setting{
 		set: field(text, func(o *options) *string { return &o.fit.Amplitudes })},
 	{Key: "constant", Usage: "add a term that does not depend on t", Switch: true,
 		set: field(boolean, func(o *options) *bool { return &o.fit.Constant })},
+	{Key: "thermal", Usage: "add a term cosh(`DELTA`·(t − T/2)), for two hadrons whose energies differ by DELTA",
+		set: field(optional(number), func(o *options) **float64 { return &o.fit.Thermal })},
 	{Key: "matrix", Usage: "fit the names that match `PATTERN`, such as 'V.{i}{j}', with factorised amplitudes",
 		set: field(text, func(o *options) *string { return &o.fit.Matrix })},
-	{Key: "gevp", Usage: "diagonalise the matrix and fit its diagonal instead", Switch: true,
+	{Key: "operators", Usage: "fit only the matrix's operators in `LIST`, such as 0,1,2,4", List: true,
+		set: listField(words, func(o *options) *[]string { return &o.fit.Operators })},
+	{Key: "gevp", Usage: "diagonalise the matrix, and fit one level for each operator", Switch: true,
 		set: field(boolean, func(o *options) *bool { return &o.fit.GEVP })},
-	{Key: "prior", Usage: "a Gaussian `PRIOR` such as 'E0=0.41(2)', or 'Eo0=1.4(1)' for an oscillating state", List: true,
+	{Key: "t0", Usage: "the earlier time `N` of the GEVP (default: from the data)",
+		set: field(optional(integer(0)), func(o *options) **int { return &o.fit.T0 })},
+	{Key: "td", Usage: "the later time `N` of the GEVP (default: from the data)",
+		set: field(optional(integer(1)), func(o *options) **int { return &o.fit.TD })},
+	{Key: "prior", Usage: "a Gaussian `PRIOR` such as 'E0=0.41(2)', or on Eo0 or Eb0 for an oscillating or backward state", List: true,
 		set: listField(priors, func(o *options) *[]fit.Prior { return &o.fit.Priors })},
 }
 

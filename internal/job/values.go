@@ -44,8 +44,8 @@ func orAuto[T any](parse func(string) (T, error)) func(string) (T, error) {
 	}
 }
 
-func optional(parse func(string) (int, error)) func(string) (*int, error) {
-	return orAuto(func(value string) (*int, error) {
+func optional[T any](parse func(string) (T, error)) func(string) (*T, error) {
+	return orAuto(func(value string) (*T, error) {
 		n, err := parse(value)
 		return &n, err
 	})
@@ -134,7 +134,7 @@ func digitsOr(digits string, otherwise int) int {
 }
 
 var (
-	priorName = regexp.MustCompile(`^E(o?)(\d{1,3})=(.*)$`)
+	priorName = regexp.MustCompile(`^E(b?o?)(\d{1,3})=(.*)$`)
 	plusMinus = regexp.MustCompile(`^(.+?)(?:\+-|\+/-|±)(.+)$`)
 )
 
@@ -143,14 +143,19 @@ func priors(values []string) ([]fit.Prior, error) {
 	for _, value := range values {
 		parts := priorName.FindStringSubmatch(strings.Join(strings.Fields(value), ""))
 		if parts == nil {
-			return nil, errors.New("write a prior as 'E0=0.41(2)' or 'E1=1.0+-0.3', with Eo0, Eo1 for oscillating states")
+			return nil, errors.New("write a prior as 'E0=0.41(2)' or 'E1=1.0+-0.3', with Eo0, Eo1 for oscillating states and Eb0 for backward ones")
 		}
 		mean, width, ok := estimate(parts[3])
 		if !ok || mean <= 0 || width <= 0 {
 			return nil, fmt.Errorf("%q must be a positive energy with a width, such as 0.41(2) or 1.0+-0.3", parts[3])
 		}
-		prior := fit.Prior{Level: digitsOr(parts[2], 0), Oscillating: parts[1] != "", Mean: mean, Width: width}
-		if slices.ContainsFunc(all, func(p fit.Prior) bool { return p.Level == prior.Level && p.Oscillating == prior.Oscillating }) {
+		prior := fit.Prior{Level: digitsOr(parts[2], 0), Oscillating: strings.Contains(parts[1], "o"), Mean: mean, Width: width}
+		if strings.Contains(parts[1], "b") {
+			prior.Spectrum = 1
+		}
+		if slices.ContainsFunc(all, func(p fit.Prior) bool {
+			return p.Level == prior.Level && p.Oscillating == prior.Oscillating && p.Spectrum == prior.Spectrum
+		}) {
 			return nil, fmt.Errorf("there is already a prior on E%s%s", parts[1], parts[2])
 		}
 		all = append(all, prior)

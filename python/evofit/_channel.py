@@ -26,6 +26,7 @@ class Samples:
 class Channel:
     """The fit of one channel. Every array runs over its states, which ascend in energy.
 
+    After a GEVP its levels come first. `overlaps` and `overlap_errors` are by operator of a matrix.
     `amplitudes` and `amplitude_errors` are by correlator, and hold 0 for a state that the
     correlator lacks. `document` is the channel's entry in result.json.
     """
@@ -44,6 +45,15 @@ class Channel:
         self.stat_errors: Floats = self._of_states("stat_error", float)
         self.oscillating: NDArray[np.bool_] = self._of_states("oscillating", bool)
         self.resolved: NDArray[np.bool_] = self._of_states("resolved", bool)
+        self.backward: NDArray[np.bool_] = self._of_states("backward", bool)
+        self.spare: NDArray[np.bool_] = self._of_states("spare", bool)
+        self.overlaps: dict[str, NDArray[Any]] = {}
+        self.overlap_errors: dict[str, Floats] = {}
+        for operator in entry.get("operators", []):
+            phases = self._of_terms(operator, "phase")
+            moduli = self._of_terms(operator, "amplitude")
+            self.overlaps[operator["name"]] = moduli * np.exp(1j * phases) if phases.any() else moduli
+            self.overlap_errors[operator["name"]] = self._of_terms(operator, "error")
         terms = [term for correlator in entry["correlators"] for term in correlator["terms"]]
         self.amplitudes = self._by_correlator(np.array([term["amplitude"] for term in terms]))
         self.amplitude_errors = self._by_correlator(np.array([term["error"] for term in terms]))
@@ -81,7 +91,13 @@ class Channel:
         }
 
     def _of_states(self, field: str, dtype: type) -> NDArray[Any]:
-        return np.array([state[field] for state in self.document["states"]], dtype=dtype)
+        return np.array([state.get(field, 0) for state in self.document["states"]], dtype=dtype)
+
+    def _of_terms(self, owner: dict[str, Any], field: str) -> Floats:
+        values = np.zeros(len(self.energies))
+        for term in owner["terms"]:
+            values[term["state"]] = term.get(field, 0)
+        return values
 
     def _by_correlator(self, terms: Floats) -> dict[str, Floats]:
         """Spreads a last axis over all correlators' terms into one array over states for each."""
@@ -96,6 +112,7 @@ class Channel:
     def __repr__(self) -> str:
         lines = [f"{self.name}: {self.status}, χ²/dof = {self.chi2:.1f}/{self.dof}, p = {self.p_value:.2g}"]
         for state in self.document["states"]:
-            remarks = " oscillating" * state["oscillating"] + " unresolved" * (not state["resolved"])
+            remarks = " oscillating" * state["oscillating"] + " backward" * state.get("backward", False)
+            remarks += " unresolved" * (not state["resolved"])
             lines.append(f"  {state['energy']:.6g} ± {state['error']:.2g}{remarks}")
         return "\n".join(lines)

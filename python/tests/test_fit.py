@@ -128,3 +128,17 @@ def test_jackknife_samples_give_the_fit_of_their_configurations(pion):
     got = evofit.fit(samples, resampled="jackknife", bootstrap=100, errors="best").channel
     expected = evofit.fit(pion, bootstrap=100, errors="best").channel
     np.testing.assert_allclose([got.energies[0], got.errors[0]], [expected.energies[0], expected.errors[0]], rtol=1e-3)
+
+
+def test_complex_matrix_gives_levels_and_overlaps():
+    random, t = np.random.default_rng(1), np.arange(20)
+    z = np.array([[1, 0.3 + 0.4j, 0.2], [0.5j, 1, 0.1], [0.2, 0.3, 1]])
+    exact = np.einsum("in,jn,nt->ijt", z, z.conj(), np.exp(-np.outer([0.3, 0.4, 3], t)))
+    noise = random.normal(size=(200, 3, 3, 20, 2)) @ [1, 1j]
+    data = {"C": exact + 0.01 * np.exp(-0.3 * t) * noise}
+    options = {"axes": "cfg,i,j,t", "matrix": "C.{i}.{j}", "operators": [0, 1], "gevp": True, "t0": 3, "td": 7}
+    channel = evofit.fit(data, bootstrap=200, **options).channel
+    assert (channel.document["gevp"]["t0"], channel.document["gevp"]["td"]) == (3, 7)
+    assert list(channel.spare[:3]) == [False, False, True] and not channel.backward.any()
+    assert np.all(abs(channel.energies[:2] - [0.3, 0.4]) < 4 * channel.errors[:2])
+    assert np.allclose([channel.overlaps[name][:2] for name in "01"], z[:2, :2], atol=0.05)

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,6 +14,7 @@ import (
 	"github.com/evofit/evofit/internal/format"
 	"github.com/evofit/evofit/internal/format/gather"
 	"github.com/evofit/evofit/internal/format/interpret"
+	"github.com/evofit/evofit/internal/snr"
 )
 
 // Source is a data set, and the way to read it.
@@ -27,9 +29,11 @@ type Source struct {
 	// Identities has the configurations of each that it kept. Rows without numbers are only counted.
 	Identities []*gather.Identity
 	// Sizes counts the numbers of each.
-	Sizes  []int
-	Roles  []interpret.Finding
-	digest [sha256.Size]byte
+	Sizes []int
+	// Imaginary gives the place of a correlator's imaginary part among the source's data, if it was kept.
+	Imaginary map[int]int
+	Roles     []interpret.Finding
+	digest    [sha256.Size]byte
 	// Warnings are what the reader said on that reading.
 	Warnings []string
 }
@@ -78,17 +82,41 @@ func (s *Source) readFirst() ([]sample.Correlator, error) {
 			s.Identities[i] = last
 		}
 	}
-	s.digest = Digest(content.Samples())
-	return content.Samples(), nil
+	var correlators []sample.Correlator
+	correlators, s.Imaginary = withImaginary(content)
+	s.digest = Digest(correlators)
+	return correlators, nil
 }
 
 func (s *Source) readAgain() ([]sample.Correlator, error) {
 	content, _, err := s.read(nil)
-	correlators := content.Samples()
+	correlators, _ := withImaginary(content)
 	if err == nil && Digest(correlators) != s.digest {
 		return nil, fmt.Errorf("%s changed during the run; fit a copy of data that are still being written", s)
 	}
 	return correlators, err
+}
+
+// withImaginary lists the imaginary parts after all real ones, unless they are all noise.
+func withImaginary(content format.Content) (all []sample.Correlator, places map[int]int) {
+	all, places = content.Samples(), map[int]int{}
+	signal := false
+	for i, c := range content.Correlators {
+		if c.Imaginary == nil || c.Gaussian {
+			continue
+		}
+		c.Values = c.Imaginary
+		mean, stdErr := c.MeanAndError()
+		pulls := snr.Pulls{Values: make([]float64, len(mean)), Bins: c.Configs()}
+		for t := range mean {
+			pulls.Values[t] = math.Abs(mean[t]) / stdErr[t]
+		}
+		places[i], all, signal = len(all), append(all, c.Correlator), signal || pulls.HasSignal()
+	}
+	if !signal {
+		return content.Samples(), nil
+	}
+	return all, places
 }
 
 // readsOnce is true of standard input and pipes.
