@@ -63,6 +63,8 @@ func fitted(c fit.CorrelatorFit, p fit.Point) bool {
 }
 
 func (f *Fit) massFigure(c fit.CorrelatorFit) figure.Figure {
+	// Between a baryon's two signals they are noise, whose error bars would fill the plot.
+	c.EffectiveMass = slices.DeleteFunc(slices.Clone(c.EffectiveMass), func(p fit.Point) bool { return p.T > c.Gap[0] && p.T < c.Gap[1] })
 	inside, outside, curve := comparison(c, c.EffectiveMass)
 	curve.Label = ""
 	fig := figure.Figure{Name: "effective-mass-" + c.Name, Title: c.Name, X: timeAxis(c), Y: figure.Axis{Label: "effective mass"}}

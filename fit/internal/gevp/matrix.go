@@ -38,7 +38,9 @@ type matrix struct {
 func newMatrix(a *series.Assembly, bin int) *matrix {
 	m := &matrix{operators: len(a.Operators), copies: copiesOf(a), symmetry: commonSymmetry(a)}
 	weights := resampleWeights(a.Elements[0].Configs(), bin)
+	var scratch []float64
 	for _, e := range a.Elements {
+		e = e.Averaged(&scratch)
 		rows := make([]float64, len(weights)*e.Times)
 		for k, w := range weights {
 			for config, weight := range w {

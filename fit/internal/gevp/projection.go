@@ -152,7 +152,9 @@ func (p *Projection) Correlators(a *series.Assembly) []sample.Correlator {
 		all[k] = a.Elements[0].Correlator
 		all[k].Name, all[k].Values = series.ProjectedName(k), make([]float64, len(all[k].Values))
 	}
+	var scratch []float64
 	for _, e := range a.Elements {
+		e = e.Averaged(&scratch)
 		for k, level := range p.Levels {
 			v, i, j := level.Vector, e.Left, e.Right
 			weight := v[i] * v[j]

@@ -9,6 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spec"
@@ -22,6 +24,20 @@ type Element struct {
 	Left, Right int
 	// Imaginary marks the imaginary part of that element of a Hermitian matrix.
 	Imaginary bool
+	// transpose, times its sign, is still to be averaged with Values. Only a GEVP leaves that to
+	// Averaged, since a copy of a large matrix would be a good part of its memory.
+	transpose     []float64
+	transposeSign float64
+}
+
+// Averaged returns the element with its transpose taken in. It may put the values in scratch.
+func (e Element) Averaged(scratch *[]float64) Element {
+	if e.transpose != nil {
+		*scratch = slices.Grow((*scratch)[:0], len(e.Values))[:len(e.Values)]
+		e.Values, e.transpose = floats.AddScaledTo(*scratch, e.Values, e.transposeSign, e.transpose), nil
+		floats.Scale(0.5, e.Values)
+	}
+	return e
 }
 
 // Diagonal is false only between two different operators, where a correlator may vanish or change sign.
@@ -137,6 +153,7 @@ func isCopy(a, b sample.Correlator) bool {
 // Stretch multiplies every element's deviations from its mean.
 func (a *Assembly) Stretch(factor float64) {
 	for k := range a.Elements {
+		a.Elements[k] = a.Elements[k].Averaged(new([]float64))
 		c := &a.Elements[k].Correlator
 		mean, _ := c.MeanAndError()
 		c.Values = slices.Clone(c.Values)

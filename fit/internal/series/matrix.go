@@ -76,7 +76,11 @@ func (a Assembly) assembleMatrix(ch spec.Channel) (Assembly, error) {
 		a.Note("each element of the %d×%[1]d matrix is averaged with its transpose", len(a.Operators))
 	}
 	a.settleImaginary(places)
-	return a, a.chooseRoute(s)
+	err := a.chooseRoute(s)
+	for k := 0; k < len(a.Elements) && !a.GEVP; k++ {
+		a.Elements[k] = a.Elements[k].Averaged(new([]float64))
+	}
+	return a, err
 }
 
 // settleImaginary keeps the imaginary parts only if they matter, and can be a Hermitian matrix's.
@@ -188,7 +192,7 @@ const (
 	chanceMismatch = 16
 )
 
-// symmetrize replaces kept by its average with its transpose. Elements between operators of
+// symmetrize has kept averaged with its transpose. Elements between operators of
 // opposite time parity change sign under transposition, and the average follows that.
 func (a *Assembly) symmetrize(kept *Element, transpose Element) error {
 	if !sameLayout(kept.Correlator, transpose.Correlator) {
@@ -212,8 +216,6 @@ func (a *Assembly) symmetrize(kept *Element, transpose Element) error {
 	if difference > chance && difference > mismatch*mismatch*sum {
 		a.Warn("%s and its transpose %s differ, so the matrix is not symmetric or Hermitian; fit it without --matrix", kept.Name, transpose.Name)
 	}
-	kept.Values = floats.AddScaledTo(make([]float64, len(kept.Values)), kept.Values, sign, transpose.Values)
-	floats.Scale(0.5, kept.Values)
-	kept.Shape = narrower(kept.Shape, transpose.Shape)
+	kept.transpose, kept.transposeSign, kept.Shape = transpose.Values, sign, narrower(kept.Shape, transpose.Shape)
 	return nil
 }
