@@ -84,6 +84,7 @@ func surveyLevels(ch Channel, a series.Assembly, stretch float64) Setup {
 			d.Remarks.Warn("%s has too little signal in the fit range, so its level is left out and those above it move down", c.Name)
 			continue
 		}
+		chosen.Headroom, chosen.Duration = d.Projection.Levels[number].Headroom, d.Projection.Duration
 		if d.Levels = append(d.Levels, levelChoices{number, chosen}); chosen.Stretch != 0 {
 			stretched = append(stretched, chosen)
 		}

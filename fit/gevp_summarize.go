@@ -29,7 +29,7 @@ func (l *levels) summarize(plan Plan, blocks []Block) Result {
 	}
 	r.Notes, r.Warnings = append(r.Notes, remarks.lines(len(plans))...), append(r.Warnings, warnings.lines(len(plans))...)
 	for _, prior := range l.idlePriors {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the prior on %s has no effect, because the GEVP has no such level", label(prior)))
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the prior on %s has no effect, because the GEVP has no such level", label(prior, true)))
 	}
 	if r.Status == StatusFailed {
 		return r

@@ -115,7 +115,9 @@ func (s *summarizer) giveVerdict() {
 			break
 		}
 	}
-	if ground := result.States[0]; s.hardlyDecays(ground.Energy, ground.Error) || s.HasFlatState(&best.Genotype) {
+	if ground := result.States[0]; s.Traits.Floor > 0 && s.HasFlatState(&best.Genotype) {
+		r.Warn("the lightest state falls hardly faster than the thermal term, and may be part of it; check --thermal and --period")
+	} else if s.hardlyDecays(ground.Energy, ground.Error) || s.HasFlatState(&best.Genotype) {
 		if s.hardlyDecays(best.States[0].Energy, 0) {
 			result.Status = StatusPoorFit
 		}
@@ -139,7 +141,7 @@ func (s *summarizer) giveVerdict() {
 	}
 	for _, prior := range s.Settings.Priors {
 		if !s.hasLevel(prior) {
-			r.Warn("the prior on %s has no effect, because the data do not need that state", label(prior))
+			r.Warn("the prior on %s has no effect, because the data do not need that state", label(prior, s.Traits.Backward))
 		}
 	}
 }
@@ -154,13 +156,16 @@ func (s *summarizer) hasLevel(prior Prior) bool {
 	return prior.Level < alike
 }
 
-func label(p Prior) string {
-	name := "E" + strconv.Itoa(p.Level)
+// label names a prior's level as the user does.
+func label(p Prior, backward bool) string {
+	marks, suffix := "", ""
+	if p.Spectrum == 1 && backward {
+		marks = "b"
+	} else if p.Spectrum > 0 {
+		suffix = fmt.Sprintf(" of spectrum %d", p.Spectrum)
+	}
 	if p.Oscillating {
-		name = "Eo" + strconv.Itoa(p.Level)
+		marks += "o"
 	}
-	if p.Spectrum > 0 {
-		name += fmt.Sprintf(" of spectrum %d", p.Spectrum)
-	}
-	return name
+	return "E" + marks + strconv.Itoa(p.Level) + suffix
 }

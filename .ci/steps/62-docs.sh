@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the commands that the README, the tutorial and the Python page show. With --update, writes
+# Runs the commands that the README and some pages of the manual show. With --update, writes
 # their output into the pages.
 set -euo pipefail
 source .ci/lib.sh
@@ -14,4 +14,4 @@ export MAKEFLAGS=--silent
 
 python scripts/check-docs.py "$@" README.md
 cd "$scratch"
-python "$root/scripts/check-docs.py" "$@" "$root"/docs/{tutorial,python}.md
+python "$root/scripts/check-docs.py" "$@" "$root"/docs/{tutorial,python,models}.md

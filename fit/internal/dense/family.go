@@ -56,7 +56,8 @@ func familiesOf(p *lsq.Problem, best *forms.Form, priors []spec.Prior) (families
 		}
 		f.fit, f.states = f.partOf(&best.Genotype)
 		f.dense = f.problem.Model.Dense(&f.fit, best.Start)
-		f.model = &posterior.Model{Spectrum: f.dense.Spectrum, Positive: p.Settings.Amplitudes == spec.AmplitudesPositive}
+		f.dense.Towers[0].Headroom = p.Choices.Headroom
+		f.model = &posterior.Model{Spectrum: f.dense.Spectrum, Duration: p.Choices.Duration, Positive: p.Settings.Amplitudes == spec.AmplitudesPositive}
 		f.addData(best.Start)
 		families = append(families, f)
 	}

@@ -21,6 +21,8 @@ type Projection struct {
 	T0     int     `json:"t0"`
 	TD     int     `json:"td"`
 	Levels []Level `json:"levels"`
+	// Duration is that of the matrix's signal. It says more of the gaps than a heavy level's short one.
+	Duration int `json:"duration"`
 	// Scan holds the spectrum at each t0, with td as far from it as is chosen.
 	Scan []Spectrum `json:"scan"`
 }
@@ -28,6 +30,8 @@ type Projection struct {
 // Level is one eigenvector. Its correlator is ±1 at T0, and ±Value at TD.
 type Level struct {
 	Value float64 `json:"value"`
+	// Headroom is the range above it in which its correlator is nearly free of other levels.
+	Headroom float64 `json:"headroom"`
 	// Vector has a weight for each operator, and then their imaginary parts if the matrix is complex.
 	Vector []float64 `json:"vector"`
 	// Shifts are draws of the change in its energy that other vectors would make. Either sign is as
@@ -44,6 +48,11 @@ type Overlap struct {
 	Error float64 `json:"error"`
 }
 
+// clearedShare is the part of the distance to the top level that counts as headroom, since that level's
+// eigenvalue comes out too high. More makes low levels sharper, and more often wrong in a small
+// matrix whose spectrum goes on above it. It is tuned on those and on ladders.
+const clearedShare = 0.9
+
 // Solve chooses the times that the settings leave open, and solves the GEVP there. The projection has
 // no levels if nothing stands clear of the noise.
 func Solve(a *series.Assembly, settings spec.Settings, r *notes.List) Projection {
@@ -57,7 +66,7 @@ func Solve(a *series.Assembly, settings spec.Settings, r *notes.List) Projection
 	chosen := best(trials)
 	s := m.basisAt(chosen.T0).solve(chosen.TD)
 	s.explain(r)
-	p := Projection{T0: s.t0, TD: s.td, Levels: s.describeLevels()}
+	p := Projection{T0: s.t0, TD: s.td, Levels: s.describeLevels(), Duration: m.duration}
 	if settings.T0 != nil || settings.TD != nil {
 		trials = m.scan(m.starts(common.Admits), func(t0 int) []int { return []int{t0 + s.td - s.t0} })
 	}
@@ -102,7 +111,7 @@ func (s *solution) describeLevels() (levels []Level) {
 	d, centre := s.doubt(draws), s.vary(0, 0)
 	rng := rand.New(rand.NewPCG(stream.Key(0, "gevp drift", s.t0, s.td)))
 	for k, n := range s.levels {
-		level := Level{Value: s.values[n], Vector: mat.Col(nil, n*s.copies, s.vectors)}
+		level := Level{Value: s.values[n], Headroom: clearedShare * (s.energies[s.levels[len(s.levels)-1]] - s.energies[n]), Vector: mat.Col(nil, n*s.copies, s.vectors)}
 		for row := range draws {
 			level.Shifts = append(level.Shifts, d.shifts[k][row]+d.drifts[k]*rng.NormFloat64())
 		}

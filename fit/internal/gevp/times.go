@@ -123,7 +123,7 @@ func (m *matrix) trials(settings spec.Settings, allowed func(t int) bool) []tria
 const fitOverFloor = 3
 
 // best has the least product of the levels' errors. A lost level counts as wholly unknown, and as if
-// it made all others twice as uncertain: users chose an operator for it.
+// it made all others thrice as uncertain: users chose an operator for it.
 func best(trials []trial) trial {
 	if slices.ContainsFunc(trials, func(t trial) bool { return t.checked }) {
 		trials = slices.DeleteFunc(slices.Clone(trials), func(t trial) bool { return !t.checked })
@@ -144,7 +144,7 @@ func best(trials []trial) trial {
 			if k < len(t.mixing) {
 				cost += math.Log(math.Hypot(fitOverFloor*floor, t.mixing[k]))
 			} else {
-				cost += math.Log(energies[k]) + math.Ln2*float64(len(floors))
+				cost += math.Log(energies[k]) + math.Log(3)*float64(len(floors))
 			}
 		}
 		if cost < least {

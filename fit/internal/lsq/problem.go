@@ -27,6 +27,10 @@ type Choices struct {
 	Constant bool `json:"constant,omitempty"`
 	// Stretch, if not 0, multiplies the rows' deviations, because they seem to be resampled already.
 	Stretch float64 `json:"stretch,omitempty"`
+	// Headroom is the range above the lightest state from which a GEVP has removed the levels.
+	Headroom float64 `json:"headroom,omitempty"`
+	// Duration, if not 0, is the least that the posterior takes the signal to have. A GEVP sets it.
+	Duration int `json:"duration,omitempty"`
 	// Start is the depth below which no series is fitted.
 	Start int `json:"start"`
 	// Pilot is the fit that showed these choices to describe the data.

@@ -34,6 +34,8 @@ type Tower struct {
 	// Reference is an energy near the first level. Curves depend on the excess over it, so that
 	// nothing overflows however late the data begin.
 	Reference float64
+	// Headroom is added to the typical first gap, where the data are known to lack the nearest levels.
+	Headroom float64
 	// Curves has an entry for each series. Series that share a Curve share its cost.
 	Curves []*Curve
 	Priors []EnergyPrior

@@ -131,11 +131,15 @@ func (d *Density) addPrior(gradient, x []float64) float64 {
 	spread := gapFreedom * gapScatter * gapScatter
 	for _, tower := range d.Towers {
 		for n := 1; n < tower.Levels; n++ {
-			z := x[scales+first+n] - x[logGap] - wider(n)
+			z, share := x[scales+first+n]-x[logGap]-wider(n), 1.0
+			if n == 1 && tower.Headroom > 0 {
+				share = d.exponentials[logGap] / (d.exponentials[logGap] + tower.Headroom)
+				z += math.Log(share)
+			}
 			student *= 1 + z*z/spread
 			pull := (gapFreedom + 1) * z / (spread + z*z)
 			gradient[scales+first+n] -= pull
-			gradient[logGap] += pull
+			gradient[logGap] += pull * share
 		}
 		for _, prior := range tower.Priors {
 			pull := (d.energies[first+prior.Level] - prior.Mean) / prior.Width

@@ -105,6 +105,9 @@ func (d *Density) pointOf(guess Guess) []float64 {
 		x = append(x, math.Log(below))
 		for n := 1; n < tower.Levels; n++ {
 			gap := math.Exp(x[logGap] + wider(n) + d.scalePriors[logGap].width)
+			if n == 1 {
+				gap += tower.Headroom
+			}
 			if n < len(guess[k]) {
 				gap = max(guess[k][n].Energy-below, apart*below)
 			}
