@@ -12,9 +12,9 @@ import (
 	"github.com/evofit/evofit/fit/spec"
 )
 
-// The cost of a factorised fit grows with the sixth power of the number of operators. Above
-// quickOperators it takes over ten seconds, and the GEVP serves where it can. At mostFactorised it
-// takes minutes. mostOperators bounds a GEVP, as it is about the largest basis in use.
+// The cost of a factorised fit grows with the sixth power of the number of operators. It takes
+// seconds at quickOperators, above which the GEVP serves where it can, and minutes at mostFactorised.
+// mostOperators bounds a GEVP, as it is about the largest basis in use.
 const quickOperators, mostFactorised, mostOperators = 6, 12, 64
 
 // place names one part of an element in the upper triangle.
