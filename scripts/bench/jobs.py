@@ -20,7 +20,7 @@ def run(bench: Bench) -> None:
 
     def rows() -> Iterator[list[object]]:
         for path, (name, _, flags, peer_job) in zip(paths, JOBS, strict=True):
-            ours = fit(path, *flags, repeats=5)
+            ours = fit(path, *flags, repeats=11)
             peer = corrfit.time_job(peer_job(path), bench.peer_seconds)
             ground = ours.channels[0]["states"][0]
             yield [

@@ -19,7 +19,7 @@ from .measure import Bench, duration, fit, reference, rounded, sample, table
 
 RESAMPLES = 1000
 MORE_RESAMPLES = 100_000
-REFIT = "github.com/evofit/evofit/fit.(*refitter).refit"
+REFIT = "github.com/evofit/evofit/fit/internal/resample.(*refitter).row"
 TOLERANCE = 4e-4  # on χ², relative: as loose as evofit's, and far looser than the defaults
 
 
