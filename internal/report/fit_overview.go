@@ -26,9 +26,13 @@ func fitOverview(d *Document) []section {
 // overviewTable gives each channel's lowest states.
 func overviewTable(fits []*Fit, scale *Scale) table {
 	shown := []string{"E0", "E1"}
-	partner := func(s fit.State) bool { return s.Oscillating && s.Resolved }
-	if slices.ContainsFunc(fits, func(f *Fit) bool { return slices.ContainsFunc(f.States, partner) }) {
-		shown = append(shown, "Eo0")
+	for _, partner := range []string{"Eo0", "Eb0"} {
+		if slices.ContainsFunc(fits, func(f *Fit) bool {
+			i := slices.Index(f.stateLabels(), partner)
+			return i >= 0 && f.States[i].Resolved
+		}) {
+			shown = append(shown, partner)
+		}
 	}
 	t := table{Sortable: true, Headings: slices.Concat([]string{"channel", "status", "warnings", "correlators"}, shown)}
 	if scale != nil {
