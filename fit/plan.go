@@ -78,8 +78,20 @@ func (p *Problem) wantsPosterior() bool {
 	return cmp.Or(p.core.Settings.Errors, spec.ErrorsAverage) == spec.ErrorsAverage
 }
 
+// sampled is the sampler of a plan, which is known by the place of its best form.
+type sampled struct {
+	best    *forms.Form
+	sampler *dense.Sampler
+}
+
+// sampler keeps the last one, which costs a large channel as much to make as a chain does to run.
 func (p *Problem) sampler(plan Plan) *dense.Sampler {
-	return dense.New(p.core, &plan.Forms[0], plan.Priors)
+	last, _ := p.last.Load().(sampled)
+	if last.best != &plan.Forms[0] {
+		last = sampled{&plan.Forms[0], dense.New(p.core, &plan.Forms[0], plan.Priors)}
+		p.last.Store(last)
+	}
+	return last.sampler
 }
 
 // These only describe the search, and are set by judgement.

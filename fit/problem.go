@@ -1,6 +1,8 @@
 package fit
 
 import (
+	"sync/atomic"
+
 	"github.com/evofit/evofit/fit/internal/ladder"
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/survey"
@@ -14,6 +16,8 @@ type Problem struct {
 	levels *levels
 	// higher marks one of those levels, but for the first. What lies below it is known.
 	higher bool
+	// last holds a sampled. It saves time, and changes no result.
+	last atomic.Value
 }
 
 // NewProblem builds the likelihood of a channel from the setup that Survey chose for it.

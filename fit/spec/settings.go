@@ -74,7 +74,7 @@ type Settings struct {
 	Uncorrelated bool `json:"uncorrelated,omitempty"`
 	// Criterion is "aic" (the default) or "chi2dof".
 	Criterion string `json:"criterion,omitempty"`
-	// Errors is "average" (the default: over forms and ranges), "best" (the best form alone) or
+	// Errors is "average" (the default: over the posterior of the spectrum), "best" (the best form alone) or
 	// "search" (the whole search again on every resample).
 	Errors string `json:"errors,omitempty"`
 	// Bootstrap is the number of resamples. 0 means DefaultBootstrap.

@@ -142,7 +142,7 @@ var errorSettings = []Setting{
 		set: field(integer(2), func(o *options) *int { return &o.fit.Bootstrap })},
 	{Key: "jackknife", Usage: "leave out one bin at a time instead", Switch: true,
 		set: field(boolean, func(o *options) *bool { return &o.fit.Jackknife })},
-	{Key: "errors", Usage: "the `METHOD`, which averages over forms and ranges, takes the best form, or searches every resample",
+	{Key: "errors", Usage: "the `METHOD`, which averages over the posterior of the whole spectrum, takes the best form, or searches every resample",
 		Choices: []string{"average", "best", "search"},
 		set:     field(text, func(o *options) *string { return &o.fit.Errors })},
 	{Key: "island-priors", Usage: "constrain the final fit by priors from the islands' best fits", Switch: true,

@@ -19,7 +19,7 @@ const (
 	mostChains, shortestChain = 8, 25
 	// The default number of rows, or fewer, aim at wantedDraws independent ones. Their median then
 	// has a noise of 0.07 errors, and their standard deviation one of 4%.
-	wantedDraws = 350
+	wantedDraws = 280
 	// longestStride bounds the steps between rows where these are few.
 	longestStride = 100
 )

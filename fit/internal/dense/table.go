@@ -103,6 +103,9 @@ func (s *Sampler) fill(t *spread.Table, rows [][]float64, spectra [][]*posterior
 		}
 		first += f.model.Levels()
 	}
+	for j := range t.Columns {
+		t.Columns[j].Samples = make([]float64, 0, s.rows)
+	}
 	values := make([]float64, 0, len(t.Columns))
 	for row := range s.rows {
 		energies, others, chi2 := values[:0], values[len(t.Levels):len(t.Levels)], 0.0

@@ -25,6 +25,9 @@ func (m *twoPoint) Dense(fit *genome.Genotype, start int) Dense {
 		}
 		// Where the ground state leads in every series, a term that the fit lacks is merely not seen.
 		optimised := slices.ContainsFunc(habits, func(h habit) bool { return h.main > 0 })
+		if optimised { // Such operators are built to leave out the rest of the spectrum.
+			b.Towers[tower].Open = len(found)
+		}
 		for i, h := range habits {
 			for level := range b.Towers[tower].Levels {
 				a := posterior.Amplitude{Tower: tower, Level: level, Role: posterior.Excited, Scale: h.scale, Shares: only(i)}

@@ -36,6 +36,8 @@ type Tower struct {
 	Reference float64
 	// Headroom is added to the typical first gap, where the data are known to lack the nearest levels.
 	Headroom float64
+	// Open, if not 0, is a level from which on the data may well show nothing.
+	Open int
 	// Curves has an entry for each series. Series that share a Curve share its cost.
 	Curves []*Curve
 	Priors []EnergyPrior

@@ -23,7 +23,7 @@ func toy(noise float64) *Model {
 		curve.Factors[i], curve.Factors[16+i] = math.Exp(-0.3*curve.Lags[i]), math.Exp(-0.3*curve.Lags[16+i])
 	}
 	m := &Model{Duration: points}
-	m.Towers = []Tower{{Levels: 4, Lightest: 0.1, Heaviest: 1, Reference: 0.3, Headroom: 0.1, Curves: []*Curve{curve, curve}, Priors: []EnergyPrior{{2, 1, 0.5}}}}
+	m.Towers = []Tower{{Levels: 4, Open: 3, Lightest: 0.1, Heaviest: 1, Reference: 0.3, Headroom: 0.1, Curves: []*Curve{curve, curve}, Priors: []EnergyPrior{{2, 1, 0.5}}}}
 	first, second := Share{0, 1}, Share{1, 1}
 	m.Amplitudes = []Amplitude{
 		{Level: 0, Role: Leading, Scale: 1, Shares: []Share{first}},

@@ -33,6 +33,9 @@ const (
 	// The logarithm of each gap scatters about that of g, with Student's tails for irregular spectra.
 	// Tuned: more scatter admits close pairs, which widen every error and slow the chains.
 	gapScatter, gapFreedom = 0.32, 10
+	// The gap below an Open level scatters upwards openScatter times as far, by judgement: far enough
+	// to take the levels above it out of sight.
+	openScatter = 5
 	// After the first evenGaps, each gap is exp(widening) times the last, so that a few levels stand
 	// in for all that the first slices see. Tuned: less leaves them short, and more leaves holes.
 	evenGaps, widening = 4, 0.4
@@ -128,13 +131,16 @@ func (d *Density) addPrior(gradient, x []float64) float64 {
 		chi2 += pull * pull
 		gradient[k] -= pull / prior.width
 	}
-	spread := gapFreedom * gapScatter * gapScatter
 	for _, tower := range d.Towers {
 		for n := 1; n < tower.Levels; n++ {
 			z, share := x[scales+first+n]-x[logGap]-wider(n), 1.0
 			if n == 1 && tower.Headroom > 0 {
 				share = d.exponentials[logGap] / (d.exponentials[logGap] + tower.Headroom)
 				z += math.Log(share)
+			}
+			spread := gapFreedom * gapScatter * gapScatter
+			if n == tower.Open && z > 0 {
+				spread *= openScatter * openScatter
 			}
 			student *= 1 + z*z/spread
 			pull := (gapFreedom + 1) * z / (spread + z*z)
