@@ -11,7 +11,7 @@ proto:
 test-cluster: build
 	$(CLUSTER_TEST) -timeout 30m
 
-# The paper's campaign on 32 processes, of which 8 are killed.
+# The benchmark's campaign on 32 processes, of which 8 are killed.
 SOAK_RUNS ?= 20
 SOAK_CHANNELS ?= 160
 soak-cluster: build
