@@ -7,6 +7,6 @@
 //	Run          does some of the problem's numbered tasks: reconstructions or resamples
 //	Combine      turns the rows of all tasks into a Result
 //
-// A task's random stream depends on the seed, the channel's name and the task's number alone, so
+// A task's random stream depends on the seed, the method and the task's number alone, so
 // any division of the tasks among threads or machines gives the same Result.
 package spectral

@@ -148,7 +148,7 @@ func (p *Problem) Run(seed uint64, first, count int) Block {
 	for _, method := range p.settings.methods() {
 		end := start + p.tasksOf(method)
 		for task := max(first, start); task < min(first+count, end); task++ {
-			key := sha256.Sum256(fmt.Appendf(nil, "%d %s %d %s", seed, method, task-start, p.channel.Name))
+			key := sha256.Sum256(fmt.Appendf(nil, "%d %s %d", seed, method, task-start))
 			block.Rows = append(block.Rows, p.runTask(method, rand.New(rand.NewChaCha8(key))))
 		}
 		start = end
