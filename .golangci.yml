@@ -328,7 +328,7 @@ linters:
           <<: *layer
           files:
             - "${base-path}/internal/job/parallel/**"
-            - "${base-path}/internal/job/pattern/**"
+            - "${base-path}/internal/pattern/**"
             - "${base-path}/internal/job/suggest/**"
             - "${base-path}/internal/job/tomlfile/**"
           allow: [*printable]

@@ -29,6 +29,10 @@ type Result struct {
 	Correlators []CorrelatorFit `json:"correlators"`
 	// Operators holds the overlaps of a matrix.
 	Operators []OperatorFit `json:"operators,omitempty"`
+	// MatrixElements and Currents are those of a three-point fit. The elements between the two ground
+	// states come first, one for each current.
+	MatrixElements []MatrixElement `json:"matrix_elements,omitempty"`
+	Currents       []Current       `json:"currents,omitempty"`
 	// GEVP is present if the matrix was diagonalised.
 	GEVP       *GEVP      `json:"gevp,omitempty"`
 	Statistics Statistics `json:"statistics,omitzero"`
@@ -55,6 +59,8 @@ type State struct {
 	Spectrum uint8 `json:"spectrum,omitempty"`
 	// Backward marks a baryon's parity partner, which runs backwards from the period.
 	Backward bool `json:"backward,omitempty"`
+	// Hadron names the state's two-point function in a three-point fit.
+	Hadron string `json:"hadron,omitempty"`
 	// Resolved says that this is one state, as far as the data can tell, and no blend of several.
 	Resolved bool `json:"resolved"`
 	// Spare marks a level beyond those that the search found, or those of a GEVP. The data say little
@@ -235,6 +241,8 @@ type Samples struct {
 	Energies [][]float64
 	// Amplitudes is resamples × the Terms of all Result.Correlators in order.
 	Amplitudes [][]float64
+	// MatrixElements is resamples × Result.MatrixElements, or nil if there are none.
+	MatrixElements [][]float64
 	// Chi2Dof is each row's χ² against its resample, over Result.Dof.
 	Chi2Dof []float64
 	// Failed lists the rows whose fit failed. They hold the central values; leave them out.

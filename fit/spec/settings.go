@@ -65,6 +65,12 @@ type Settings struct {
 	// T0 and TD are the times of the GEVP C(TD)·v = λ·C(T0)·v. Nil leaves the choice to the data.
 	T0 *int `json:"t0,omitempty"`
 	TD *int `json:"td,omitempty"`
+	// ThreePoint is a name pattern such as "{current}_T{T}", in which {T} is the sink time and any other
+	// placeholders name the current. The correlators that match it are fitted together with the
+	// two-point functions Source and Sink, and the others are left out. An empty Sink is the Source.
+	ThreePoint string `json:"three_point,omitempty"`
+	Source     string `json:"source,omitempty"`
+	Sink       string `json:"sink,omitempty"`
 	// Bin is the number of consecutive configurations to average. 0 chooses it from τ_int.
 	Bin int `json:"bin,omitempty"`
 	// SVDCut raises the correlation matrix's eigenvalues to this fraction of the largest, in
@@ -96,6 +102,8 @@ type Prior struct {
 	Spectrum uint8   `json:"spectrum,omitempty"`
 	Mean     float64 `json:"mean"`
 	Width    float64 `json:"width"`
+	// Hadron is Settings.Source or Settings.Sink in a three-point fit. If it is empty, it is the source.
+	Hadron string `json:"hadron,omitempty"`
 }
 
 // DefaultBootstrap is the number of resamples when Settings.Bootstrap is 0. It leaves an error
@@ -164,6 +172,7 @@ func (s Settings) Validate() error {
 		require(!s.Jackknife || len(s.Priors) == 0 && !s.IslandPriors,
 			"a jackknife cannot carry the uncertainty of a prior; use the bootstrap with priors"),
 	}
+	problems = append(problems, s.validateThreePoint())
 	for _, name := range slices.Sorted(maps.Keys(s.Correlators)) {
 		if err := s.ShapeOf(name).validate(); err != nil {
 			problems = append(problems, fmt.Errorf("correlator %q: %w", name, err))
@@ -175,6 +184,24 @@ func (s Settings) Validate() error {
 			p.Level, p.Mean, p.Width))
 	}
 	return errors.Join(problems...)
+}
+
+func (s Settings) validateThreePoint() error {
+	var problems []error
+	for _, p := range s.Priors {
+		problems = append(problems, require(p.Hadron == "" || p.Hadron == s.Source || p.Hadron == s.Sink,
+			"a prior is on the hadron %q, which is neither --source nor --sink; correct the name or leave it out", p.Hadron))
+	}
+	if s.ThreePoint == "" {
+		return errors.Join(append(problems, require(s.Source == "" && s.Sink == "",
+			"source and sink are the ends of a three-point function; name it, as in --three-point '3ptT{T}'"))...)
+	}
+	return errors.Join(append(problems,
+		require(strings.Count(s.ThreePoint, "{T}") == 1, "three-point is %q; it must hold the sink time {T} once, as in '3ptT{T}'", s.ThreePoint),
+		require(s.Source != "", "three-point needs the two-point function of the hadron at t=0; name it with --source, and with --sink that of another at T"),
+		require(s.Matrix == "", "three-point takes one operator at each end; leave out --matrix"),
+		require(s.Errors != ErrorsBest && s.Errors != ErrorsSearch,
+			"a fit of a few states gives a matrix element far too small an error; leave out --errors with --three-point"))...)
 }
 
 func (s Shape) validate() error {

@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/fit/sample"
-	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // average replaces equivalent correlators by their mean, configuration by configuration.

@@ -10,7 +10,7 @@ import (
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/internal/job/cache"
 	"github.com/evofit/evofit/internal/job/parallel"
-	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // ensemble identifies the configurations that correlators share.

@@ -7,8 +7,8 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/fit"
-	"github.com/evofit/evofit/internal/job/pattern"
 	"github.com/evofit/evofit/internal/job/suggest"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // configure settles the options of every channel and correlator. The more specific place wins,

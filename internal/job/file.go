@@ -8,9 +8,9 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/internal/job/cache"
-	"github.com/evofit/evofit/internal/job/pattern"
 	"github.com/evofit/evofit/internal/job/suggest"
 	"github.com/evofit/evofit/internal/job/tomlfile"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // fileFormat is the newest version of job files. Every older one stays readable.

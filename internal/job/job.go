@@ -12,8 +12,8 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/internal/job/cache"
-	"github.com/evofit/evofit/internal/job/pattern"
 	"github.com/evofit/evofit/internal/job/suggest"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // Request is what the command line asks for.

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/internal/job/cache"
-	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // route is one way of a correlator from its file into a channel.

@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/internal/job/cache"
-	"github.com/evofit/evofit/internal/job/pattern"
 	"github.com/evofit/evofit/internal/job/suggest"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // checkMatched refuses a pattern that contributed nothing: it is most likely mistyped.

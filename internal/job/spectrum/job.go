@@ -18,9 +18,9 @@ import (
 	"github.com/evofit/evofit/coordinator"
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/job/cache"
-	"github.com/evofit/evofit/internal/job/pattern"
 	"github.com/evofit/evofit/internal/job/suggest"
 	"github.com/evofit/evofit/internal/job/tomlfile"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // fileFormat is the newest version of job files. Every older one stays readable.

@@ -15,7 +15,7 @@ import (
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format"
 	"github.com/evofit/evofit/internal/job/cache"
-	"github.com/evofit/evofit/internal/job/pattern"
+	"github.com/evofit/evofit/internal/pattern"
 )
 
 // Request is what one table of a job asks for. Every function in its files is a channel of its own.
