@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/google/renameio/v2"
@@ -32,6 +33,7 @@ func newSynthCommand() *cobra.Command {
 		Long:  synthHelp(),
 		Example: `  evofit synth pion --out pion.txt
   evofit synth four --seed 7 --noise 0.05 | evofit fit -
+  evofit synth nucleon --sink-times 10,14 --out nucleon.txt
   evofit synth campaign --channels 160 --out campaign --truth truth.json`,
 		Args:      cobra.MaximumNArgs(1),
 		ValidArgs: synth.Names(),
@@ -58,6 +60,7 @@ func newSynthCommand() *cobra.Command {
 		flags.IntVar(&f.channels, "channels", 8, "number of channels in a campaign")
 		flags.IntVar(&o.Correlators, "correlators", 0, "correlators in each channel of a campaign (default: 2 to 16)")
 		flags.IntVar(&o.Operators, "operators", 0, "operators of a ladder (default: 8)")
+		flags.IntSliceVar(&o.SinkTimes, "sink-times", nil, "sink `TIMES` of three-point functions, as in 10,14 (default: the family's)")
 	})
 	flagGroup(cmd, "Noise", func(flags *pflag.FlagSet) {
 		flags.Float64Var(&o.Noise, "noise", 0, "one configuration's noise at t=0, as a fraction of the signal (default: the family's)")
@@ -67,7 +70,7 @@ func newSynthCommand() *cobra.Command {
 	})
 	flagGroup(cmd, "Output", func(flags *pflag.FlagSet) {
 		flags.StringVar(&f.out, "out", "", "write to this `PATH`: a file, or a folder for a campaign (default: standard output)")
-		flags.StringVar(&f.truth, "truth", "", "also write the true energies and amplitudes to this `FILE`, as JSON")
+		flags.StringVar(&f.truth, "truth", "", "also write the true energies, amplitudes and matrix elements to this `FILE`, as JSON")
 	})
 	return cmd
 }
@@ -77,7 +80,7 @@ func synthHelp() string {
 	text.WriteString("Synth writes noisy correlators as gvar text, with the true energies and amplitudes in comments.\n\n")
 	text.WriteString("Families (the default is pion). From even on, each seed has a spectrum and a lattice of its own.")
 	for _, family := range synth.Families() {
-		fmt.Fprintf(&text, "\n  %-16s%s", family.Name, family.Summary)
+		fmt.Fprintf(&text, "\n  %-20s%s", family.Name, family.Summary)
 	}
 	return text.String()
 }
@@ -124,6 +127,9 @@ func (f *synthFlags) write(stdout io.Writer, family string) error {
 		if err != nil {
 			return err
 		}
+		if p := set.Truth.ThreePoint; p != nil && f.out != "" {
+			fmt.Fprintf(stdout, "Fit it with: evofit fit %s %s\n", shellWord(f.out), p.FitFlags())
+		}
 		truths = append(truths, set.Truth)
 	}
 	if f.truth == "" {
@@ -134,6 +140,14 @@ func (f *synthFlags) write(stdout io.Writer, family string) error {
 		encoder.SetIndent("", " ")
 		return encoder.Encode(map[string]any{"format": 1, "channels": truths})
 	})
+}
+
+// shellWord quotes a path if a shell would not take it as it is.
+func shellWord(path string) string {
+	if regexp.MustCompile(`^[\w./-]+$`).MatchString(path) {
+		return path
+	}
+	return "'" + strings.ReplaceAll(path, "'", `'\''`) + "'"
 }
 
 // writeSynthFile replaces the file at path once write has succeeded.

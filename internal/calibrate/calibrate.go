@@ -57,6 +57,9 @@ func WithModel(settings fit.Settings, truth synth.Truth) fit.Settings {
 	if truth.Thermal != 0 {
 		settings.Thermal = &truth.Thermal
 	}
+	if p := truth.ThreePoint; p != nil {
+		settings.ThreePoint, settings.Source, settings.Sink = p.Pattern, p.Source, p.Sink
+	}
 	return settings
 }
 

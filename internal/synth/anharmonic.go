@@ -21,9 +21,16 @@ type oscillator struct {
 func anharmonic(o Options) model {
 	l := lottery{Rand: stream(o, "spectrum")}
 	osc := &oscillator{step: round(l.between(0.15, 0.3)), coupling: round(l.logBetween(0.2, 1.5)), cubic: round(l.between(1, 4))}
-	m := model{simulate: osc.simulate, lattice: Options{Period: 48, Configurations: int(l.logBetween(150, 600)), Noise: 0.1}}
-	m.signals = []Signal{{Name: "anharmonic"}}
-	energies, elements := osc.diagonalize()
+	m := osc.model()
+	m.lattice = Options{Period: 48, Configurations: int(l.logBetween(150, 600)), Noise: 0.1}
+	m.simulate = func(o Options) []sample.Correlator { return osc.simulate(o, func(int, []float64, []float64) {}) }
+	return m
+}
+
+// model holds the exact states of the two-point function.
+func (osc *oscillator) model() model {
+	m := model{signals: []Signal{{Name: "anharmonic"}}}
+	energies, elements := osc.diagonalize(osc.operator)
 	// An odd operator reaches the odd levels alone.
 	for n := 1; n < 12; n += 2 {
 		m.states = append(m.states, State{Energy: energies[n]})
@@ -38,16 +45,16 @@ func (osc *oscillator) potential(x float64) float64 {
 
 func (osc *oscillator) operator(x float64) float64 { return x * (1 + osc.cubic*x*x) }
 
-// diagonalize returns the levels above the vacuum, and the operator between them. The trapezoid
+// diagonalize returns the levels above the vacuum, and a function of x between them. The trapezoid
 // rule on the kernel converges exponentially: the grid is far finer than its width, √step.
-func (osc *oscillator) diagonalize() (energies []float64, elements *mat.Dense) {
+func (osc *oscillator) diagonalize(observable func(x float64) float64) (energies []float64, elements *mat.Dense) {
 	const points, extent = 49, 4.5
 	grid, operator := make([]float64, points), mat.NewDiagDense(points, nil)
 	transfer := mat.NewSymDense(points, nil)
 	for i := range grid {
 		x := extent * (2*float64(i)/(points-1) - 1)
 		grid[i] = x
-		operator.SetDiag(i, osc.operator(x))
+		operator.SetDiag(i, observable(x))
 		for j, y := range grid[:i+1] {
 			// The sign puts the vacuum first.
 			transfer.SetSym(i, j, -math.Exp(-(x-y)*(x-y)/(2*osc.step)-(osc.potential(x)+osc.potential(y))/2))
@@ -65,10 +72,12 @@ func (osc *oscillator) diagonalize() (energies []float64, elements *mat.Dense) {
 	return energies, elements
 }
 
-// simulate measures the correlator from every source time. A configuration is the average over a
-// few sweeps, which leaves some autocorrelation.
-func (osc *oscillator) simulate(o Options) []sample.Correlator {
-	const thermalisation, sweepsEach = 200, 12
+// A configuration is the average over a few sweeps, which leaves some autocorrelation.
+const thermalisation, sweepsEach = 200, 12
+
+// simulate measures the correlator from every source time. It shows each path to observe, with the
+// operator's values on two periods of it.
+func (osc *oscillator) simulate(o Options, observe func(config int, path, field []float64)) []sample.Correlator {
 	random := stream(o, "paths")
 	path, field := make([]float64, o.Period), make([]float64, 2*o.Period)
 	for range thermalisation {
@@ -81,6 +90,7 @@ func (osc *oscillator) simulate(o Options) []sample.Correlator {
 			field[t] = osc.operator(x)
 		}
 		copy(field[o.Period:], field[:o.Period])
+		observe(k/sweepsEach, path, field)
 		row := c.Row(k / sweepsEach)
 		for t := range o.Period/2 + 1 {
 			sum := 0.0

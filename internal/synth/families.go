@@ -32,7 +32,9 @@ type model struct {
 	flat bool
 	// These are those of Truth.
 	constant, thermal float64
-	baryon            bool
+	baryon, forward   bool
+	// lines, if not nil, adds three-point functions from the first signal's hadron to the last one's.
+	lines *lines
 	// freedom, if not 0, gives the noise Student's tails with so many degrees of freedom.
 	freedom int
 	// logVariance, if not 0, makes the noise log-normal. The logarithm's variance grows with the
@@ -46,7 +48,7 @@ type model struct {
 
 const mostCorrelators = 16
 
-var families = slices.Concat(fixedFamilies, drawnFamilies, modelFamilies)
+var families = slices.Concat(fixedFamilies, drawnFamilies, modelFamilies, threePointFamilies)
 
 var fixedFamilies = []Family{
 	{"pion", "4 states, noise in proportion to the signal", Options{Configurations: 200, Noise: 0.03}, pion},

@@ -73,14 +73,19 @@ func (m model) noiseShape(truth Truth, correlator, t int) float64 {
 
 // unitNoise returns configurations × time slices of unit variance, autoregressive along both.
 func unitNoise(random *rand.Rand, o Options) []float64 {
+	return history(o, o.Period, func(row []float64) { fillRing(random, row, *o.TimeCorrelation) })
+}
+
+// history returns a row of unit noise for each configuration, with the autocorrelation asked for.
+func history(o Options, size int, fill func(row []float64)) []float64 {
 	// A chain that keeps this much of each step has τ_int = (1+memory) / 2(1-memory).
 	memory := (2*o.TauInt - 1) / (2*o.TauInt + 1)
 	fresh := math.Sqrt(1 - memory*memory)
-	values := make([]float64, o.Configurations*o.Period)
-	for start := 0; start < len(values); start += o.Period {
-		fillRing(random, values[start:start+o.Period], *o.TimeCorrelation)
-		for i := start; start > 0 && i < start+o.Period; i++ {
-			values[i] = memory*values[i-o.Period] + fresh*values[i]
+	values := make([]float64, o.Configurations*size)
+	for start := 0; start < len(values); start += size {
+		fill(values[start : start+size])
+		for i := start; start > 0 && i < start+size; i++ {
+			values[i] = memory*values[i-size] + fresh*values[i]
 		}
 	}
 	return values

@@ -33,6 +33,8 @@ type Options struct {
 	Correlators int `json:"correlators,omitempty"`
 	// Operators sets the size of a ladder.
 	Operators int `json:"operators,omitempty"`
+	// SinkTimes are those of a family of three-point functions.
+	SinkTimes []int `json:"sink_times,omitempty"`
 }
 
 // Set is one channel of data with the truth behind it.
@@ -58,6 +60,10 @@ type Truth struct {
 	Thermal float64 `json:"thermal,omitempty"`
 	// Baryon says that each state has only the first exponential, or the second if it is backward.
 	Baryon bool `json:"baryon,omitempty"`
+	// Forward says that each state has only the first exponential, and that the data end at Period/2.
+	Forward bool `json:"forward,omitempty"`
+	// ThreePoint describes the correlators of the set that follow these, if there are any.
+	ThreePoint *ThreePoint `json:"three_point,omitempty"`
 }
 
 // State is one energy level.
@@ -94,8 +100,14 @@ func Generate(name string, options Options) (Set, error) {
 		return Set{}, err
 	}
 	model := family.model(options)
-	options = options.withDefaults(cmp.Or(model.lattice, family.defaults))
+	if model.lattice.Configurations == 0 {
+		model.lattice = family.defaults
+	}
+	options = options.withDefaults(model.lattice)
 	if err := options.validate(name); err != nil {
+		return Set{}, err
+	}
+	if err := options.validateSinkTimes(name, model.lines != nil); err != nil {
 		return Set{}, err
 	}
 	truth := Truth{
@@ -107,9 +119,18 @@ func Generate(name string, options Options) (Set, error) {
 		Constant:    model.constant,
 		Thermal:     model.thermal,
 		Baryon:      model.baryon,
+		Forward:     model.forward,
+	}
+	if model.lines != nil {
+		truth.ThreePoint = &ThreePoint{
+			Pattern: linePattern, Source: model.signals[0].Name, Sink: model.signals[len(model.signals)-1].Name, Currents: model.lines.currents,
+		}
 	}
 	if model.simulate != nil {
 		return Set{Correlators: model.simulate(options), Truth: truth}, nil
+	}
+	if model.lines != nil {
+		return Set{Correlators: measureThreePoint(truth, model), Truth: truth}, nil
 	}
 	return Set{Correlators: measure(truth, model), Truth: truth}, nil
 }
@@ -121,6 +142,9 @@ func (o Options) withDefaults(family Options) Options {
 	o.TimeCorrelation = cmp.Or(o.TimeCorrelation, family.TimeCorrelation, new(0.8))
 	o.SharedNoise = cmp.Or(o.SharedNoise, family.SharedNoise, new(0.5))
 	o.TauInt = cmp.Or(o.TauInt, family.TauInt, 0.5)
+	if o.SinkTimes = slices.Sorted(slices.Values(o.SinkTimes)); len(o.SinkTimes) == 0 {
+		o.SinkTimes = family.SinkTimes
+	}
 	return o
 }
 
@@ -142,7 +166,7 @@ func (o Options) validate(family string) error {
 		return fmt.Errorf("the family %s has a fixed number of correlators; only a %s can change it", family, Campaign)
 	case o.Operators != 0 && family != Ladder:
 		return fmt.Errorf("only a %s can change its number of operators; the family %s cannot", Ladder, family)
-	case o.Configurations*o.Period*max(o.Correlators, o.Operators*(o.Operators+1)/2, mostCorrelators) > maxValues:
+	case o.Configurations*o.Period*max(o.Correlators, o.Operators*(o.Operators+1)/2, mostCurrents*len(o.SinkTimes), mostCorrelators) > maxValues:
 		return fmt.Errorf("%d configurations of %d time slices are too many to hold in memory; ask for fewer",
 			o.Configurations, o.Period)
 	}
@@ -178,7 +202,7 @@ func (truth Truth) decay(state State, t int) float64 {
 	switch {
 	case state.Backward:
 		return backward
-	case truth.Baryon:
+	case truth.Baryon || truth.Forward:
 		return forward
 	}
 	return forward + backward

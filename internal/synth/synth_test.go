@@ -21,7 +21,7 @@ func generate(t *testing.T, family string, options Options) Set {
 
 func TestMeansScatterAboutTheTruth(t *testing.T) {
 	for _, family := range Names() {
-		if family == "anharmonic" || family == "log-normal" {
+		if strings.HasPrefix(family, "anharmonic") || family == "log-normal" {
 			continue // Their pulls are not Gaussian, and they have tests of their own.
 		}
 		var pulls []float64
@@ -29,7 +29,7 @@ func TestMeansScatterAboutTheTruth(t *testing.T) {
 			set := generate(t, family, Options{
 				Seed: seed, Configurations: 100, TauInt: 0.5, TimeCorrelation: new(0.0), SharedNoise: new(0.0),
 			})
-			for c, correlator := range set.Correlators {
+			for c, correlator := range set.Correlators[:len(set.Truth.Correlators)] {
 				mean, stdErr := correlator.MeanAndError()
 				for slice := range mean {
 					pulls = append(pulls, (mean[slice]-set.Truth.Mean(c, slice))/stdErr[slice])
@@ -148,7 +148,7 @@ func TestMonteCarloAgreesWithTheTransferMatrix(t *testing.T) {
 
 func TestTransferMatrixSolvesTheHarmonicOscillator(t *testing.T) {
 	const step = 0.2
-	energies, _ := (&oscillator{step: step}).diagonalize()
+	energies, _ := (&oscillator{step: step}).diagonalize(math.Abs)
 	if want := math.Acosh(1 + step*step/2); math.Abs(energies[1]-want) > 1e-6 {
 		t.Errorf("the gap is %g, want %g", energies[1], want)
 	}

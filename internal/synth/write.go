@@ -34,7 +34,11 @@ func (truth Truth) describe(w io.Writer) {
 	fmt.Fprintf(w, "# %s: synthetic data from evofit synth, seed %d, %d configurations\n", truth.Name, o.Seed, o.Configurations)
 	fmt.Fprintf(w, "# noise %g, time correlation %g, shared noise %g, tau_int %g\n",
 		o.Noise, *o.TimeCorrelation, *o.SharedNoise, o.TauInt)
-	fmt.Fprintf(w, "# G(t) = sum of A [exp(-E t) + exp(-E (%d - t))]; an energy marked * has the factor (-1)^t\n", o.Period)
+	if truth.Forward {
+		fmt.Fprintln(w, "# G(t) = sum of A exp(-E t)")
+	} else {
+		fmt.Fprintf(w, "# G(t) = sum of A [exp(-E t) + exp(-E (%d - t))]; an energy marked * has the factor (-1)^t\n", o.Period)
+	}
 	if truth.Baryon {
 		fmt.Fprintln(w, "# an energy marked b has only the second exponential, and the others only the first")
 	}
@@ -60,5 +64,11 @@ func (truth Truth) describe(w io.Writer) {
 			fmt.Fprintf(w, " %g", amplitude)
 		}
 		fmt.Fprintln(w)
+	}
+	if p := truth.ThreePoint; p != nil {
+		for _, current := range p.Currents {
+			fmt.Fprintf(w, "# true V00 of %s: %g\n", current.Name, current.V00())
+		}
+		fmt.Fprintf(w, "# fit with: %s\n", p.FitFlags())
 	}
 }
