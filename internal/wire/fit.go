@@ -44,12 +44,16 @@ func EncodeResult(result fit.Result) (*pb.Result, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the result cannot be stored: %w", err)
 	}
-	return &pb.Result{Json: &pb.Result_Fit{Fit: text}, Samples: &pb.Samples{
+	samples := &pb.Samples{
 		Energies:   EncodeTable(result.Samples.Energies),
 		Amplitudes: EncodeTable(result.Samples.Amplitudes),
 		Chi2Dof:    result.Samples.Chi2Dof,
 		Failed:     EncodeAll(result.Samples.Failed, func(row int) uint32 { return uint32(row) }),
-	}}, nil
+	}
+	if rows := result.Samples.MatrixElements; len(rows) > 0 { // Even an empty table would change the bytes of other fits.
+		samples.MatrixElements = EncodeTable(rows)
+	}
+	return &pb.Result{Json: &pb.Result_Fit{Fit: text}, Samples: samples}, nil
 }
 
 // DecodeResult undoes EncodeResult.
@@ -59,12 +63,13 @@ func DecodeResult(m *pb.Result) (fit.Result, error) {
 	samples := m.GetSamples()
 	energies, energiesErr := DecodeTable(samples.GetEnergies())
 	amplitudes, amplitudesErr := DecodeTable(samples.GetAmplitudes())
+	elements, elementsErr := DecodeTable(samples.GetMatrixElements())
 	failed, failedErr := DecodeAll(samples.GetFailed(), func(row uint32) (int, error) {
 		if int(row) >= len(energies) {
 			return 0, errMalformed
 		}
 		return int(row), nil
 	})
-	result.Samples = fit.Samples{Energies: energies, Amplitudes: amplitudes, Chi2Dof: samples.GetChi2Dof(), Failed: failed}
-	return result, errors.Join(jsonErr, energiesErr, amplitudesErr, failedErr)
+	result.Samples = fit.Samples{Energies: energies, Amplitudes: amplitudes, MatrixElements: elements, Chi2Dof: samples.GetChi2Dof(), Failed: failed}
+	return result, errors.Join(jsonErr, energiesErr, amplitudesErr, elementsErr, failedErr)
 }

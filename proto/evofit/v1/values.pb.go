@@ -697,14 +697,16 @@ func (*Result_Spectrum) isResult_Json() {}
 
 // Samples is a fit.Samples, or the Spectra of a spectral.Result.
 type Samples struct {
-	state         protoimpl.MessageState `protogen:"open.v1"`
-	Energies      *Table                 `protobuf:"bytes,1,opt,name=energies,proto3" json:"energies,omitempty"`
-	Amplitudes    *Table                 `protobuf:"bytes,2,opt,name=amplitudes,proto3" json:"amplitudes,omitempty"`
-	Chi2Dof       []float64              `protobuf:"fixed64,3,rep,packed,name=chi2_dof,json=chi2Dof,proto3" json:"chi2_dof,omitempty"`
-	Failed        []uint32               `protobuf:"varint,4,rep,packed,name=failed,proto3" json:"failed,omitempty"`
-	Spectra       *Table                 `protobuf:"bytes,5,opt,name=spectra,proto3" json:"spectra,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	state      protoimpl.MessageState `protogen:"open.v1"`
+	Energies   *Table                 `protobuf:"bytes,1,opt,name=energies,proto3" json:"energies,omitempty"`
+	Amplitudes *Table                 `protobuf:"bytes,2,opt,name=amplitudes,proto3" json:"amplitudes,omitempty"`
+	Chi2Dof    []float64              `protobuf:"fixed64,3,rep,packed,name=chi2_dof,json=chi2Dof,proto3" json:"chi2_dof,omitempty"`
+	Failed     []uint32               `protobuf:"varint,4,rep,packed,name=failed,proto3" json:"failed,omitempty"`
+	Spectra    *Table                 `protobuf:"bytes,5,opt,name=spectra,proto3" json:"spectra,omitempty"`
+	// Absent unless the fit has three-point functions.
+	MatrixElements *Table `protobuf:"bytes,6,opt,name=matrix_elements,json=matrixElements,proto3" json:"matrix_elements,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
 }
 
 func (x *Samples) Reset() {
@@ -772,6 +774,13 @@ func (x *Samples) GetSpectra() *Table {
 	return nil
 }
 
+func (x *Samples) GetMatrixElements() *Table {
+	if x != nil {
+		return x.MatrixElements
+	}
+	return nil
+}
+
 var File_evofit_v1_values_proto protoreflect.FileDescriptor
 
 const file_evofit_v1_values_proto_rawDesc = "" +
@@ -827,7 +836,7 @@ const file_evofit_v1_values_proto_rawDesc = "" +
 	"\bspectrum\x18\x02 \x01(\fH\x00R\bspectrum\x12,\n" +
 	"\asamples\x18\x03 \x01(\v2\x12.evofit.v1.SamplesR\asamples\x12\x18\n" +
 	"\aversion\x18\x04 \x01(\tR\aversionB\x06\n" +
-	"\x04json\"\xc8\x01\n" +
+	"\x04json\"\x83\x02\n" +
 	"\aSamples\x12,\n" +
 	"\benergies\x18\x01 \x01(\v2\x10.evofit.v1.TableR\benergies\x120\n" +
 	"\n" +
@@ -835,7 +844,8 @@ const file_evofit_v1_values_proto_rawDesc = "" +
 	"amplitudes\x12\x19\n" +
 	"\bchi2_dof\x18\x03 \x03(\x01R\achi2Dof\x12\x16\n" +
 	"\x06failed\x18\x04 \x03(\rR\x06failed\x12*\n" +
-	"\aspectra\x18\x05 \x01(\v2\x10.evofit.v1.TableR\aspectraB3Z1github.com/evofit/evofit/proto/evofit/v1;evofitv1b\x06proto3"
+	"\aspectra\x18\x05 \x01(\v2\x10.evofit.v1.TableR\aspectra\x129\n" +
+	"\x0fmatrix_elements\x18\x06 \x01(\v2\x10.evofit.v1.TableR\x0ematrixElementsB3Z1github.com/evofit/evofit/proto/evofit/v1;evofitv1b\x06proto3"
 
 var (
 	file_evofit_v1_values_proto_rawDescOnce sync.Once
@@ -877,11 +887,12 @@ var file_evofit_v1_values_proto_depIdxs = []int32{
 	0,  // 10: evofit.v1.Samples.energies:type_name -> evofit.v1.Table
 	0,  // 11: evofit.v1.Samples.amplitudes:type_name -> evofit.v1.Table
 	0,  // 12: evofit.v1.Samples.spectra:type_name -> evofit.v1.Table
-	13, // [13:13] is the sub-list for method output_type
-	13, // [13:13] is the sub-list for method input_type
-	13, // [13:13] is the sub-list for extension type_name
-	13, // [13:13] is the sub-list for extension extendee
-	0,  // [0:13] is the sub-list for field type_name
+	0,  // 13: evofit.v1.Samples.matrix_elements:type_name -> evofit.v1.Table
+	14, // [14:14] is the sub-list for method output_type
+	14, // [14:14] is the sub-list for method input_type
+	14, // [14:14] is the sub-list for extension type_name
+	14, // [14:14] is the sub-list for extension extendee
+	0,  // [0:14] is the sub-list for field type_name
 }
 
 func init() { file_evofit_v1_values_proto_init() }
