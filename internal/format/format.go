@@ -35,6 +35,8 @@ type Options struct {
 	FirstT *int
 	// SourceTime is the time of the source, which becomes t = 0. Nil leaves it to the data.
 	SourceTime *int
+	// SinkTime knows the three-point functions, whose shape is no guide to their source. It may be nil.
+	SinkTime func(name string) (time int, isThreePoint bool)
 	// Layout is one of Layouts, for a table that can be read in more than one way.
 	Layout string
 	// Column picks the values from `t value ...` columns, by heading or by number from 1.
@@ -66,7 +68,7 @@ func (o Options) Validate() error {
 func (o Options) parse() (interpret.Options, role.Path, error) {
 	parsed := interpret.Options{
 		Options: gather.Options{
-			Select: o.Select, Offer: o.Offer, FirstT: o.FirstT, SourceTime: o.SourceTime,
+			Select: o.Select, Offer: o.Offer, FirstT: o.FirstT, SourceTime: o.SourceTime, SinkTime: o.SinkTime,
 			KeepImaginary: o.KeepImaginary, Function: o.Function, Warn: o.Warn,
 		},
 		Layout: o.Layout, Column: o.Column,

@@ -31,6 +31,8 @@ type Options struct {
 	FirstT *int
 	// SourceTime is the time of the source, which becomes t = 0. Nil leaves it to the data.
 	SourceTime *int
+	// SinkTime knows the three-point functions. It may be nil.
+	SinkTime func(name string) (time int, isThreePoint bool)
 	// KeepImaginary keeps the imaginary parts of complex data beside the real ones.
 	KeepImaginary bool
 	// Function marks the input of a spectrum, whose times stay as they are.

@@ -15,6 +15,7 @@ import (
 type Correlator struct {
 	sample.Correlator
 	Identity
+	TimeOrigin TimeOrigin
 	// Imaginary, Errors and ImaginaryErrors are nil, or laid out as Values.
 	Imaginary, Errors, ImaginaryErrors []float64
 	// Points holds the time or frequency of each column where those are not whole steps.

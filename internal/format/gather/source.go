@@ -42,7 +42,7 @@ func (c *Correlator) peaks() (positions []int) {
 
 // alignSources shifts each row to its own source, where those differ from row to row.
 func (c *Collection) alignSources(s *series) error {
-	if c.Function || c.SourceTime != nil || s.Times < leastRing {
+	if _, isLine := c.sinkTime(s); isLine || c.Function || c.SourceTime != nil || s.Times < leastRing {
 		return nil
 	}
 	if peaks := s.peaks(); !slices.ContainsFunc(peaks, func(at int) bool { return s.distance(at, peaks[0]) > 2 }) {
@@ -57,13 +57,13 @@ func (c *Collection) alignSources(s *series) error {
 	for row := range sources {
 		if sources[row] = peak(s.Row(row)); !standsOut(s.Row(row), sources[row]) {
 			return s.first.Errorf("the source of %q moves from one configuration to the next, and on configuration %s its place is not plain; "+
-				"shift each to t=0, or give --source-time 0 if they are", s.Name, s.config(row))
+				"shift each to t=0, or give --source-time 0 if they are, or --three-point if it is a three-point function", s.Name, s.config(row))
 		}
 	}
 	c.Warnf(s.first, "the source of %q moves from one measurement to the next, so each was shifted to peak at t=0; --source-time 0 leaves them", s.Name)
 	times := s.Times
 	s.rearrange(times, func(row, i int) (int, float64) { return (sources[row] + i) % times, 1 })
-	s.FirstT = 0
+	s.FirstT, s.TimeOrigin = 0, TimeOrigin{Shifted: true, Moving: true}
 	return nil
 }
 
@@ -218,15 +218,25 @@ func (s *series) findSource() (verdict, bool) {
 
 // moveSources shifts correlators whose source is not at t = 0.
 func (c *Collection) moveSources(all []*series) error {
+	var found map[int]int
 	if c.SourceTime == nil {
-		c.moveFoundSources(slices.DeleteFunc(slices.Clone(all), func(s *series) bool { return s.Source != 0 || c.FirstT != nil }))
+		found = c.moveFoundSources(slices.DeleteFunc(slices.Clone(all), func(s *series) bool {
+			_, isLine := c.sinkTime(s)
+			return isLine || s.Source != 0 || c.FirstT != nil
+		}))
 	}
 	for _, s := range all {
+		if sink, isLine := c.sinkTime(s); isLine {
+			if err := c.moveLine(s, sink, found); err != nil {
+				return err
+			}
+			continue
+		}
 		source := *cmp.Or(c.SourceTime, &s.Source)
 		switch at := source - s.FirstT; {
 		case source == 0 && s.FirstT >= 0, c.SourceTime == nil && source == 0:
 		case at < 0 || at >= s.Times:
-			return s.first.Errorf("the source is at t=%d, but %q runs from t=%d to t=%d; correct --source-time", source, s.Name, s.FirstT, s.LastT())
+			return s.sourceOutside(source)
 		default:
 			if how := s.shift(at); c.SourceTime == nil {
 				c.Warnf(s.first, "the file puts the source of %q at t=%d, so time is counted from there%s", s.Name, source, how)
@@ -236,9 +246,15 @@ func (c *Collection) moveSources(all []*series) error {
 	return nil
 }
 
+func (s *series) sourceOutside(source int) error {
+	return s.first.Errorf("the source is at t=%d, but %q runs from t=%d to t=%d; correct --source-time", source, s.Name, s.FirstT, s.LastT())
+}
+
 // moveFoundSources goes by the correlators together: a three-point function peaks at its sink, but
 // the two-point functions beside it do not, and a noisy correlator shares the source of the others.
-func (c *Collection) moveFoundSources(all []*series) {
+// It returns the source that they have in common, if any, by the lengths of those that it turned round.
+func (c *Collection) moveFoundSources(all []*series) map[int]int {
+	moved := map[int]int{}
 	verdicts := make([]verdict, len(all))
 	places := map[int]bool{}
 	for i, s := range all {
@@ -255,12 +271,17 @@ func (c *Collection) moveFoundSources(all []*series) {
 		switch {
 		case v.at == 0:
 		case v.plain && (!places[0] || v.mirrored && 2*v.at != s.Times):
+			times := s.Times
 			c.Warnf(s.first, "%q falls away from t=%d on both sides, so that was taken for the source and shifted to t=0%s; --source-time 0 leaves it",
 				s.Name, v.at, s.shift(v.at))
+			if s.TimeOrigin.Shifted = true; len(places) == 1 && s.Times == times {
+				moved[times] = v.at
+			}
 		case v.mirrored || !places[0]:
 			c.Warnf(s.first, "%q peaks at t=%d; if its source is there, give --source-time %[2]d", s.Name, v.at)
 		}
 	}
+	return moved
 }
 
 // shift makes a slice the first. It returns the end of a message that says what else it did.

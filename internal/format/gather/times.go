@@ -32,20 +32,35 @@ func (c *Collection) settleTimes(all []*series) error {
 	return nil
 }
 
-// trim drops a tail of empty or zero slices, which would pass for a longer lattice. The one or two
-// that a derivative or a boundary leaves are part of the lattice.
+// leastPadding is the shortest tail of empty or zero slices that is padding. The one or two that a
+// derivative or a boundary leaves are part of the lattice.
+const leastPadding = 3
+
+// trim drops padding, which would pass for a longer lattice. Beyond a sink it is no surprise.
 func (c *Collection) trim(s *series) {
-	const leastPadding = 3
-	times := 0
-	for row := 0; row < s.Configs() && times <= s.Times-leastPadding; row++ {
-		for t, value := range s.Row(row) {
-			if math.Abs(value) > 0 {
-				times = max(times, t+1)
+	times := s.filled()
+	sink, isLine := c.sinkTime(s)
+	if isLine {
+		times = max(times, sink+1-s.FirstT)
+	}
+	if times < leastPadding || times > s.Times-leastPadding {
+		return
+	}
+	if !isLine {
+		c.Warnf(s.first, "%q is empty or zero from t=%d on, and was cut there", s.Name, s.FirstT+times)
+	}
+	s.rearrange(times, func(_, i int) (int, float64) { return i, 1 })
+}
+
+// filled counts the slices up to the last that is neither empty nor zero.
+func (s *series) filled() (times int) {
+	for row := 0; row < s.Configs() && times < s.Times; row++ {
+		values := s.Row(row)
+		for t := times; t < s.Times; t++ {
+			if math.Abs(values[t]) > 0 {
+				times = t + 1
 			}
 		}
 	}
-	if times >= leastPadding && times <= s.Times-leastPadding {
-		c.Warnf(s.first, "%q is empty or zero from t=%d on, and was cut there", s.Name, s.FirstT+times)
-		s.rearrange(times, func(_, i int) (int, float64) { return i, 1 })
-	}
+	return times
 }
