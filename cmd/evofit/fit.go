@@ -30,6 +30,8 @@ override it. 'evofit inspect --job' writes one.`,
   evofit fit mesons.h5 --select 'rho*' --each     each rho correlator on its own
   evofit fit mesons.h5 --channel '{m}={m}.*'      a channel for each name before the dot
   evofit fit jpsi.txt --matrix 'V.{i}{j}'         a matrix with factorised amplitudes
+  evofit fit ff.h5 --three-point '3ptT{T}' --source etas --sink Ds
+                                                  matrix elements between two hadrons
   srun evofit fit campaign.toml --out campaign    a job file, on every node of a Slurm job`,
 		Args: needArguments("data files or a job file"),
 		RunE: func(cmd *cobra.Command, paths []string) error {

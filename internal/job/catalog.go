@@ -32,6 +32,11 @@ func (j *Job) read(budget, threads int, warn func(string)) (*catalog, error) {
 	if err != nil {
 		return nil, err
 	}
+	for _, c := range cat.channels {
+		if err := cmp.Or(c.unpaired, c.checkTimeOrigins()); err != nil {
+			return nil, err
+		}
+	}
 	largest := slices.MaxFunc(cat.channels, func(a, b *channel) int { return a.size() - b.size() })
 	return cat, raw.Place{File: largest.place()}.Room(workingCopies * 8 * int64(largest.size()))
 }

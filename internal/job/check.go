@@ -49,7 +49,8 @@ func (j *Job) examineEarly(from *cache.Source, correlators []sample.Correlator, 
 		if !slices.Contains(byRule[i], from) {
 			continue
 		}
-		for _, c := range j.apply(&j.rules[i], []*cache.Source{from}, map[pattern.Pattern]bool{}) {
+		channels, _ := j.apply(&j.rules[i], []*cache.Source{from}, map[pattern.Pattern]bool{})
+		for _, c := range channels {
 			j.configureChannel(c, map[pattern.Pattern]bool{})
 			if loaded, err := c.fill(map[*cache.Source][]sample.Correlator{from: correlators}); err == nil {
 				if found, err := examine(loaded, true); err == nil {

@@ -46,6 +46,7 @@ func (c *channel) configure(entries []entry, flags Layer, used map[pattern.Patte
 	}
 	c.options = resolve(append(slices.Clip(layers), flags)...)
 	c.options.fit.Matrix = c.captures.Expand(c.options.fit.Matrix)
+	c.settleThreePoint()
 	for _, m := range c.members {
 		own := slices.Clip(layers)
 		for _, override := range overrides {

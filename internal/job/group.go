@@ -19,6 +19,10 @@ type channel struct {
 	options  options
 	// remarks say how its configurations were paired with others.
 	remarks []string
+	// endNames gives, by the text of --source and --sink, the members that those found.
+	endNames map[string]string
+	// unpaired is set if a three-point fit lacks one list of configurations.
+	unpaired error
 }
 
 // member is a correlator of a channel: one of a file, or the average of several.
@@ -54,7 +58,11 @@ func (j *Job) group(byRule [][]*cache.Source) ([]*channel, error) {
 	var channels []*channel
 	matched := map[pattern.Pattern]bool{}
 	for i := range j.rules {
-		channels = append(channels, j.apply(&j.rules[i], byRule[i], matched)...)
+		made, err := j.apply(&j.rules[i], byRule[i], matched)
+		if err != nil {
+			return nil, err
+		}
+		channels = append(channels, made...)
 	}
 	if err := j.checkMatched(byRule, matched, len(channels)); err != nil {
 		return nil, err
@@ -74,7 +82,10 @@ func (j *Job) group(byRule [][]*cache.Source) ([]*channel, error) {
 }
 
 // apply returns the channels of one rule, and notes the patterns that matched.
-func (j *Job) apply(rule *entry, sources []*cache.Source, matched map[pattern.Pattern]bool) []*channel {
+func (j *Job) apply(rule *entry, sources []*cache.Source, matched map[pattern.Pattern]bool) ([]*channel, error) {
+	if rule.threePoint != nil {
+		return j.applyThreePoint(rule, sources, matched)
+	}
 	type key struct {
 		name string
 		// from is nil where the rule gives the name: only such a channel spans data sets.
@@ -105,7 +116,7 @@ func (j *Job) apply(rule *entry, sources []*cache.Source, matched map[pattern.Pa
 	if rule.each {
 		qualifyRepeats(channels, func(c *channel) (*string, *cache.Source) { return &c.name, c.sources[0] })
 	}
-	return channels
+	return channels, nil
 }
 
 func (c *channel) add(r route, p part) {

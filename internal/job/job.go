@@ -54,6 +54,10 @@ type entry struct {
 	averages    []average
 	settings    Layer
 	correlators []correlatorEntry
+	// threePoint is nil unless a rule's own settings ask for three-point fits. possibleThreePoints
+	// adds those that adjustments ask for, which are not known until its channels are.
+	threePoint          *threePoint
+	possibleThreePoints []*threePoint
 }
 
 // correlatorEntry holds the settings of the correlators that match a pattern.
@@ -181,6 +185,7 @@ func (j *Job) completeRules() error {
 		if rule.averages == nil {
 			rule.averages = j.top.averages
 		}
+		j.findThreePoints(rule)
 		if len(rule.data) == 0 {
 			return fmt.Errorf(`%sno data are named; add data = "FILE" to the job file, or name the files after it`, rule.place)
 		}

@@ -79,8 +79,12 @@ func (cat *catalog) pair(warn func(string)) {
 		sets.share(all[from:to], leastSharedInChannel, func(_, _ *holder) bool { return true })
 	}
 	sets.share(all, leastSharedInRun, func(a, b *holder) bool { return a.source == b.source || len(a.set.ids) == len(b.set.ids) })
+	findUnpaired(all)
 	said, told := map[string]bool{}, map[*channel]bool{}
 	remark := func(h *holder, format string, args ...any) {
+		if h.channel.unpaired != nil {
+			return
+		}
 		message := fmt.Sprintf(format, args...)
 		if !told[h.channel] {
 			told[h.channel], h.channel.remarks = true, append(h.channel.remarks, message)
@@ -98,6 +102,26 @@ func (cat *catalog) pair(warn func(string)) {
 		}
 		if h.shared != nil || h.apart != "" {
 			clear(cat.examined[h.source])
+		}
+	}
+}
+
+// findUnpaired marks the three-point fits whose correlators would be taken as independent. A matrix
+// element is a ratio of them, so its error would be wrong.
+func findUnpaired(all []*holder) {
+	firstOfChannel := map[*channel]*holder{}
+	for _, h := range all {
+		c := h.channel
+		if c.rule.threePoint == nil || c.unpaired != nil {
+			continue
+		}
+		first := cmp.Or(firstOfChannel[c], h)
+		firstOfChannel[c] = first
+		pairedInOrder := h.set.label != "" && h.set.origin == "" && len(h.set.ids) == len(first.set.ids)
+		if h.set != first.set && h.set.numbering == first.set.numbering && !pairedInOrder {
+			c.unpaired = fmt.Errorf("%s has %d configurations and %s has %d, of which they share %d; a three-point fit needs the same ones in all, "+
+				"so give those, or one --ensemble label if equally many are only numbered differently",
+				first.part, len(first.own.IDs), h.part, len(h.own.IDs), len(gather.Shared(first.own.IDs, h.own.IDs)))
 		}
 	}
 }

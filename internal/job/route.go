@@ -16,6 +16,8 @@ type route struct {
 	name     string
 	averaged bool
 	sign     float64
+	// line marks a three-point function.
+	line     bool
 	captures pattern.Captures
 	// via lists the patterns that matched on the way.
 	via []pattern.Pattern
@@ -26,7 +28,11 @@ func (j *Job) routes(rule *entry, set, name string) []route {
 	var kept []route
 	for _, r := range averageRoutes(rule.averages, set, name) {
 		r.captures = pattern.Captures{pattern.File: set}
-		if r.pass(j.top.patterns, set) && r.pass(rule.patterns, set) {
+		wanted := r.pass(j.top.patterns, set) && r.pass(rule.patterns, set)
+		if rule.threePoint != nil {
+			wanted = rule.threePoint.wants(&r, set, wanted)
+		}
+		if wanted {
 			kept = append(kept, r)
 		}
 	}
@@ -89,6 +95,7 @@ func (j *Job) sources() (all []*cache.Source, byRule [][]*cache.Source, err erro
 				from.Wanted = func(name string) bool {
 					return slices.ContainsFunc(readers[from], func(rule *entry) bool { return j.routes(rule, set.Name, name) != nil })
 				}
+				from.Options.SinkTime = func(name string) (int, bool) { return sinkTimeAmong(readers[from], set.Name, name) }
 				byKey[key], all = from, append(all, from)
 			}
 			from.Options.KeepImaginary = from.Options.KeepImaginary || options.KeepImaginary

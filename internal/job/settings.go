@@ -33,7 +33,7 @@ type reading struct {
 }
 
 func (o options) validate() error {
-	return errors.Join(o.format().Validate(), o.fit.Validate(), o.search.Validate())
+	return errors.Join(o.format().Validate(), o.fit.Validate(), checkThreePoint(o.fit), o.search.Validate())
 }
 
 func (o options) format() format.Options {
@@ -71,6 +71,7 @@ func Sections() []Section {
 	return []Section{
 		{"Reading", readingSettings},
 		{"Model", modelSettings},
+		{"Three-point functions", threePointSettings},
 		{"Fit range", rangeSettings},
 		{"Errors", errorSettings},
 		{"Search", searchSettings},
@@ -122,8 +123,17 @@ var modelSettings = []Setting{
 		set: field(optional(integer(0)), func(o *options) **int { return &o.fit.T0 })},
 	{Key: "td", Usage: "the later time `N` of the GEVP (default: from the data)",
 		set: field(optional(integer(1)), func(o *options) **int { return &o.fit.TD })},
-	{Key: "prior", Usage: "a Gaussian `PRIOR` such as 'E0=0.41(2)', or on Eo0 or Eb0 for an oscillating or backward state", List: true,
+	{Key: "prior", Usage: "a Gaussian `PRIOR` such as 'E0=0.41(2)', on Eo0 or Eb0 for an oscillating or backward state, or on Ds.E1 for the --sink Ds", List: true,
 		set: listField(priors, func(o *options) *[]fit.Prior { return &o.fit.Priors })},
+}
+
+var threePointSettings = []Setting{
+	{Key: "three-point", Usage: "find matrix elements in the names that match `PATTERN`, such as '{current}_T{T}', where {T} is the sink time",
+		set: field(text, func(o *options) *string { return &o.fit.ThreePoint })},
+	{Key: "source", Usage: "the two-point function `NAME` of the hadron at t=0; a placeholder, as in 'pi_p{p}', makes a channel for each value",
+		set: field(text, func(o *options) *string { return &o.fit.Source })},
+	{Key: "sink", Usage: "the two-point function `NAME` of the hadron at t=T (default: the source)",
+		set: field(text, func(o *options) *string { return &o.fit.Sink })},
 }
 
 var rangeSettings = []Setting{
@@ -169,7 +179,7 @@ var searchSettings = []Setting{
 // InspectSections lists the settings that change what Inspect sees.
 func InspectSections() []Section {
 	period := modelSettings[slices.IndexFunc(modelSettings, func(s Setting) bool { return s.Key == "period" })]
-	return []Section{{"Reading", append(slices.Clip(readingSettings), period)}}
+	return []Section{{"Reading", append(slices.Clip(readingSettings), period)}, {"Three-point functions", threePointSettings}}
 }
 
 func allSettings() []Setting {

@@ -48,6 +48,9 @@ func writeSuggestions(file *strings.Builder, c inspect.ChannelFacts) {
 	if c.Matrix != "" {
 		fmt.Fprintf(file, "# matrix = %s\n", quoted(c.Matrix))
 	}
+	if c.ThreePoint != "" {
+		fmt.Fprintf(file, "# three-point = %s\n# source = %s  # and sink, if that is another hadron\n", quoted(c.ThreePoint), quoted(first.Name))
+	}
 	if first.Symmetry == "none" && first.Period == 0 {
 		fmt.Fprintf(file, "# period = %d  # if the data are folded\n", 2*first.LastT)
 	}

@@ -50,8 +50,8 @@ func offers(sources []*cache.Source, p pattern.Pattern) bool {
 	})
 }
 
-func unmatched(place string, p pattern.Pattern, sources []*cache.Source) error {
-	var names, files []string
+// offered lists the names of all correlators that the sources hold, and the sources' own.
+func offered(sources []*cache.Source) (names, files []string) {
 	for _, from := range sources {
 		names = append(names, from.Offered...)
 		if !slices.Contains(files, from.String()) {
@@ -59,7 +59,11 @@ func unmatched(place string, p pattern.Pattern, sources []*cache.Source) error {
 		}
 	}
 	slices.Sort(names)
-	names = slices.Compact(names)
+	return slices.Compact(names), files
+}
+
+func unmatched(place string, p pattern.Pattern, sources []*cache.Source) error {
+	names, files := offered(sources)
 	if offers(sources, p) {
 		return fmt.Errorf("%severy correlator that matches %q is left out by another pattern, or has become part of an average", place, p.String())
 	}

@@ -134,33 +134,41 @@ func digitsOr(digits string, otherwise int) int {
 }
 
 var (
-	priorName = regexp.MustCompile(`^E(b?o?)(\d{1,3})=(.*)$`)
-	plusMinus = regexp.MustCompile(`^(.+?)(?:\+-|\+/-|±)(.+)$`)
+	priorHadron = regexp.MustCompile(`^(.+)\.(E[^.=]*=[^=]*)$`)
+	priorName   = regexp.MustCompile(`^E(b?o?)(\d{1,3})=(.*)$`)
+	plusMinus   = regexp.MustCompile(`^(.+?)(?:\+-|\+/-|±)(.+)$`)
 )
 
 func priors(values []string) ([]fit.Prior, error) {
 	var all []fit.Prior
 	for _, value := range values {
+		hadron := ""
+		if parts := priorHadron.FindStringSubmatch(value); parts != nil {
+			hadron, value = strings.TrimSpace(parts[1]), parts[2]
+		}
 		parts := priorName.FindStringSubmatch(strings.Join(strings.Fields(value), ""))
 		if parts == nil {
-			return nil, errors.New("write a prior as 'E0=0.41(2)' or 'E1=1.0+-0.3', with Eo0, Eo1 for oscillating states and Eb0 for backward ones")
+			return nil, errors.New("write a prior as 'E0=0.41(2)' or 'E1=1.0+-0.3', with Eo0, Eo1 for oscillating states and Eb0 for backward ones, " +
+				"or as 'Ds.E1=1.7(1)' for one hadron of a three-point fit")
 		}
 		mean, width, ok := estimate(parts[3])
 		if !ok || mean <= 0 || width <= 0 {
 			return nil, fmt.Errorf("%q must be a positive energy with a width, such as 0.41(2) or 1.0+-0.3", parts[3])
 		}
-		prior := fit.Prior{Level: digitsOr(parts[2], 0), Oscillating: strings.Contains(parts[1], "o"), Mean: mean, Width: width}
+		prior := fit.Prior{Level: digitsOr(parts[2], 0), Oscillating: strings.Contains(parts[1], "o"), Mean: mean, Width: width, Hadron: hadron}
 		if strings.Contains(parts[1], "b") {
 			prior.Spectrum = 1
 		}
-		if slices.ContainsFunc(all, func(p fit.Prior) bool {
-			return p.Level == prior.Level && p.Oscillating == prior.Oscillating && p.Spectrum == prior.Spectrum
-		}) {
+		if slices.ContainsFunc(all, func(p fit.Prior) bool { return p.Hadron == hadron && sameLevel(p, prior) }) {
 			return nil, fmt.Errorf("there is already a prior on E%s%s", parts[1], parts[2])
 		}
 		all = append(all, prior)
 	}
 	return all, nil
+}
+
+func sameLevel(a, b fit.Prior) bool {
+	return a.Level == b.Level && a.Oscillating == b.Oscillating && a.Spectrum == b.Spectrum
 }
 
 // estimate reads "0.41+-0.02" or "0.41(2)".

@@ -134,6 +134,16 @@ func (c Captures) Expand(template string) string {
 	})
 }
 
+// Placeholders lists those of a pattern or a template, without their braces and each once.
+func Placeholders(text string) (keys []string) {
+	for _, token := range placeholder.FindAllString(text, -1) {
+		if !slices.Contains(keys, inside(token)) {
+			keys = append(keys, inside(token))
+		}
+	}
+	return keys
+}
+
 // CheckTemplate refuses a name with a placeholder that one of its patterns would not fill.
 func CheckTemplate(template string, patterns []Pattern) error {
 	for _, token := range placeholder.FindAllString(template, -1) {

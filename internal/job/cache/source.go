@@ -30,6 +30,8 @@ type Source struct {
 	Identities []*gather.Identity
 	// Sizes counts the numbers of each.
 	Sizes []int
+	// TimeOrigins says how each came by its t = 0.
+	TimeOrigins []gather.TimeOrigin
 	// Imaginary gives the place of a correlator's imaginary part among the source's data, if it was kept.
 	Imaginary map[int]int
 	Roles     []interpret.Finding
@@ -78,6 +80,7 @@ func (s *Source) readFirst() ([]sample.Correlator, error) {
 			own.Counted = c.Configs()
 		}
 		s.Names, s.Sizes, s.Identities = append(s.Names, c.Name), append(s.Sizes, len(c.Values)), append(s.Identities, &own)
+		s.TimeOrigins = append(s.TimeOrigins, c.TimeOrigin)
 		if last := s.Identities[max(0, i-1)]; last.Counted == own.Counted && last.Origin == own.Origin && slices.Equal(last.IDs, own.IDs) {
 			s.Identities[i] = last
 		}

@@ -23,8 +23,9 @@ type Inspection struct {
 type ChannelFacts struct {
 	Name  string   `json:"name"`
 	Files []string `json:"files"`
-	// Matrix is a value for --matrix that the correlators' names suggest.
+	// Matrix and ThreePoint are values for --matrix and --three-point that the correlators' names suggest.
 	Matrix      string            `json:"matrix,omitempty"`
+	ThreePoint  string            `json:"three_point,omitempty"`
 	Correlators []CorrelatorFacts `json:"correlators"`
 	// Roles says what each axis, column or part of a name was taken for, and why.
 	Roles []interpret.Finding `json:"roles"`
@@ -43,6 +44,8 @@ type CorrelatorFacts struct {
 	// Symmetry is "cosh", "sinh" or "none".
 	Symmetry string `json:"symmetry"`
 	Period   int    `json:"period,omitempty"`
+	// SinkTime is that of a three-point function.
+	SinkTime int `json:"sink_time,omitempty"`
 	// SignalToNoise is the largest mean/error of any slice after folding. SignalEnd is the last
 	// time before the signal fades, and nil without one.
 	SignalToNoise float64  `json:"signal_to_noise"`
@@ -60,24 +63,27 @@ func Describe(c sample.Correlator, period int, resampled string) CorrelatorFacts
 		Name: c.Name, FirstT: c.FirstT, LastT: c.LastT(), Period: symmetry.Period,
 		Symmetry: map[int]string{1: "cosh", -1: "sinh", 0: "none"}[symmetry.Sign],
 	}
-	folded := c.Fold(symmetry)
-	facts.measureSignal(folded)
+	facts.measure(c, c.Fold(symmetry), resampled)
+	return facts
+}
+
+func (f *CorrelatorFacts) measure(c, folded sample.Correlator, resampled string) {
+	f.measureSignal(folded)
 	if resampled != "" {
-		facts.Remarks = []string{fmt.Sprintf("%d %s samples", c.Configs(), resampled)}
+		f.Remarks = []string{fmt.Sprintf("%d %s samples", c.Configs(), resampled)}
 	} else if c.Gaussian {
-		facts.Remarks = []string{"means with errors"}
+		f.Remarks = []string{"means with errors"}
 	}
 	if c.Gaussian {
-		return facts
+		return
 	}
-	facts.Configurations = c.Configs()
+	f.Configurations = c.Configs()
 	if len(c.Replicas) > 1 {
-		facts.Remarks = append(facts.Remarks, fmt.Sprintf("%d replicas", len(c.Replicas)))
+		f.Remarks = append(f.Remarks, fmt.Sprintf("%d replicas", len(c.Replicas)))
 	}
 	if folded.Times > 0 {
-		facts.measureHistory(folded)
+		f.measureHistory(folded)
 	}
-	return facts
 }
 
 // measureSignal ends the signal by the fit's own rule.

@@ -28,13 +28,20 @@ func (in Inspection) Print(w io.Writer) error {
 			fmt.Fprintf(table, "  %s\n", strings.Join(f.cells(), "\t"))
 		}
 		if c.Matrix != "" {
-			fmt.Fprintf(table, "  The names form a matrix: try --matrix '%s'\n", strings.ReplaceAll(printable.Line(c.Matrix), "'", `'\''`))
+			fmt.Fprintf(table, "  The names form a matrix: try --matrix %s\n", shellWord(c.Matrix))
+		}
+		if c.ThreePoint != "" {
+			fmt.Fprintf(table, "  Some end at a time in their name: try --three-point %s with --source and --sink\n", shellWord(c.ThreePoint))
 		}
 		if i == 0 || c.Place != in.Channels[i-1].Place {
 			printRoles(table, c.Roles, "How it was read:")
 		}
 	}
 	return table.Flush()
+}
+
+func shellWord(text string) string {
+	return "'" + strings.ReplaceAll(printable.Line(text), "'", `'\''`) + "'"
 }
 
 func printRoles(w io.Writer, roles []interpret.Finding, heading string) {
