@@ -29,6 +29,8 @@ type distributions struct {
 	// Energies is in the order of the states.
 	Energies []histogram `json:"energies"`
 	Chi2Dof  histogram   `json:"chi2_dof"`
+	// MatrixElements holds those of the ground states, one for each current.
+	MatrixElements []histogram `json:"matrix_elements,omitempty"`
 }
 
 func (*Fit) kind() string { return kindFit }
@@ -49,6 +51,7 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 	r.Warnings, r.Notes, r.States = orEmpty(r.Warnings), orEmpty(r.Notes), orEmpty(r.States)
 	r.Correlators = edited(r.Correlators, func(c *fit.CorrelatorFit) { c.Terms = orEmpty(c.Terms) })
 	r.Operators = edited(r.Operators, func(o *fit.OperatorFit) { o.Terms = orEmpty(o.Terms) })
+	r.Currents = edited(r.Currents, func(c *fit.Current) { c.Lines = orEmpty(c.Lines) })
 	r.Forms = edited(r.Forms, func(w *fit.WeighedForm) { w.Levels = orEmpty(w.Levels) })
 	if s := &r.Search; s.Generations > 0 || len(s.History)+len(s.Islands) > 0 {
 		withStates := func(m *fit.Milestone) { m.States = orEmpty(m.States) }
@@ -64,6 +67,11 @@ func (f *Fit) UnmarshalJSON(data []byte) error {
 	}
 	if f.GEVP != nil && len(f.GEVP.Levels) > len(f.States) {
 		return fmt.Errorf("the GEVP has %d levels of %d states", len(f.GEVP.Levels), len(f.States))
+	}
+	for _, e := range f.MatrixElements {
+		if min(e.SourceState, e.SinkState) < 0 || max(e.SourceState, e.SinkState) >= len(f.States) {
+			return fmt.Errorf("%q has a matrix element between the states %d and %d of %d", e.Current, e.SourceState, e.SinkState, len(f.States))
+		}
 	}
 	for _, row := range slices.Concat(f.correlatorRows(), f.operatorRows()) {
 		for _, term := range row.terms {
@@ -89,10 +97,22 @@ func (f *Fit) operatorRows() []termRow {
 	return mapped(f.Operators, func(o fit.OperatorFit) termRow { return termRow{o.Name, o.Terms} })
 }
 
-// stateLabels counts each tower's states apart: E0, E1, ..., with an o for oscillating ones and a b for
-// backward ones.
+// stateLabels puts its hadron, if it has one, before each state's level, as --prior does: Ds.E1.
 func (f *Fit) stateLabels() []string {
-	counts := map[string]int{}
+	labels := f.levelLabels()
+	for i, s := range f.States {
+		if s.Hadron != "" {
+			labels[i] = s.Hadron + "." + labels[i]
+		}
+	}
+	return labels
+}
+
+// levelLabels counts the states of each hadron and tower apart: E0, E1, ..., with an o for oscillating
+// ones and a b for backward ones.
+func (f *Fit) levelLabels() []string {
+	type tower struct{ hadron, prefix string }
+	counts := map[tower]int{}
 	return mapped(f.States, func(s fit.State) string {
 		prefix := "E"
 		if s.Backward {
@@ -101,8 +121,9 @@ func (f *Fit) stateLabels() []string {
 		if s.Oscillating {
 			prefix += "o"
 		}
-		counts[prefix]++
-		return fmt.Sprint(prefix, counts[prefix]-1)
+		own := tower{s.Hadron, prefix}
+		counts[own]++
+		return fmt.Sprint(prefix, counts[own]-1)
 	})
 }
 
@@ -116,7 +137,7 @@ func (f *Fit) takeSamples() []array {
 	for _, row := range s.Failed {
 		failed[row] = true
 	}
-	f.Distributions = distributionsOf(s, failed)
+	f.Distributions = distributionsOf(s, failed, len(f.Currents))
 	arrays := []array{
 		{"central_energies", mapped(f.States, func(s fit.State) float64 { return s.Energy })},
 		{"energies", dense(s.Energies)},
@@ -126,23 +147,24 @@ func (f *Fit) takeSamples() []array {
 	if len(s.Amplitudes) > 0 && len(s.Amplitudes[0]) > 0 {
 		arrays = append(arrays, array{"amplitudes", dense(s.Amplitudes)})
 	}
+	if len(s.MatrixElements) > 0 && len(f.MatrixElements) > 0 {
+		arrays = append(arrays, array{"matrix_elements", dense(s.MatrixElements)})
+	}
 	return arrays
 }
 
-func distributionsOf(s fit.Samples, failed []bool) *distributions {
-	energies, chi2Dof := make([][]float64, len(s.Energies[0])), []float64(nil)
-	for k, row := range s.Energies {
-		if failed[k] {
-			continue
+func distributionsOf(s fit.Samples, failed []bool, currents int) *distributions {
+	histograms := func(rows [][]float64, width int) []histogram {
+		columns := make([][]float64, width)
+		for k, row := range rows[:min(len(rows), len(failed))] {
+			for i := 0; i < min(width, len(row)) && !failed[k]; i++ {
+				columns[i] = append(columns[i], row[i])
+			}
 		}
-		for state, energy := range row {
-			energies[state] = append(energies[state], energy)
-		}
-		if k < len(s.Chi2Dof) {
-			chi2Dof = append(chi2Dof, s.Chi2Dof[k])
-		}
+		return mapped(columns, histogramOf)
 	}
-	return &distributions{mapped(energies, histogramOf), histogramOf(chi2Dof)}
+	chi2Dof := mapped(s.Chi2Dof, func(value float64) []float64 { return []float64{value} })
+	return &distributions{histograms(s.Energies, len(s.Energies[0])), histograms(chi2Dof, 1)[0], histograms(s.MatrixElements, currents)}
 }
 
 func (f *Fit) chi2Dof() float64 { return perDof(f.Chi2, f.Dof) }
@@ -177,11 +199,14 @@ func (f *Fit) shown() *Fit {
 	}
 	shown.Correlators = edited(f.Correlators, func(c *fit.CorrelatorFit) { c.Terms = renumber(c.Terms) })
 	shown.Operators = edited(f.Operators, func(o *fit.OperatorFit) { o.Terms = renumber(o.Terms) })
+	shown.MatrixElements = slices.DeleteFunc(
+		edited(f.MatrixElements, func(e *fit.MatrixElement) { e.SourceState, e.SinkState = places[e.SourceState], places[e.SinkState] }),
+		func(e fit.MatrixElement) bool { return min(e.SourceState, e.SinkState) < 0 })
 	shown.Forms = edited(f.Forms, func(w *fit.WeighedForm) {
 		w.Levels = edited(w.Levels, func(l *fit.FormLevel) { l.State = slices.Index(shown.numbers, l.State) })
 	})
 	if d := f.Distributions; d != nil && len(d.Energies) == len(f.States) {
-		shown.Distributions = &distributions{mapped(shown.numbers, func(i int) histogram { return d.Energies[i] }), d.Chi2Dof}
+		shown.Distributions = &distributions{mapped(shown.numbers, func(i int) histogram { return d.Energies[i] }), d.Chi2Dof, d.MatrixElements}
 	}
 	return &shown
 }

@@ -17,8 +17,12 @@ const (
 
 func fitOverview(d *Document) []section {
 	fits := shownFits(d)
+	caption := "Energies are in lattice units. A question mark follows one that is unresolved."
+	if slices.ContainsFunc(fits, hasElements) {
+		caption += " In a three-point fit they are the source's, unless the heading names the sink."
+	}
 	return []section{
-		{Tables: []table{overviewTable(fits, d.Scale)}, Caption: "Energies are in lattice units. A question mark follows one that is unresolved."},
+		{Tables: []table{overviewTable(fits, d.Scale)}, Caption: caption},
 		{Figures: append(spectrumFigures(fits, d.Scale), chi2Histogram(fits)...)},
 	}
 }
@@ -26,15 +30,20 @@ func fitOverview(d *Document) []section {
 // overviewTable gives each channel's lowest states.
 func overviewTable(fits []*Fit, scale *Scale) table {
 	shown := []string{"E0", "E1"}
-	for _, partner := range []string{"Eo0", "Eb0"} {
+	for _, partner := range []string{"Eo0", "Eb0", sinkMark + "E0"} {
 		if slices.ContainsFunc(fits, func(f *Fit) bool {
-			i := slices.Index(f.stateLabels(), partner)
-			return i >= 0 && f.States[i].Resolved
+			i := slices.Index(f.overviewLabels(), partner)
+			return i >= 0 && (f.States[i].Resolved || secondHadron(f.States[i]))
 		}) {
 			shown = append(shown, partner)
 		}
 	}
-	t := table{Sortable: true, Headings: slices.Concat([]string{"channel", "status", "warnings", "correlators"}, shown)}
+	t := table{Sortable: true, Headings: []string{"channel", "status", "warnings", "correlators"}}
+	elements := slices.ContainsFunc(fits, hasElements)
+	if elements {
+		t.Headings = append(t.Headings, "V00")
+	}
+	t.Headings = append(t.Headings, shown...)
 	if scale != nil {
 		t.Headings = append(t.Headings, "E0 in MeV")
 	}
@@ -42,7 +51,10 @@ func overviewTable(fits []*Fit, scale *Scale) table {
 	for i, f := range fits {
 		row := []cell{channelCell(i, f.Name), statusCell(f.Status), countCell(len(f.Warnings))}
 		if len(f.States) > 0 {
-			row = append(row, countCell(len(f.Correlators)))
+			row = append(row, countCell(len(f.Correlators)+len(f.lineTable().Rows)))
+			if elements {
+				row = append(row, f.groundElementCell())
+			}
 			row = append(row, mapped(shown, func(label string) cell { return f.energyCell(label, nil) })...)
 			if scale != nil {
 				row = append(row, f.energyCell("E0", scale))
@@ -54,14 +66,30 @@ func overviewTable(fits []*Fit, scale *Scale) table {
 	return t
 }
 
+const sinkMark = "sink "
+
+// overviewLabels leave out the hadrons' names, so that channels share columns.
+func (f *Fit) overviewLabels() []string {
+	labels := f.levelLabels()
+	for i, s := range f.States {
+		if secondHadron(s) {
+			labels[i] = sinkMark + labels[i]
+		}
+	}
+	return labels
+}
+
 func (f *Fit) energyCell(label string, scale *Scale) cell {
-	i := slices.Index(f.stateLabels(), label)
+	i := slices.Index(f.overviewLabels(), label)
 	if i < 0 {
 		return cell{}
 	}
 	s := f.States[i]
-	c := estimateCell(scale.convert(s.Energy, s.Error))
-	if !s.Resolved {
+	return doubtedUnless(s.Resolved, estimateCell(scale.convert(s.Energy, s.Error)))
+}
+
+func doubtedUnless(resolved bool, c cell) cell {
+	if !resolved {
 		c.Text, c.Class = c.Text+"?", classFaint
 	}
 	return c

@@ -14,6 +14,7 @@ func (f *Fit) sections(scale *Scale) []section {
 		return []section{{Title: "Correlators", Figures: f.correlatorFigures()}}
 	}
 	return []section{
+		f.elementSection(),
 		{
 			Title: "Levels", Tables: []table{f.stateTable(scale, true)}, Figures: append([]figure.Figure{f.levelFigure(scale)}, f.unseenFigures()...),
 			Caption: "Energies carry their total error, the one to publish. An unresolved state may be a blend of " +
@@ -61,7 +62,7 @@ func (f *Fit) sharingFigure() []figure.Figure {
 	if len(rows) == 0 {
 		rows = f.correlatorRows()
 	}
-	if len(rows) < 2 {
+	if len(rows) < 2 || hasElements(f) {
 		return nil
 	}
 	slices.Reverse(rows)
@@ -107,9 +108,9 @@ func (f *Fit) distributionFigures() []figure.Figure {
 		return nil
 	}
 	var figures []figure.Figure
-	labels := f.stateLabels()
+	labels, levels := f.stateLabels(), f.levelLabels()
 	for _, i := range f.featured() {
-		figures = append(figures, distributionFigure(labels[i], "a"+labels[i], f.Distributions.Energies[i], f.States[i]))
+		figures = append(figures, distributionFigure(labels[i], "a"+levels[i], f.Distributions.Energies[i], f.States[i]))
 	}
 	chi2 := distributionFigure("χ²/dof", "χ²/dof", f.Distributions.Chi2Dof, fit.State{Energy: f.chi2Dof()})
 	chi2.Name = "resamples-chi2"
@@ -145,10 +146,11 @@ func (f *Fit) unseenFigures() []figure.Figure {
 	if u == nil || len(u.Energies) == 0 || len(u.Shares) != len(u.Energies) {
 		return nil
 	}
+	ground := max(0, slices.IndexFunc(f.States, func(s fit.State) bool { return s.Hadron == u.Correlator }))
 	percent := mapped(u.Shares, func(share float64) float64 { return 100 * share })
 	return []figure.Figure{{
 		Name: "unseen", Title: "A lighter state in " + u.Correlator,
-		X:      figure.Axis{Label: "aE", Max: f.States[0].Energy},
+		X:      figure.Axis{Label: "aE", Max: f.States[ground].Energy},
 		Y:      figure.Axis{Label: "largest amplitude, % of A0", Log: true},
 		Layers: []figure.Layer{{Mark: figure.Line, Label: "95% bound", X: u.Energies, Y: percent}},
 	}}

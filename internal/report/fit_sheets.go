@@ -23,6 +23,9 @@ func fitSheets(d *Document) map[string]table {
 		addPhases(sheets, fits)
 		sheets["overlaps.tex"] = termPaperTable(fits, "operator", "overlap", (*Fit).operatorRows)
 	}
+	if slices.ContainsFunc(fits, hasElements) {
+		sheets["matrix_elements.csv"], sheets["matrix_elements.tex"] = elementSheet(fits), elementPaperTable(fits)
+	}
 	return sheets
 }
 
@@ -79,9 +82,8 @@ func statePaperTable(fits []*Fit, scale *Scale) table {
 	t.Headings = append(t.Headings, "")
 	for _, f := range fits {
 		lead := []cell{textCell(f.Name), chi2Cell(f.Chi2, f.Dof)}
-		for i, label := range f.stateLabels() {
-			s := f.States[i]
-			row := slices.Concat(lead, []cell{labelCell(label), estimateCell(s.Energy, s.Error)})
+		for i, s := range f.States {
+			row := slices.Concat(lead, []cell{f.labelCell(i), estimateCell(s.Energy, s.Error)})
 			if scale != nil {
 				row = append(row, estimateCell(scale.convert(s.Energy, s.Error)))
 			}
@@ -95,11 +97,11 @@ func statePaperTable(fits []*Fit, scale *Scale) table {
 func termPaperTable(fits []*Fit, owner, quantity string, rows func(*Fit) []termRow) table {
 	t := table{Headings: []string{"channel", owner, "state", quantity, ""}}
 	for _, f := range fits {
-		channel, labels := textCell(f.Name), f.stateLabels()
+		channel := textCell(f.Name)
 		for _, row := range rows(f) {
 			name := textCell(row.name)
 			for _, term := range row.terms {
-				t.add(channel, name, labelCell(labels[term.State]), estimateCell(term.Amplitude, term.Error), f.caveatCell(f.States[term.State]))
+				t.add(channel, name, f.labelCell(term.State), estimateCell(term.Amplitude, term.Error), f.caveatCell(f.States[term.State]))
 				channel, name = cell{}, cell{}
 			}
 		}
@@ -115,7 +117,16 @@ func (f *Fit) caveatCell(s fit.State) cell {
 	return textCell(strings.TrimSuffix(string(f.Status)+", "+remarks(s), ", "))
 }
 
-func labelCell(label string) cell {
+// labelCell sets a state's level as a formula, and its hadron, which is a user's name, as text.
+func (f *Fit) labelCell(state int) cell {
+	c := levelCell(f.levelLabels()[state])
+	if hadron := f.States[state].Hadron; hadron != "" {
+		c.Text, c.math = f.stateLabels()[state], c.math+`(\mbox{`+latexText(hadron)+"})"
+	}
+	return c
+}
+
+func levelCell(label string) cell {
 	level := strings.TrimLeft(label, "Ebo")
 	if marks := label[1 : len(label)-len(level)]; marks != "" {
 		return cell{Text: label, math: `E^{\mathrm{` + marks + "}}_{" + level + "}"}

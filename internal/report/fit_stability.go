@@ -47,7 +47,7 @@ func (f *Fit) stabilityFigure(state int, x figure.Axis) figure.Figure {
 	})
 	return figure.Figure{
 		Name: "stability-" + label, Title: label, Layers: append(figure.Level(x.Min, x.Max, s.Energy, s.Error, figure.Neutral, ""), layers...),
-		X: x, Y: figure.Axis{Label: "a" + label, Min: s.Energy - reach, Max: s.Energy + reach},
+		X: x, Y: figure.Axis{Label: "a" + f.levelLabels()[state], Min: s.Energy - reach, Max: s.Energy + reach},
 	}
 }
 

@@ -15,7 +15,8 @@ var absent = cell{Text: "-", Class: classFaint}
 
 func (f *Fit) text(scale *Scale) string {
 	f = f.shown()
-	return paragraphs(append([]string{f.stateTable(scale, false).text()}, mapped(f.termTables(false), table.text)...)...)
+	tables := slices.Concat([]table{f.stateTable(scale, false)}, f.termTables(false), []table{f.lineTable()})
+	return paragraphs(append([]string{f.elementText()}, mapped(tables, table.text)...)...)
 }
 
 // stateTable lists the levels, in detail for the page and in brief for the terminal.
@@ -39,8 +40,7 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 			row = append(row, estimateCell(scale.convert(s.Energy, s.Error)))
 		}
 		if detailed {
-			interval := likeError(s.Interval[0], s.Error) + " to " + likeError(s.Interval[1], s.Error)
-			row = append(row, textCell(likeError(s.StatError, s.Error)), textCell(interval))
+			row = append(row, textCell(likeError(s.StatError, s.Error)), intervalCell(s.Interval, s.Error))
 		}
 		if searched {
 			row = append(row, percentCell(s.IslandShare))
@@ -48,6 +48,10 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 		t.add(edited(append(row, textCell(remarks(s))), func(c *cell) { c.Class = stateClass(s) })...)
 	}
 	return t
+}
+
+func intervalCell(interval [2]float64, err float64) cell {
+	return textCell(likeError(interval[0], err) + " to " + likeError(interval[1], err))
 }
 
 func percentCell(fraction float64) cell { return numberCell("%.0f%%", 100*fraction) }
@@ -118,21 +122,35 @@ func modelText(c fit.CorrelatorFit) string {
 
 // termHeadings names a quantity after each state: A0 and Ao0 belong to E0 and Eo0.
 func (f *Fit) termHeadings(symbol string) []string {
-	return mapped(f.stateLabels(), func(label string) string { return symbol + label[1:] })
+	levels, _ := f.termColumns()
+	return mapped(levels, func(label string) string { return symbol + label[1:] })
+}
+
+// termColumns gives each state its column. Two hadrons share theirs, since no correlator holds both.
+func (f *Fit) termColumns() (levels []string, columnOf []int) {
+	for _, label := range f.levelLabels() {
+		if !slices.Contains(levels, label) {
+			levels = append(levels, label)
+		}
+		columnOf = append(columnOf, slices.Index(levels, label))
+	}
+	return levels, columnOf
 }
 
 func (f *Fit) termCells(terms []fit.Term) []cell {
-	cells := slices.Repeat([]cell{absent}, len(f.States))
+	levels, columnOf := f.termColumns()
+	cells := slices.Repeat([]cell{absent}, len(levels))
 	largest := 0.0
 	for _, term := range terms {
 		largest = max(largest, math.Abs(term.Amplitude))
 	}
 	for _, term := range terms {
-		cells[term.State] = termCell(term)
+		c := &cells[columnOf[term.State]]
+		*c = termCell(term)
 		if !f.States[term.State].Resolved && term.Error > largest {
-			cells[term.State].Text = "unknown" // The data hardly bound it, so its digits would say nothing.
+			c.Text = "unknown" // The data hardly bound it, so its digits would say nothing.
 		}
-		cells[term.State].Class = stateClass(f.States[term.State])
+		c.Class = stateClass(f.States[term.State])
 	}
 	return cells
 }
@@ -149,12 +167,14 @@ func termCell(term fit.Term) cell {
 // formTable lists the heaviest forms.
 func (f *Fit) formTable() table {
 	const listed, leastWeight = 8, 0.005
-	t := table{Headings: []string{"weight", "tmin", "χ²/dof", "energies (o: oscillating)", ""}}
+	t := table{Headings: []string{"weight", "tmin", "χ²/dof", f.energiesHeading(), ""}}
 	for i, form := range f.Forms {
 		if !form.Best && (i >= listed || form.Weight < leastWeight) {
 			continue
 		}
-		energies := mapped(form.Levels, func(l fit.FormLevel) string { return withError(l.Energy, l.Error) + parityMark(l.Oscillating) })
+		energies := mapped(form.Levels, func(l fit.FormLevel) string {
+			return withError(l.Energy, l.Error) + f.towerMarks(l.Oscillating, l.Spectrum)
+		})
 		if form.TailSpacing != 0 {
 			energies = append(energies, fmt.Sprintf("and on in steps of %.2g", form.TailSpacing))
 		}
@@ -169,9 +189,11 @@ func (f *Fit) formTable() table {
 
 // runnerUpTable lists the distinct good fits that the search found after the best.
 func (f *Fit) runnerUpTable() table {
-	t := table{Headings: []string{"runner-up", "score", "χ²/dof", "energies (o: oscillating)"}}
+	t := table{Headings: []string{"runner-up", "score", "χ²/dof", f.energiesHeading()}}
 	for i, m := range f.Search.RunnersUp {
-		energies := mapped(m.States, func(s genome.State) string { return fmt.Sprintf("%.4g", s.Energy) + parityMark(s.Oscillating) })
+		energies := mapped(m.States, func(s genome.State) string {
+			return fmt.Sprintf("%.4g", s.Energy) + f.towerMarks(s.Oscillating, s.Spectrum)
+		})
 		t.add(countCell(i+1), numberCell("%.2f", m.Score), chi2Cell(m.Chi2, m.Dof), textCell(strings.Join(energies, ", ")))
 	}
 	return t
@@ -179,11 +201,24 @@ func (f *Fit) runnerUpTable() table {
 
 func chi2Cell(chi2 float64, dof int) cell { return textCell(fmt.Sprintf("%.1f/%d", chi2, dof)) }
 
-func parityMark(oscillating bool) string {
-	if oscillating {
-		return " o"
+// secondHadron says that a state is the sink's, where that is not the source.
+func secondHadron(s fit.State) bool { return s.Hadron != "" && s.Spectrum != 0 }
+
+func (f *Fit) energiesHeading() string {
+	if slices.ContainsFunc(f.States, secondHadron) {
+		return "energies (′: the sink's, o: oscillating)"
 	}
-	return ""
+	return "energies (o: oscillating)"
+}
+
+func (f *Fit) towerMarks(oscillating bool, spectrum uint8) (marks string) {
+	if spectrum != 0 && slices.ContainsFunc(f.States, secondHadron) {
+		marks = "′"
+	}
+	if oscillating {
+		marks += " o"
+	}
+	return marks
 }
 
 func (f *Fit) statisticsTable() table {
