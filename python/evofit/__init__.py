@@ -17,6 +17,7 @@ from ._run import FitError
 from ._run import run as _run
 from ._spectrum import Spectrum
 from ._spectrum_data import staged as _staged
+from ._three_point import MatrixElement
 
 __all__ = [
     "Channel",
@@ -24,6 +25,7 @@ __all__ = [
     "EvofitWarning",
     "FitError",
     "InputError",
+    "MatrixElement",
     "Result",
     "Samples",
     "Spectrum",
@@ -41,7 +43,8 @@ def fit(data: object, **options: object) -> Result[Channel]:
     array of gvars over time, or a dict of them: means with their covariance.
 
     Each option is a flag of `evofit fit`, with `_` for `-`: `tmin=3`, `first_t=1`, `each=True`,
-    `select=["Ds", "etas"]`, `channel={"pion": "pi.*"}`, `axes="i,j,cfg,t"`.
+    `select=["Ds", "etas"]`, `channel={"pion": "pi.*"}`, `axes="i,j,cfg,t"`,
+    `three_point="3ptT{T}", source="etas", sink="Ds"`.
     `out="DIR"` keeps the result and its report.
 
     Raises InputError for bad data or options, and FitError if a channel or the run fails.

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ._errors import EvofitError
 from ._gvars import Floats, Resamples
+from ._three_point import MatrixElement, matrix_elements
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Samples:
     amplitudes: dict[str, Floats]
     chi2_dof: Floats
     good: NDArray[np.bool_]
+    matrix_elements: Floats
 
 
 class Channel:
@@ -28,7 +30,8 @@ class Channel:
 
     After a GEVP its levels come first. `overlaps` and `overlap_errors` are by operator of a matrix.
     `amplitudes` and `amplitude_errors` are by correlator, and hold 0 for a state that the
-    correlator lacks. `document` is the channel's entry in result.json.
+    correlator lacks. After a three-point fit, `hadrons` names each state's two-point function, and
+    `matrix_elements` starts with those of the ground states. `document` is the channel's entry in result.json.
     """
 
     def __init__(self, entry: dict[str, Any], arrays: dict[str, NDArray[Any]], resamples: Resamples) -> None:
@@ -47,6 +50,8 @@ class Channel:
         self.resolved: NDArray[np.bool_] = self._of_states("resolved", bool)
         self.backward: NDArray[np.bool_] = self._of_states("backward", bool)
         self.spare: NDArray[np.bool_] = self._of_states("spare", bool)
+        self.hadrons: NDArray[np.str_] = np.array([state.get("hadron", "") for state in entry["states"]], dtype=str)
+        self.matrix_elements: list[MatrixElement] = matrix_elements(entry)
         self.overlaps: dict[str, NDArray[Any]] = {}
         self.overlap_errors: dict[str, Floats] = {}
         for operator in entry.get("operators", []):
@@ -62,7 +67,7 @@ class Channel:
 
     @property
     def samples(self) -> Samples:
-        """The energies, amplitudes and χ²/dof of every resample."""
+        """The energies, amplitudes, matrix elements and χ²/dof of every resample."""
         if not self.energies.size:
             raise EvofitError(f"channel {self.name!r} has no states; its status is {self.status}")
         if not self._arrays:
@@ -70,11 +75,13 @@ class Channel:
         if not np.array_equal(self._arrays["central_energies"], self.energies):
             raise EvofitError(f"the samples of channel {self.name!r} are from another run; fit it again")
         good = ~self._arrays["failed"]
+        elements = self._arrays["matrix_elements"] if self.matrix_elements else np.empty((len(good), 0))
         return Samples(
             energies=np.where(good[:, None], self._arrays["energies"], np.nan),
             amplitudes=self._by_correlator(np.where(good[:, None], self._arrays["amplitudes"], np.nan)),
             chi2_dof=np.where(good, self._arrays["chi2_dof"], np.nan),
             good=good,
+            matrix_elements=np.where(good[:, None], elements, np.nan),
         )
 
     def energy_gvars(self) -> NDArray[Any]:
@@ -89,6 +96,16 @@ class Channel:
             name: self._resamples.gvars(self.amplitudes[name], self.amplitude_errors[name], rows, samples.good)
             for name, rows in samples.amplitudes.items()
         }
+
+    def matrix_element_gvars(self) -> dict[str, dict[str, Any]]:
+        """By current and label, as in ["3pt"]["V00"], and correlated with every other gvar of this run."""
+        samples, elements = self.samples, self.matrix_elements
+        values, errors = np.array([e.value for e in elements]), np.array([e.error for e in elements])
+        gvars = self._resamples.gvars(values, errors, samples.matrix_elements, samples.good)
+        by_current: dict[str, dict[str, Any]] = {}
+        for element, made in zip(elements, gvars, strict=True):
+            by_current.setdefault(element.current, {})[element.label] = made
+        return by_current
 
     def _of_states(self, field: str, dtype: type) -> NDArray[Any]:
         return np.array([state.get(field, 0) for state in self.document["states"]], dtype=dtype)
@@ -112,7 +129,11 @@ class Channel:
     def __repr__(self) -> str:
         lines = [f"{self.name}: {self.status}, χ²/dof = {self.chi2:.1f}/{self.dof}, p = {self.p_value:.2g}"]
         for state in self.document["states"]:
-            remarks = " oscillating" * state["oscillating"] + " backward" * state.get("backward", False)
+            remarks = f" {state['hadron']}" if "hadron" in state else ""
+            remarks += " oscillating" * state["oscillating"] + " backward" * state.get("backward", False)
             remarks += " unresolved" * (not state["resolved"])
             lines.append(f"  {state['energy']:.6g} ± {state['error']:.2g}{remarks}")
+        for e in self.matrix_elements:
+            if e.resolved or e.label == "V00":
+                lines.append(f"  {e.current} {e.label} = {e.value:.6g} ± {e.error:.2g}{' unresolved' * (not e.resolved)}")
         return "\n".join(lines)
