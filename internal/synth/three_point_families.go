@@ -17,7 +17,7 @@ var threePointFamilies = []Family{
 }
 
 // nucleon has the errors of a good lattice calculation: on its 800 configurations, 0.002·exp(0.17 t)
-// of the two-point function, and a further 0.001·exp(0.25 T) of the three-point functions.
+// of the two-point function, and a further 0.001·exp(0.25 T) of V00·C2(T) in the three-point functions.
 func nucleon(l lottery) model {
 	const states, configurations, charge = 6, 800, 1.27
 	energies, amplitudes := []float64{0.5, 0.8}, []float64{1}
@@ -42,7 +42,7 @@ func nucleon(l lottery) model {
 	})
 	return model{
 		states: plain(energies...), signals: []Signal{{Nucleon, amplitudes}}, forward: true, growth: 0.17,
-		lines: &lines{currents: []Current{axial}, noise: 0.5, growth: 0.25, correlation: 0.7},
+		lines: &lines{currents: []Current{axial}, sizes: []float64{charge}, noise: 0.5, growth: 0.25, correlation: 0.7},
 		lattice: Options{
 			Period: 40, Configurations: configurations, Noise: 0.002 * math.Sqrt(configurations), TimeCorrelation: new(0.9),
 			SinkTimes: []int{6, 7, 8, 9, 10, 11, 12, 13, 14},

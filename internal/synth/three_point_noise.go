@@ -14,8 +14,8 @@ type lines struct {
 	currents []Current
 	// Its own noise is Options.Noise·noise·exp(growth·T), with the correlation^(|Δt|+|ΔT|).
 	noise, growth, correlation float64
-	// sizes, if not nil, holds for each current the matrix element that its own noise follows, so that
-	// a signal near 0 is as noisy as any. Otherwise it follows the signal.
+	// sizes holds for each current the matrix element that its own noise follows, so that a signal
+	// near 0 is as noisy as any.
 	sizes []float64
 	// outsideEnergy, if not 0, makes a line hold all time slices. Beyond the sink and before the source,
 	// the current makes a meson of this energy, with outside times the size of the matrix element.
@@ -97,12 +97,9 @@ func (l *lines) signal(truth Truth, current, t, sinkTime int) (mean, smooth, siz
 		return l.outside * size, l.outside * size, size
 	}
 	smooth, oscillating := truth.threePointParts(c, t, sinkTime)
-	switch ground := c.Elements[0]; {
-	case l.sizes == nil:
-		size = smooth
-	case len(truth.Correlators) == 1:
+	if ground := c.Elements[0]; len(truth.Correlators) == 1 {
 		size = l.sizes[current] * truth.smoothMean(0, sinkTime)
-	default:
+	} else {
 		size = l.sizes[current] * truth.smoothMean(0, t) * truth.smoothMean(1, sinkTime-t) /
 			math.Sqrt(truth.Correlators[0].Amplitudes[ground.SourceState]*truth.Correlators[1].Amplitudes[ground.SinkState])
 	}

@@ -66,6 +66,8 @@ func TestNucleonHasItsStatedNoise(t *testing.T) {
 	own := func(slice, sinkTime int) []float64 {
 		values := relative(Current{Name: "gA"}.Line(sinkTime), slice)
 		floats.Sub(values, relative(Nucleon, sinkTime))
+		truth := set.Truth
+		floats.Scale(truth.ThreePointMean(truth.ThreePoint.Currents[0], slice, sinkTime)/(1.27*truth.Mean(0, sinkTime)), values)
 		return values
 	}
 	for name, c := range map[string]struct{ got, want float64 }{
