@@ -5,6 +5,7 @@ package main
 import (
 	"flag"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 
@@ -24,7 +25,11 @@ func main() {
 	replicas := flag.Int("replicas", 400, "fits for each kind")
 	seed := flag.Uint64("seed", 1, "of the first replica")
 	bestForm := flag.Bool("paper", false, "in place of the defaults, take the lowest χ²/dof and bootstrap that form")
+	listBeyond := flag.Float64("list", math.Inf(1), "list the seeds whose V00 misses by more than so many errors")
 	flag.Parse()
+	// The other recipe has no way to fit three-point functions.
+	chosen := func(name string) bool { return flag.NArg() == 0 && !*bestForm || slices.Contains(flag.Args(), name) }
+	threePoint := slices.DeleteFunc(slices.Clone(calibrate.ThreePointKinds), func(k calibrate.ThreePointKind) bool { return !chosen(k.Name) })
 	var settings fit.Settings
 	if *bestForm {
 		settings = fit.Settings{Criterion: "chi2dof", Errors: "best"}
@@ -33,7 +38,7 @@ func main() {
 	if flag.NArg() > 0 {
 		kinds = nil
 		for _, family := range flag.Args() {
-			if family != synth.Ladder {
+			if family != synth.Ladder && family != textbookName && !slices.ContainsFunc(threePoint, func(k calibrate.ThreePointKind) bool { return k.Name == family }) {
 				kinds = append(kinds, calibrate.KindOf(family))
 			}
 		}
@@ -51,10 +56,7 @@ func main() {
 	}
 	run := func(family string, operators, replicas int) []calibrate.Trial {
 		trials, err := calibrate.Run(family, synth.Options{Seed: *seed, Operators: operators}, replicas, settings)
-		if err != nil {
-			fmt.Fprintln(os.Stderr, err)
-			os.Exit(2)
-		}
+		exitOn(err)
 		return trials
 	}
 	for _, kind := range kinds {
@@ -78,8 +80,24 @@ func main() {
 			report(fmt.Sprint("ladder of ", size), c.Failures())
 		}
 	}
+	if len(threePoint) > 0 {
+		fmt.Println(elementHeading)
+	}
+	for _, kind := range threePoint {
+		report(kind.Name, kind.Failures(printElementRow(kind, *seed, *replicas, *listBeyond)))
+	}
+	if chosen(textbookName) {
+		printTextbook(*seed, *replicas)
+	}
 	if failed {
 		os.Exit(1)
+	}
+}
+
+func exitOn(err error) {
+	if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(2)
 	}
 }
 
