@@ -55,6 +55,7 @@ func (s *surveyor) choose(ch spec.Channel, correlators []sample.Correlator) bool
 			return false
 		}
 		s.explain()
+		s.warnOfThreePoint(ch.Settings)
 	}
 	for _, d := range s.drafts {
 		s.choices.Readings = append(s.choices.Readings, d.Reading)
@@ -93,7 +94,7 @@ func (s *surveyor) readElements() {
 			continue
 		}
 		if !mayVanish && usable.Grows() {
-			s.Warn("%s is left out, because it grows with t where a two-point function decays; check --first-t, or leave it out with --select", e.Name)
+			s.Warn("%s is left out, because it grows with t where a two-point function decays. If it is a three-point function, %s; otherwise check --first-t, or leave it out with --select", e.Name, threePointAdvice)
 			leftOut = append(leftOut, e)
 			continue
 		}
