@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .measure import Bench, MissingData
 
-SECTIONS = ["jobs", "refit", "kernels", "profile", "campaign", "scaling"]
+SECTIONS = ["jobs", "three_point", "refit", "kernels", "profile", "campaign", "scaling"]
 
 
 def describe_machine() -> str:

@@ -16,7 +16,7 @@ from .measure import sample
 
 @dataclass
 class Job:
-    models: list[corrfitter.Corr2]
+    models: list[corrfitter.Corr2 | corrfitter.Corr3]
     samples: gvar.dataset.Dataset
     prior: Callable[[int], Any]  # for a number of states
     ladder: range
@@ -30,6 +30,7 @@ class Timing:
     ladder: float
     refit: float
     ground_state: gvar.GVar
+    parameters: gvar.BufferDict
 
 
 def time_job(job: Job, seconds: float) -> Timing:
@@ -43,7 +44,7 @@ def time_job(job: Job, seconds: float) -> Timing:
     ladder = time.process_time() - start
     resampled = (fitter.process_dataset(rows, job.models) for rows in gvar.dataset.bootstrap_iter(job.samples))
     refits = best.bootstrapped_fit_iter(n=1000, p0=guess, pdatalist=resampled)
-    return Timing(ladder, sample((refit.pmean for refit in refits), seconds)[0], best.p[job.gaps][0])
+    return Timing(ladder, sample((refit.pmean for refit in refits), seconds)[0], best.p[job.gaps][0], best.p)
 
 
 def read(path: Path, *tags: str) -> gvar.dataset.Dataset:
@@ -76,6 +77,33 @@ def ds(path: Path) -> Job:
 
     model = corrfitter.Corr2("Ds", tp=64, tmin=5, a=("a", "ao"), b=("a", "ao"), dE=("dE", "dEo"), s=(1, -1))
     return Job([model], read(path, "Ds"), prior, range(1, 5))
+
+
+def etas_to_ds(path: Path) -> Job:
+    """The joint fit of both two-point functions and the three-point functions at T = 15 and 16."""
+
+    def prior(n: int) -> dict[str, Any]:
+        return {
+            "log(a)": gvar.log(gvar.gvar(["0.3(3)"] * n)),
+            "log(dEa)": log_gaps("0.4(2)", n),
+            "log(b)": gvar.log(gvar.gvar(["0.3(3)"] * n)),
+            "log(dEb)": log_gaps("1.2(2)", n),
+            "log(bo)": gvar.log(gvar.gvar(["0.1(1)"] * n)),
+            "log(dEbo)": log_gaps("1.5(4)", n),
+            "Vnn": gvar.gvar([["0(1)"] * n] * n),
+            "Vno": gvar.gvar([["0(1)"] * n] * n),
+        }
+
+    b, gaps, signs = ("b", "bo"), ("dEb", "dEbo"), (1, -1)
+    models = [
+        corrfitter.Corr2("etas", tp=64, tmin=5, a="a", b="a", dE="dEa"),
+        corrfitter.Corr2("Ds", tp=64, tmin=5, a=b, b=b, dE=gaps, s=signs),
+        *(
+            corrfitter.Corr3(f"3ptT{T}", T=T, tmin=5, a="a", dEa="dEa", b=b, dEb=gaps, sb=signs, Vnn="Vnn", Vno="Vno")
+            for T in (15, 16)
+        ),
+    ]
+    return Job(models, read(path), prior, range(1, 5), svdcut=8e-5, gaps="dEa")
 
 
 def etab(path: Path) -> Job:
