@@ -15,11 +15,6 @@ import (
 // through the steps together. The first level stands for the channel in the search, and the others'
 // forms are found from their pilots.
 
-// diagonalised is the part of a setup that only a GEVP has.
-type diagonalised struct {
-	Diagonal *diagonal `json:"diagonal,omitempty"`
-}
-
 type diagonal struct {
 	Projection gevp.Projection `json:"projection"`
 	Levels     []levelChoices  `json:"levels"`
@@ -98,7 +93,7 @@ func surveyLevels(ch Channel, a series.Assembly, stretch float64) Setup {
 	if len(d.Levels) == 0 {
 		return Setup{choices: choices{Name: ch.Name, Notes: d.Remarks.Notes, Warnings: d.Remarks.Warnings}}
 	}
-	return Setup{d.Levels[0].Choices, diagonalised{d}}
+	return Setup{d.Levels[0].Choices, compounded{Diagonal: d}}
 }
 
 func newLevelsProblem(ch Channel, a series.Assembly, d *diagonal) (*Problem, error) {
@@ -125,7 +120,7 @@ func newLevelsProblem(ch Channel, a series.Assembly, d *diagonal) (*Problem, err
 			l.idlePriors = append(l.idlePriors, prior)
 		}
 	}
-	return &Problem{core: l.problems[0].core, levels: l}, nil
+	return &Problem{core: l.problems[0].core, compound: l}, nil
 }
 
 func (l *levels) plan(search Search) Plan {
@@ -136,18 +131,11 @@ func (l *levels) plan(search Search) Plan {
 	return plan
 }
 
-// ofLevels returns the plan of each level.
-func (plan Plan) ofLevels() []Plan {
-	first := plan
-	first.Higher = nil
-	return append([]Plan{first}, plan.Higher...)
-}
-
 func (l *levels) checkPlan(plan Plan) error {
 	if 1+len(plan.Higher) != len(l.problems) {
 		return errForeignPlan
 	}
-	for k, own := range plan.ofLevels() {
+	for k, own := range plan.ofParts() {
 		if err := l.problems[k].CheckPlan(own); err != nil {
 			return err
 		}
@@ -158,7 +146,7 @@ func (l *levels) checkPlan(plan Plan) error {
 // resample joins the levels' rows, each after its length.
 func (l *levels) resample(plan Plan, seed uint64, first, count int, search Searcher) Block {
 	block := Block{First: first, Rows: make([][]float64, count)}
-	for k, own := range plan.ofLevels() {
+	for k, own := range plan.ofParts() {
 		for j, row := range l.problems[k].Resample(own, seed, first, count, search).Rows {
 			block.Rows[j] = append(append(block.Rows[j], float64(len(row))), row...)
 		}

@@ -17,7 +17,7 @@ func (l *levels) summarize(plan Plan, blocks []Block) Result {
 	r := emptyResult(l.name, StatusOK, notes.Copy(l.Remarks.Notes, l.Remarks.Warnings))
 	var fits []*levelFit
 	var remarks, warnings digest
-	plans := plan.ofLevels()
+	plans := plan.ofParts()
 	for k, block := range l.split(blocks) {
 		own, name := l.problems[k].Summarize(plans[k], []Block{block}), l.problems[k].core.Series[0].Name
 		remarks.add(name, own.Notes)
@@ -99,16 +99,9 @@ func joinStates(r *Result, fits, ranked []*levelFit) (places [][]int) {
 	}
 	for k, f := range fits {
 		for m := range f.Correlators[0].Terms {
-			term := &f.Correlators[0].Terms[m]
-			term.State, term.Spare = places[k][m], m != f.own
+			f.Correlators[0].Terms[m].Spare = m != f.own
 		}
-		for _, form := range f.Forms {
-			for j, level := range form.Levels {
-				if level.State >= 0 {
-					form.Levels[j].State = places[k][level.State]
-				}
-			}
-		}
+		f.renumber(places[k])
 		r.Correlators, r.Forms = append(r.Correlators, f.Correlators[0]), append(r.Forms, f.Forms...)
 	}
 	slices.SortStableFunc(r.Forms, func(a, b WeighedForm) int { return cmp.Compare(b.Weight, a.Weight) })

@@ -1,7 +1,6 @@
 package fit
 
 import (
-	"cmp"
 	"errors"
 	"math"
 	"reflect"
@@ -12,7 +11,6 @@ import (
 	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/fit/internal/resample"
 	"github.com/evofit/evofit/fit/internal/score"
-	"github.com/evofit/evofit/fit/spec"
 	"github.com/evofit/evofit/genome"
 )
 
@@ -46,8 +44,10 @@ type planned struct {
 	IslandShares []float64 `json:"island_shares"`
 	// Tunings is empty if the rows are refits of the best form.
 	Tunings []*posterior.Tuning `json:"tunings,omitempty"`
-	// Higher holds the plans of a GEVP's levels after the first.
+	// Higher holds the plans of a GEVP's levels after the first, or that of a three-point fit's sink.
 	Higher []Plan `json:"higher,omitempty"`
+	// Window numbers that of a three-point fit, among those that it may have.
+	Window int `json:"window,omitempty"`
 }
 
 // ChainRows is the number of consecutive rows that come from one Markov chain, or 1 if there are no
@@ -59,23 +59,32 @@ func (plan Plan) ChainRows() int {
 	return dense.ChainRows(plan.Resamples)
 }
 
+// ofParts returns the plan of each problem of a compound.
+func (plan Plan) ofParts() []Plan {
+	first := plan
+	first.Higher = nil
+	return append([]Plan{first}, plan.Higher...)
+}
+
 // Plan refits what the islands found, explores the neighbouring forms and ranges, and tunes the
 // chains that start from them.
 func (p *Problem) Plan(search Search) Plan {
-	if p.levels != nil {
-		return p.levels.plan(search)
+	if p.compound != nil {
+		return p.compound.plan(search)
 	}
-	outcome := forms.Gather(p.core, search.Islands, search.Others)
-	plan := Plan{Resamples: resample.Count(p.core), planned: planned{Version: planVersion, Forms: outcome.Forms, Priors: outcome.Priors}}
-	plan.Summary, plan.IslandShares = summarizeSearch(search, outcome)
-	if p.wantsPosterior() {
-		plan.Tunings = p.sampler(plan).Tune(append(outcome.Forms[:1:1], outcome.RunnersUp...))
+	plan, starts := p.gather(search)
+	if p.core.WantsPosterior() {
+		plan.Tunings = p.sampler(plan).Tune(starts)
 	}
 	return plan
 }
 
-func (p *Problem) wantsPosterior() bool {
-	return cmp.Or(p.core.Settings.Errors, spec.ErrorsAverage) == spec.ErrorsAverage
+// gather returns a plan that has no chains yet, and the forms from which they may start.
+func (p *Problem) gather(search Search) (plan Plan, starts []forms.Form) {
+	outcome := forms.Gather(p.core, search.Islands, search.Others)
+	plan = Plan{Resamples: resample.Count(p.core), planned: planned{Version: planVersion, Forms: outcome.Forms, Priors: outcome.Priors}}
+	plan.Summary, plan.IslandShares = summarizeSearch(search, outcome)
+	return plan, append(outcome.Forms[:1:1], outcome.RunnersUp...)
 }
 
 // sampled is the sampler of a plan, which is known by the place of its best form.
@@ -131,8 +140,8 @@ var errForeignPlan = errors.New("the plan does not belong to this channel")
 
 // CheckPlan says why a plan that came from elsewhere cannot belong to this problem, if it cannot.
 func (p *Problem) CheckPlan(plan Plan) error {
-	if p.levels != nil {
-		return p.levels.checkPlan(plan)
+	if p.compound != nil {
+		return p.compound.checkPlan(plan)
 	}
 	if plan.Version != planVersion || len(plan.Forms) == 0 || plan.Resamples != resample.Count(p.core) || len(plan.IslandShares) != len(plan.Forms[0].States) {
 		return errForeignPlan

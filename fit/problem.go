@@ -12,16 +12,27 @@ import (
 // Problem is a channel's likelihood. It does not change once made, so goroutines may share it.
 type Problem struct {
 	core *lsq.Problem
-	// levels is nil unless the channel is diagonalised. The core is then the first level's.
-	levels *levels
-	// higher marks one of those levels, but for the first. What lies below it is known.
+	// compound is nil unless the channel is made of several problems. The core is then the first one's.
+	compound compound
+	// higher marks one of a GEVP's levels, but for the first. What lies below it is known.
 	higher bool
 	// last holds a sampled. It saves time, and changes no result.
 	last atomic.Value
 }
 
+// compound takes several problems through the steps after the search, in which the first stands for all.
+type compound interface {
+	plan(search Search) Plan
+	checkPlan(plan Plan) error
+	resample(plan Plan, seed uint64, first, count int, search Searcher) Block
+	summarize(plan Plan, blocks []Block) Result
+}
+
 // NewProblem builds the likelihood of a channel from the setup that Survey chose for it.
 func NewProblem(ch Channel, setup Setup) (*Problem, error) {
+	if ch.Settings.ThreePoint != "" {
+		return newThreePointProblem(ch, setup)
+	}
 	if ch.Settings.Matrix != "" {
 		if a, err := assemble(ch); err != nil {
 			return nil, err

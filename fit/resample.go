@@ -23,8 +23,8 @@ type Searcher func(p *Problem, resample int) genome.Organism
 // and otherwise refits of the best form to resampled data. Only Settings.Errors "search" calls
 // search. A nil search adds and removes states greedily, as Survey does.
 func (p *Problem) Resample(plan Plan, seed uint64, first, count int, search Searcher) Block {
-	if p.levels != nil {
-		return p.levels.resample(plan, seed, first, count, search)
+	if p.compound != nil {
+		return p.compound.resample(plan, seed, first, count, search)
 	}
 	if len(plan.Tunings) > 0 {
 		return Block{First: first, Rows: p.sampler(plan).Rows(plan.Tunings, seed, first, count)}

@@ -34,18 +34,24 @@ type summarizer struct {
 
 // Summarize makes the channel's result from all of its rows, in order.
 func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
-	if p.levels != nil {
-		return p.levels.summarize(plan, blocks)
+	if p.compound != nil {
+		return p.compound.summarize(plan, blocks)
 	}
+	result, _ := p.summarize(plan, p.table(plan, blocks))
+	return result
+}
+
+// summarize also returns the place in the result of each of the table's levels.
+func (p *Problem) summarize(plan Plan, table *spread.Table) (Result, []int) {
 	s := &summarizer{Scorer: score.New(p.core), List: notes.Copy(p.core.Choices.Notes, p.core.Choices.Warnings), plan: plan}
-	s.best, s.Priors, s.table = &forms.Form{}, plan.Priors, p.table(plan, blocks)
+	s.best, s.Priors, s.table = &forms.Form{}, plan.Priors, table
 	*s.best, s.best.Organism = plan.Forms[0], plan.Forms[0].Clone()
 	if good := len(s.table.Chi2); good < max(2, plan.Resamples/2) {
 		s.Warn("the fit failed on %d of %d resamples, so there are no errors; try a narrower range, or check the data with evofit inspect",
 			plan.Resamples-good, plan.Resamples)
-		return emptyResult(s.Name, StatusFailed, s.List)
+		return emptyResult(s.Name, StatusFailed, s.List), nil
 	}
-	if p.wantsPosterior() && len(plan.Tunings) == 0 {
+	if p.core.WantsPosterior() && len(plan.Tunings) == 0 {
 		s.Warn("the posterior could not be sampled, so the errors are the best form's alone and may be too small; try another --tmin")
 	}
 	for k := range s.table.Columns {
@@ -55,7 +61,7 @@ func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
 	s.Guard(&s.best.Genotype)
 	s.result = Result{
 		Name: s.Name, Status: StatusOK, Chi2: s.best.Chi2, Dof: s.best.Dof, PValue: lsq.PValue(s.Choices.Goodness, s.best.Chi2, s.best.Dof),
-		Search: plan.Summary, Statistics: p.statistics(plan.Resamples, len(s.table.Failed)),
+		Search: plan.Summary, Statistics: statistics(p.core, plan.Resamples, len(s.table.Failed)),
 	}
 	s.reportStates()
 	s.reportSamples(s.reportTerms())
@@ -65,22 +71,41 @@ func (p *Problem) Summarize(plan Plan, blocks []Block) Result {
 	}
 	s.giveVerdict()
 	s.result.Notes, s.result.Warnings = s.Notes, s.Warnings
-	return s.result
+	return s.result, s.places
 }
 
 func (p *Problem) table(plan Plan, blocks []Block) *spread.Table {
-	var rows [][]float64
+	if len(plan.Tunings) == 0 {
+		return resample.Table(p.core, &plan.Forms[0], rowsOf(blocks))
+	}
+	return p.sampler(plan).Table(plan.Tunings, rowsOf(blocks))
+}
+
+func rowsOf(blocks []Block) (rows [][]float64) {
 	for _, block := range blocks {
 		rows = append(rows, block.Rows...)
 	}
-	if len(plan.Tunings) == 0 {
-		return resample.Table(p.core, &plan.Forms[0], rows)
-	}
-	return p.sampler(plan).Table(plan.Tunings, rows)
+	return rows
 }
 
 func emptyResult(name string, status Status, r notes.List) Result {
 	return Result{Name: name, Status: status, Notes: r.Notes, Warnings: r.Warnings, States: []State{}, Correlators: []CorrelatorFit{}}
+}
+
+// renumber points the terms and forms of one problem of a compound to its states' places in the whole.
+func (r *Result) renumber(places []int) {
+	for _, c := range r.Correlators {
+		for m, term := range c.Terms {
+			c.Terms[m].State = places[term.State]
+		}
+	}
+	for _, form := range r.Forms {
+		for j, level := range form.Levels {
+			if level.State >= 0 {
+				form.Levels[j].State = places[level.State]
+			}
+		}
+	}
 }
 
 func (s *summarizer) reportStates() {
@@ -149,7 +174,7 @@ func (s *summarizer) reportTerms() (amplitudes []int) {
 }
 
 func (s *summarizer) reportSamples(amplitudes []int) {
-	rowsOf := func(columns []int) [][]float64 {
+	gather := func(columns []int) [][]float64 {
 		samples, values := make([][]float64, len(columns)), make([]float64, len(columns))
 		for k, j := range columns {
 			samples[k], values[k] = s.table.Columns[j].Samples, s.estimates[j].Value
@@ -160,7 +185,7 @@ func (s *summarizer) reportSamples(amplitudes []int) {
 	floats.Scale(1/dof, chi2Dof)
 	s.result.Statistics.Chi2DofSpread = spread.Deviation(chi2Dof)
 	s.result.Samples = Samples{
-		Energies: rowsOf(s.ranking), Amplitudes: rowsOf(amplitudes), Failed: s.table.Failed,
+		Energies: gather(s.ranking), Amplitudes: gather(amplitudes), Failed: s.table.Failed,
 		Chi2Dof: slices.Concat(s.table.AllRows([][]float64{chi2Dof}, []float64{s.best.Chi2 / dof})...),
 	}
 }
@@ -197,14 +222,14 @@ func (s *summarizer) reportUnseen() {
 	}
 }
 
-func (p *Problem) statistics(resamples, failed int) Statistics {
-	g := noise.Leading(p.core.Groups)
+func statistics(p *lsq.Problem, resamples, failed int) Statistics {
+	g := noise.Leading(p.Groups)
 	stats := Statistics{
-		Configurations: p.core.Series[g.Members[0]].Configs(), Bin: p.core.Choices.Binning.Bin, TauInt: p.core.Choices.Binning.Tau,
-		Covariance: string(g.Whitening.Method), Shrinkage: g.Whitening.Shrinkage, Chi2Scale: g.Whitening.Chi2Scale, ErrorScale: p.core.ErrorScale(g),
+		Configurations: p.Series[g.Members[0]].Configs(), Bin: p.Choices.Binning.Bin, TauInt: p.Choices.Binning.Tau,
+		Covariance: string(g.Whitening.Method), Shrinkage: g.Whitening.Shrinkage, Chi2Scale: g.Whitening.Chi2Scale, ErrorScale: p.ErrorScale(g),
 		Resampling: "bootstrap", Resamples: resamples, FailedResamples: failed,
 	}
-	if p.core.Settings.Jackknife {
+	if p.Settings.Jackknife {
 		stats.Resampling = "jackknife"
 	}
 	if g.Noise.Exact {

@@ -6,10 +6,15 @@ import (
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/survey"
+	"github.com/evofit/evofit/fit/internal/threepoint"
 )
 
 // Check reports what is wrong with a channel's data or settings, without fitting anything.
 func Check(ch Channel) error {
+	if ch.Settings.ThreePoint != "" {
+		_, err := threepoint.Assemble(ch)
+		return err
+	}
 	_, err := assemble(ch)
 	return err
 }
@@ -24,6 +29,12 @@ func assemble(ch Channel) (series.Assembly, error) {
 
 // SharedBin returns the bin size that a channel would choose by itself.
 func SharedBin(ch Channel) int {
+	if ch.Settings.ThreePoint != "" {
+		if a, err := threepoint.Assemble(ch); err == nil {
+			return threePointBin(a)
+		}
+		return 1
+	}
 	a, err := assemble(ch)
 	switch {
 	case err != nil:
@@ -39,7 +50,13 @@ func SharedBin(ch Channel) int {
 // Setup is what Survey chose for a channel. It is opaque, and survives encoding/json exactly.
 type Setup struct {
 	choices
-	diagonalised
+	compounded
+}
+
+// compounded is the part of a setup that only a GEVP or a three-point fit has.
+type compounded struct {
+	Diagonal *diagonal `json:"diagonal,omitempty"`
+	Bridged  *bridged  `json:"bridged,omitempty"`
 }
 
 type choices = lsq.Choices
@@ -47,6 +64,9 @@ type choices = lsq.Choices
 // Survey chooses all that the settings leave open: the bin size, each correlator's model and
 // range, and whether oscillating states or negative amplitudes are needed. An error means bad input.
 func Survey(ch Channel) (Setup, error) {
+	if ch.Settings.ThreePoint != "" {
+		return surveyThreePoint(ch, 0)
+	}
 	if ch.Settings.Matrix != "" {
 		if a, err := assemble(ch); err != nil {
 			return Setup{}, err

@@ -8,6 +8,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/dense"
 	"github.com/evofit/evofit/fit/internal/model"
+	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/spread"
 )
 
@@ -98,17 +99,22 @@ func (s *summarizer) hardlyDecays(energy, stdErr float64) bool {
 	return fall < flatFall || fall < 1 && energy < flatPull*stdErr
 }
 
-// giveVerdict sets the status, and warns of all that the finished fit shows.
-func (s *summarizer) giveVerdict() {
-	result, best, r := &s.result, s.best, &s.List
+// judge flags a fit by its p-value.
+func judge(result *Result, r *notes.List, what string, remedy func() string) {
 	quality := fmt.Sprintf("χ²/dof = %.3g/%d, p = %.2g", result.Chi2, result.Dof, result.PValue)
 	switch {
 	case result.PValue < poorFit:
 		result.Status = StatusPoorFit
-		r.Warn("poor fit (%s). %s", quality, s.diagnose(best))
+		r.Warn("poor %s (%s). %s", what, quality, remedy())
 	case result.PValue < marginalFit:
-		r.Warn("marginal fit (%s); look at the residuals before you use it", quality)
+		r.Warn("marginal %s (%s); look at the residuals before you use it", what, quality)
 	}
+}
+
+// giveVerdict sets the status, and warns of all that the finished fit shows.
+func (s *summarizer) giveVerdict() {
+	result, best, r := &s.result, s.best, &s.List
+	judge(result, r, "fit", func() string { return s.diagnose(best) })
 	for k, level := range s.table.Levels {
 		if level.Unsettled && (k == level.Tower || s.isSharp(k)) {
 			r.Warn("the Markov chains disagree on the state near %.3g, so it is not resolved; raise --bootstrap to run them longer", s.estimates[k].Value)

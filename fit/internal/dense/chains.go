@@ -5,10 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/evofit/evofit/fit/internal/forms"
-	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/posterior"
-	"github.com/evofit/evofit/fit/internal/resample"
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spec"
 	"github.com/evofit/evofit/internal/stream"
 )
@@ -18,57 +16,32 @@ const (
 	// A channel's rows come from mostChains chains, of at least shortestChain rows.
 	mostChains, shortestChain = 8, 25
 	// The default number of rows, or fewer, aim at wantedDraws independent ones. Their median then
-	// has a noise of 0.07 errors, and their standard deviation one of 4%.
+	// has a noise of 0.075 errors, and their standard deviation one of 4%.
 	wantedDraws = 280
 	// longestStride bounds the steps between rows where these are few.
 	longestStride = 100
 )
 
-// Sampler draws from the posteriors of a channel's families. It does not change once made.
-type Sampler struct {
-	problem  *lsq.Problem
-	families []*family
-	rows     int
-}
+// The disagreement of chains on a level is the variance of their halves' means, over that of all
+// draws. Above restless they are run again, longer times as long, and above unreliable the level is
+// not resolved. These are 50 and 30 independent draws, or Gelman and Rubin's R = 1.2 and 1.4. Lower
+// values cost time and resolved states, and higher ones leave errors noisier. They are set by judgement.
+const restless, unreliable, longer = 0.3, 0.5, 4
 
-// New needs the best form of the problem.
-func New(p *lsq.Problem, best *forms.Form, priors []spec.Prior) *Sampler {
-	return &Sampler{problem: p, families: familiesOf(p, best, priors), rows: resample.Count(p)}
-}
-
-// Tune returns a tuning for each family, or nil if one of them cannot be sampled. The chains start
-// from the best form, which comes first, and from the good ones with fewer states. So the posterior
-// has its say on a state that the search may have invented. For a single correlator one starts from
-// the ground states alone, under evenly spaced levels, in case the search missed some that cancel.
-func (s *Sampler) Tune(starts []forms.Form) (tunings []*posterior.Tuning) {
-	for k, f := range s.families {
-		var guesses []posterior.Guess
-		for j := range starts {
-			if guess, ok := f.guess(&starts[j]); ok && (j == 0 || len(starts[j].States) < len(starts[0].States)) {
-				guesses = append(guesses, guess)
-			}
-		}
-		if len(f.members) == 1 {
-			guesses = slices.Insert(guesses, 1, guesses[0].FirstLevels())
-		}
-		// A plan has no seed, so the tuning is the same for all.
-		tuning, ok := f.model.NewDensity().WarmUp(guesses, random(0, "warm-up", k, 0))
-		if !ok {
-			return nil
-		}
-		tunings = append(tunings, tuning)
-	}
-	return tunings
+// chains make a channel's rows from the posteriors of some models.
+type chains struct {
+	models []*posterior.Model
+	rows   int
 }
 
 func random(seed uint64, purpose string, first, second int) *rand.Rand {
 	return rand.New(rand.NewPCG(stream.Key(seed, purpose, first, second)))
 }
 
-// Accepts reports whether tunings that came from elsewhere can be this sampler's.
-func (s *Sampler) Accepts(tunings []*posterior.Tuning) bool {
-	for k, f := range s.families {
-		if len(tunings) != len(s.families) || tunings[k] == nil || !tunings[k].Fits(f.model) {
+// Accepts reports whether tunings that came from elsewhere can be the models'.
+func (s chains) Accepts(tunings []*posterior.Tuning) bool {
+	for k, m := range s.models {
+		if len(tunings) != len(s.models) || tunings[k] == nil || !tunings[k].Fits(m) {
 			return false
 		}
 	}
@@ -81,18 +54,18 @@ func ChainRows(rows int) int {
 	return (rows + chains - 1) / chains
 }
 
-// A row begins with the two halves of the seed, which Table needs, and holds each family's point.
+// A row begins with the two halves of the seed, which Table needs, and holds each model's point.
 const seedCells = 2
 
 // Rows returns count rows from number first on. A chain is run from its start whichever of its rows
 // are asked for, so they do not depend on how the work is split.
-func (s *Sampler) Rows(tunings []*posterior.Tuning, seed uint64, first, count int) [][]float64 {
+func (s chains) Rows(tunings []*posterior.Tuning, seed uint64, first, count int) [][]float64 {
 	rows, length := make([][]float64, count), ChainRows(s.rows)
 	for k := range rows {
 		rows[k] = append(make([]float64, 0, s.width()), float64(seed>>32), float64(uint32(seed)))
 	}
-	for k, f := range s.families {
-		density := f.model.NewDensity()
+	for k, m := range s.models {
+		density := m.NewDensity()
 		for chain := first / length; chain*length < first+count; chain++ {
 			begin := chain * length
 			points := density.Run(tunings[k], chain, min(length, first+count-begin), s.stride(tunings[k]), random(seed, "chain", k, chain))
@@ -106,16 +79,79 @@ func (s *Sampler) Rows(tunings []*posterior.Tuning, seed uint64, first, count in
 }
 
 // width is the length of a row.
-func (s *Sampler) width() int {
+func (s chains) width() int {
 	width := seedCells
-	for _, f := range s.families {
-		width += f.model.Dimension()
+	for _, m := range s.models {
+		width += m.Dimension()
 	}
 	return width
 }
 
 // stride is the number of steps between rows. It is longer where the walkers forgot slowly.
-func (s *Sampler) stride(t *posterior.Tuning) int {
+func (s chains) stride(t *posterior.Tuning) int {
 	steps := math.Round(t.Memory * wantedDraws / float64(min(s.rows, spec.DefaultBootstrap)))
 	return int(min(max(steps, 1), longestStride))
+}
+
+func (s chains) isRow(row []float64) bool { return len(row) == s.width() && simd.AllFinite(row) }
+
+// drawn is what the chains found of one model.
+type drawn struct {
+	density *posterior.Density
+	points  [][]float64
+	// disagreement is 0 for the levels that are not watched.
+	disagreement []float64
+}
+
+// read takes all rows, in order, and runs the chains again that disagree. It returns nothing if no
+// row is whole.
+func (s chains) read(tunings []*posterior.Tuning, rows [][]float64) (seed uint64, all []drawn) {
+	first, last := seedCells, slices.IndexFunc(rows, s.isRow)
+	if len(rows) != s.rows || last < 0 {
+		return 0, nil
+	}
+	seed = uint64(rows[last][0])<<32 | uint64(rows[last][1])
+	for k, m := range s.models {
+		d := drawn{density: m.NewDensity(), points: make([][]float64, len(rows))}
+		for j, row := range rows {
+			if s.isRow(row) { // A stand-in keeps the others dealt to their own resamples.
+				last = j
+			}
+			d.points[j] = rows[last][first:][:m.Dimension()]
+		}
+		if d.compare(); slices.Max(d.disagreement) > restless {
+			d.points = s.runLonger(d.density, tunings[k], seed, k)
+			d.compare()
+		}
+		all, first = append(all, d), first+m.Dimension()
+	}
+	return seed, all
+}
+
+func (d *drawn) compare() {
+	d.disagreement = make([]float64, d.density.Levels())
+	if len(d.points) < 2*shortestChain {
+		return // So few rows have a warning of their own.
+	}
+	shares := d.density.Disagreement(slices.Collect(slices.Chunk(d.points, (ChainRows(len(d.points))+1)/2)))
+	for k, tower := range d.density.Towers {
+		copy(d.disagreement[d.density.First(k):], shares[d.density.First(k):][:posterior.Watched(tower.Found)])
+	}
+}
+
+func (s chains) runLonger(density *posterior.Density, t *posterior.Tuning, seed uint64, model int) (points [][]float64) {
+	for chain := 0; len(points) < s.rows; chain++ {
+		count := min(ChainRows(s.rows), s.rows-len(points))
+		points = append(points, density.Run(t, chain, count, longer*s.stride(t), random(seed, "longer chain", model, chain))...)
+	}
+	return points
+}
+
+// dropDamaged takes out the spectra of the rows that had stand-ins.
+func (s chains) dropDamaged(spectra []*posterior.Row, rows [][]float64) {
+	for k, row := range rows {
+		if !s.isRow(row) {
+			spectra[k] = nil
+		}
+	}
 }

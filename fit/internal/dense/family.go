@@ -57,8 +57,12 @@ func familiesOf(p *lsq.Problem, best *forms.Form, priors []spec.Prior) (families
 		f.fit, f.states = f.partOf(&best.Genotype)
 		f.dense = f.problem.Model.Dense(&f.fit, best.Start)
 		f.dense.Towers[0].Headroom = p.Choices.Headroom
-		f.model = &posterior.Model{Spectrum: f.dense.Spectrum, Duration: p.Choices.Duration, Positive: p.Settings.Amplitudes == spec.AmplitudesPositive}
-		f.addData(best.Start)
+		f.model = &posterior.Model{Spectrum: f.dense.Spectrum, Durations: []int{p.Choices.Duration}, Positive: p.Settings.Amplitudes == spec.AmplitudesPositive}
+		for _, c := range f.problem.Series {
+			if c.Diagonal() {
+				f.model.Durations[0] = max(f.model.Durations[0], c.LastSignal())
+			}
+		}
 		families = append(families, f)
 	}
 	for _, prior := range priors {
@@ -101,11 +105,6 @@ func (f *family) addData(start int) {
 			Data: g.Unskewed(), Rows: g.CountFrom(start), Members: g.Members, Weights: g.Weights, Variance: variance,
 		})
 	}
-	for _, c := range f.problem.Series {
-		if c.Diagonal() {
-			f.model.Duration = max(f.model.Duration, c.LastSignal())
-		}
-	}
 }
 
 // addPrior follows the best form's state. A prior on a level above those of the form takes a spare
@@ -124,6 +123,22 @@ func addPrior(families []*family, best *genome.Genotype, prior spec.Prior) {
 			}
 		}
 	}
+}
+
+// guesses starts the chains from the best form, which comes first, and from the good ones with fewer
+// states. So the posterior has its say on a state that the search may have invented. For a single
+// correlator one starts from the ground states alone, under evenly spaced levels, in case the search
+// missed some that cancel.
+func (f *family) guesses(starts []forms.Form) (guesses []posterior.Guess) {
+	for j := range starts {
+		if guess, ok := f.guess(&starts[j]); ok && (j == 0 || len(starts[j].States) < len(starts[0].States)) {
+			guesses = append(guesses, guess)
+		}
+	}
+	if len(f.members) == 1 {
+		guesses = slices.Insert(guesses, 1, guesses[0].FirstLevels())
+	}
+	return guesses
 }
 
 // guess reads a form as a start for the chains, if it has a state in each of the family's towers.

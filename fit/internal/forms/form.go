@@ -3,7 +3,6 @@
 package forms
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/ladder"
@@ -72,7 +71,7 @@ func Gather(p *lsq.Problem, ofIslands, others []genome.Organism) Outcome {
 	}
 	best.Weight = 1
 	outcome := Outcome{Forms: []Form{best}, Priors: s.Priors, Islands: islands, RunnersUp: s.bareForms(pool[1:])}
-	if cmp.Or(p.Settings.Errors, spec.ErrorsAverage) == spec.ErrorsAverage {
+	if p.WantsPosterior() {
 		outcome.Forms = s.fromLaterStarts(best)
 	}
 	matchAll(p, &outcome.Forms[0], outcome.Forms)

@@ -1,7 +1,6 @@
 package lsq
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -49,23 +48,34 @@ func (p *Problem) NominalGoodness() Goodness {
 	return g
 }
 
-// MeasureGoodness splits the whitened noise of the bins into what a form's states can absorb and
-// what they cannot (Bruno and Sommer, arXiv:2209.14188). Only approximate weights need that.
+// MeasureGoodness returns [Problem.GoodnessAlong] a form.
 func (p *Problem) MeasureGoodness(o *genome.Organism) Goodness {
-	nominal := p.NominalGoodness()
-	if !slices.ContainsFunc(p.Groups, func(group *noise.Group) bool {
-		return group.Window > 1 || group.Whitening.Method != whiten.Full && group.Whitening.Method != whiten.Given
-	}) {
-		return nominal
+	if !p.isApproximate() {
+		return p.NominalGoodness()
 	}
 	s := NewSolver(p)
 	s.Evaluate(&o.Genotype)
 	s.linearize(&o.Genotype)
-	var absorbed, directions, left, crosstalk float64
-	for k := range s.Work {
-		w := &s.Work[k]
-		rows, bins, stride := w.stride(), w.Noise.Bins, len(w.Data)
-		basis := w.tangentBasis(s.nonlinear(&o.Genotype))
+	return p.GoodnessAlong(s.tangents(&o.Genotype))
+}
+
+func (p *Problem) isApproximate() bool {
+	return slices.ContainsFunc(p.Groups, func(group *noise.Group) bool {
+		return group.Window > 1 || group.Whitening.Method != whiten.Full && group.Whitening.Method != whiten.Given
+	})
+}
+
+// GoodnessAlong splits the whitened noise of the bins into what a fit can absorb and what it cannot
+// (Bruno and Sommer, arXiv:2209.14188). Only approximate weights need that.
+func (p *Problem) GoodnessAlong(tangents []Tangent) Goodness {
+	nominal := p.NominalGoodness()
+	if !p.isApproximate() {
+		return nominal
+	}
+	var absorbed, fitted, directions, left, crosstalk float64
+	for k, w := range p.Groups {
+		basis, own := tangents[k].Basis, tangents[k].Rows
+		rows, bins, stride := simd.Pad(own), w.Noise.Bins, len(w.Data)
 		count := len(basis) / rows
 		scatter, weights := w.Scatter(), make([]float64, count)
 		honest := w.Whitening.Optimism
@@ -74,17 +84,17 @@ func (p *Problem) MeasureGoodness(o *genome.Organism) Goodness {
 		}
 		for bin := range bins {
 			column := scatter[bin*stride:][:rows]
-			clear(column[w.rows:])
+			clear(column[own:])
 			simd.Cross(weights, count, column, rows, 1, basis, rows, count, rows)
 			absorbed += honest * simd.Dot(weights, weights)
 			floats.Scale(-1, weights)
 			simd.Combine(column, basis, rows, weights)
 			left += honest * simd.Dot(column, column)
 		}
-		directions += float64(count)
+		directions, fitted = directions+float64(count), fitted+float64(own)
 		crosstalk += honest * honest * squaredCovariance(scatter, stride, rows, w.EffectiveBins(), bins)
 	}
-	dof := float64(s.fitted) - directions
+	dof := fitted - directions
 	if dof < 1 || !(left > 0) || !simd.Finite(absorbed+left+crosstalk) {
 		return nominal
 	}
@@ -94,24 +104,6 @@ func (p *Problem) MeasureGoodness(o *genome.Organism) Goodness {
 	}
 	g.Breadth = max(g.Breadth, crosstalk*dof/(left*left))
 	return g
-}
-
-// tangentBasis returns orthonormal columns that span the linear columns and the Jacobian.
-func (w *Work) tangentBasis(nonlinear int) []float64 {
-	rows := w.stride()
-	var basis []float64
-	for j := range len(w.Linear) + 1 + nonlinear {
-		column := slices.Clone(w.from(j)[:rows])
-		length := simd.Dot(column, column)
-		for done := 0; done < len(basis); done += rows {
-			simd.Axpy(column, -simd.Dot(column, basis[done:]), basis[done:])
-		}
-		if rest := simd.Dot(column, column); j != len(w.Linear) && rest > Collinear*length {
-			floats.Scale(1/math.Sqrt(rest), column)
-			basis = append(basis, column...)
-		}
-	}
-	return basis
 }
 
 // squaredCovariance estimates the trace of V², for the V that the columns sample, without the

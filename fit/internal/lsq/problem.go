@@ -77,6 +77,13 @@ func (p *Problem) With(choices Choices) *Problem {
 	return &q
 }
 
+// WithGroups returns a problem that serves only to measure and resample other data on the same bins.
+func (p *Problem) WithGroups(groups []*noise.Group) *Problem {
+	q := *p
+	q.Groups, q.Scatters = groups, sync.OnceValue(q.newScatters)
+	return &q
+}
+
 // Subset returns the problem of some series of a sparse model. The pilot is still that of all.
 func (p *Problem) Subset(members []int) *Problem {
 	var drafts []series.Draft
@@ -88,6 +95,11 @@ func (p *Problem) Subset(members []int) *Problem {
 	q := NewProblem(drafts, p.kind, settings, p.Choices)
 	q.Name = p.Name
 	return q
+}
+
+// WantsPosterior reports whether the errors are the default ones.
+func (p *Problem) WantsPosterior() bool {
+	return p.Settings.Errors == "" || p.Settings.Errors == spec.ErrorsAverage
 }
 
 // Points counts the data from a start on.

@@ -60,7 +60,8 @@ func (d *decays) newDenseBuilder(m Model, fit *genome.Genotype, start int) *dens
 	for _, found := range b.Found {
 		lightest := fit.States[found[0]]
 		tower := posterior.Tower{
-			Levels: posterior.LevelsFor(len(found)), Lightest: space.MinEnergy, Heaviest: space.MaxEnergy, Reference: lightest.Energy,
+			Levels: posterior.LevelsFor(len(found)), Found: len(found),
+			Lightest: space.MinEnergy, Heaviest: space.MaxEnergy, Reference: lightest.Energy,
 		}
 		for i := range d.all {
 			curve := b.curve(i, lightest)

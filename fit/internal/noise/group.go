@@ -31,15 +31,15 @@ type Group struct {
 	Memory float64
 }
 
-// maxPoints keeps the cost linear in the number of correlators, and gives up the correlations
+// MaxPoints keeps the cost linear in the number of correlators, and gives up the correlations
 // between groups for it. It is set by judgement, to hold 16 correlators of 24 slices.
-const maxPoints = 420
+const MaxPoints = 420
 
 // Groups whitens normalised series. Different groups are taken to be independent.
 func Groups(all []*series.Series, settings spec.Settings, window int) []*Group {
 	var groups []*Group
 	for _, members := range partition(all) {
-		groups = append(groups, newGroup(all, members, settings, window))
+		groups = append(groups, NewGroup(all, members, ByDepth(all, members), settings, window))
 	}
 	return groups
 }
@@ -63,7 +63,7 @@ func partition(all []*series.Series) [][]int {
 		group, points := []int{first}, len(all[first].Sites)
 		for at := 0; at < len(group); at++ {
 			for i := first + 1; i < len(all); i++ {
-				if !placed[i] && points+len(all[i].Sites) <= maxPoints && shareNoise(all[group[at]], all[i]) {
+				if !placed[i] && points+len(all[i].Sites) <= MaxPoints && shareNoise(all[group[at]], all[i]) {
 					group, points, placed[i] = append(group, i), points+len(all[i].Sites), true
 				}
 			}
@@ -96,29 +96,37 @@ func shareNoise(a, b *series.Series) bool {
 	return squares*float64(max(a.Bins-4, 1)) > beyondChance*count
 }
 
-func newGroup(all []*series.Series, members []int, settings spec.Settings, window int) *Group {
-	type point struct{ member, slice int }
-	var points []point
+// Row is a group's place for one slice of one of its members.
+type Row struct {
+	Member, Slice int
+	Point         whiten.Point
+}
+
+// ByDepth orders the slices of some series, deepest first.
+func ByDepth(all []*series.Series, members []int) (rows []Row) {
 	for k, i := range members {
-		for slice := range all[i].Sites {
-			points = append(points, point{k, slice})
+		for slice, site := range all[i].Sites {
+			chain := k
+			if site.Depth != site.T { // The slices that lead to a sink are neighbours among themselves.
+				chain += len(members)
+			}
+			rows = append(rows, Row{k, slice, whiten.Point{Series: chain, T: site.Depth}})
 		}
 	}
-	siteOf := func(p point) series.Site { return all[members[p.member]].Sites[p.slice] }
-	slices.SortStableFunc(points, func(a, b point) int { return cmp.Compare(siteOf(b).Depth, siteOf(a).Depth) })
+	slices.SortStableFunc(rows, func(a, b Row) int { return cmp.Compare(b.Point.T, a.Point.T) })
+	return rows
+}
 
+// NewGroup whitens all slices of some series in a given order. Starts need that of ByDepth.
+func NewGroup(all []*series.Series, members []int, points []Row, settings spec.Settings, window int) *Group {
 	first := all[members[0]]
 	g := &Group{Members: members, Window: 1, Memory: 1, Noise: whiten.Noise{Bins: first.Bins, Exact: first.Gaussian}}
 	positions := make([][]int, len(members))
 	for row, p := range points {
-		site, chain := siteOf(p), p.member
-		if site.Depth != site.T { // The slices that lead to a sink are neighbours among themselves.
-			chain += len(members)
-		}
-		g.Sites, g.Owners = append(g.Sites, site), append(g.Owners, members[p.member])
-		g.Noise.Points = append(g.Noise.Points, whiten.Point{Series: chain, T: site.Depth})
-		g.Noise.Deviations = append(g.Noise.Deviations, all[members[p.member]].Deviations[p.slice]...)
-		positions[p.member] = append(positions[p.member], row)
+		c := all[members[p.Member]]
+		g.Sites, g.Owners = append(g.Sites, c.Sites[p.Slice]), append(g.Owners, members[p.Member])
+		g.Noise.Points, g.Noise.Deviations = append(g.Noise.Points, p.Point), append(g.Noise.Deviations, c.Deviations[p.Slice]...)
+		positions[p.Member] = append(positions[p.Member], row)
 	}
 	switch {
 	case settings.Uncorrelated:

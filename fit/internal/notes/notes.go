@@ -3,6 +3,7 @@ package notes
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 )
 
@@ -22,6 +23,21 @@ func (l *List) Warn(format string, args ...any) {
 // Copy returns a list of its own memory. Its slices are never nil, so JSON shows them as arrays.
 func Copy(notes, warnings []string) List {
 	return List{Notes: append([]string{}, notes...), Warnings: append([]string{}, warnings...)}
+}
+
+// Adopt adds the messages about one part of a channel that the list lacks, and names the part in those
+// that do not.
+func Adopt(list []string, part string, messages []string) []string {
+	for _, message := range messages {
+		switch {
+		case slices.Contains(list, message):
+		case strings.Contains(message, part):
+			list = append(list, message)
+		default:
+			list = append(list, part+": "+message)
+		}
+	}
+	return list
 }
 
 // Names lists a few names and counts the rest.

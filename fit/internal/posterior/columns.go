@@ -48,10 +48,15 @@ func (d *Density) newSystem(groups []int) *system {
 		for member, series := range g.Members {
 			p := product{weights: g.Weights[member], offset: s.offsets[at], rows: g.Rows}
 			s.whitenFixed(p, series)
-			for tower := range d.Towers {
-				p.table = d.tableOf(tower, series)
-				s.addProduct(p, tower, series)
+			for tower, of := range d.Towers {
+				if of.Curves[series] != nil {
+					p.table = d.tableOf(tower, series)
+					s.addProduct(p, tower, series)
+				}
 			}
+		}
+		if g.Bridge != nil {
+			s.bridges, s.fixed = append(s.bridges, d.newBridge(s, g, s.offsets[at])), slices.Clone(s.columns)
 		}
 	}
 	return s

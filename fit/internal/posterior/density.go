@@ -11,13 +11,15 @@ import (
 // memory, which describes the point evaluated last, so each goroutine needs its own.
 type Density struct {
 	*Model
-	scalePriors [scales]gaussian
+	scalePriors []gaussian
+	// owners points to each level's hadron.
+	hadrons []hadron
+	owners  []*hadron
 	// roots holds the square root of each level's place in its tower.
 	roots []float64
 
 	// exponentials are those of the point, and then the sizes.
 	exponentials, energies, sizes []float64
-	sign, absent                  float64
 	// pulls are the derivatives by the energies.
 	pulls []float64
 
@@ -26,16 +28,25 @@ type Density struct {
 	systems []*system
 }
 
+// hadron holds the place of some towers' scales in a point, with the values of two.
+type hadron struct {
+	first        int
+	sign, absent float64
+}
+
 // NewDensity makes the memory for evaluating a model.
 func (m *Model) NewDensity() *Density {
 	levels := m.Levels()
 	d := &Density{
 		Model: m, scalePriors: m.scalePriors(), energies: make([]float64, levels), pulls: make([]float64, levels),
-		exponentials: make([]float64, simd.Pad(scales+2*levels)), tableAt: map[[2]int]*table{},
+		exponentials: make([]float64, simd.Pad(m.Dimension()+levels)), tableAt: map[[2]int]*table{},
+	}
+	for k := range m.Durations {
+		d.hadrons = append(d.hadrons, hadron{first: m.firstScale(k)})
 	}
 	for _, tower := range m.Towers {
 		for n := range tower.Levels {
-			d.roots = append(d.roots, math.Sqrt(float64(n)))
+			d.roots, d.owners = append(d.roots, math.Sqrt(float64(n))), append(d.owners, &d.hadrons[tower.Hadron])
 		}
 	}
 	for _, groups := range m.linkedGroups() {
@@ -45,13 +56,14 @@ func (m *Model) NewDensity() *Density {
 }
 
 // linkedGroups keeps the groups apart, and the cost linear in their number, unless an amplitude
-// acts on several series.
+// acts on several series or a series on several groups.
 func (m *Model) linkedGroups() [][]int {
 	all := make([]int, len(m.Groups))
 	for k := range all {
 		all[k] = k
 	}
-	if slices.ContainsFunc(m.Amplitudes, func(a Amplitude) bool { return len(a.Shares) > 1 }) {
+	if slices.ContainsFunc(m.Amplitudes, func(a Amplitude) bool { return len(a.Shares) > 1 }) ||
+		slices.ContainsFunc(m.Groups, func(g Group) bool { return g.Bridge != nil }) {
 		return [][]int{all}
 	}
 	return slices.Collect(slices.Chunk(all, 1))
@@ -68,7 +80,11 @@ func (d *Density) likelihood(x []float64) float64 {
 	d.fillTables()
 	log := 0.0
 	for _, s := range d.systems {
+		copy(s.columns, s.fixed)
 		s.whiten(s.columns, func(t *table) []float64 { return t.values })
+		for _, b := range s.bridges {
+			log += b.factorise(d)
+		}
 		for j, a := range s.amplitudes {
 			s.priors[j] = d.amplitudePrior(a, s.levels[j])
 		}
@@ -108,6 +124,10 @@ func (d *Density) Log(gradient, x []float64) float64 {
 			byEnergy, byMean, byWidth := s.slopesOf(j)
 			d.pulls[s.levels[j]] += byEnergy
 			d.addScaleSlopes(gradient, a, s.levels[j], byMean, byWidth)
+		}
+		for _, b := range s.bridges {
+			b.differentiate()
+			b.addSlopes(d, gradient)
 		}
 	}
 	// A gap moves its own level and all above it.

@@ -14,8 +14,9 @@ import "github.com/evofit/evofit/fit/internal/simd"
 type Model struct {
 	Spectrum
 	Groups []Group
-	// Duration is the number of time slices over which the signal lasts. It sets the scale of the gaps.
-	Duration int
+	// Durations holds, for each hadron, the number of time slices over which its signal lasts. That
+	// sets the scale of its gaps.
+	Durations []int
 	// Positive says that the user vouches for excited amplitudes of the ground state's sign.
 	Positive bool
 }
@@ -28,7 +29,10 @@ type Spectrum struct {
 
 // Tower is an ascending run of levels that show in the data alike.
 type Tower struct {
-	Levels int
+	// The search found the first Found of its Levels.
+	Levels, Found int
+	// Hadron numbers the towers that have their scales in common.
+	Hadron int
 	// Lightest and Heaviest bound the first level.
 	Lightest, Heaviest float64
 	// Reference is an energy near the first level. Curves depend on the excess over it, so that
@@ -38,7 +42,7 @@ type Tower struct {
 	Headroom float64
 	// Open, if not 0, is a level from which on the data may well show nothing.
 	Open int
-	// Curves has an entry for each series. Series that share a Curve share its cost.
+	// Curves has an entry for each series, nil where the tower is absent. Series that share a Curve share its cost.
 	Curves []*Curve
 	Priors []EnergyPrior
 }
@@ -104,6 +108,37 @@ type Group struct {
 	Weights []*simd.Packed
 	// Variance is that of the whitened noise.
 	Variance float64
+	// Bridge, if not nil, says that the rows are three-point data, which are not yet whitened.
+	Bridge *Bridge
+}
+
+// Bridge describes three-point data, less the noise that the group's members explain. Each of their
+// terms is a transition from a level at the source to one at the sink.
+type Bridge struct {
+	// Noise is the rows' covariance over the group's Variance, with a padded stride.
+	Noise []float64
+	// Ends holds each tower's curve from the source and from the sink, or nil. The product of two
+	// curves is a transition's, for a matrix element of 1 and amplitudes the size of their Scale.
+	Ends  [2][]*Curve
+	Parts []Part
+}
+
+// Part is a run of a bridge's rows with the unknowns that act on them alone.
+type Part struct {
+	First, Rows int
+	// Widths holds those of the unknowns' Gaussian priors, whose means are 0.
+	Widths      []Width
+	Transitions []Transition
+}
+
+// Width is the root of Firm² + (Loose·w)², for a factor w that the chains sample for each part.
+type Width struct{ Firm, Loose float64 }
+
+// Transition is an unknown's share in the matrix element between two levels.
+type Transition struct {
+	Unknown int
+	Levels  [2]int
+	Weight  float64
 }
 
 // Levels counts those of all towers.

@@ -22,7 +22,7 @@ func toy(noise float64) *Model {
 		curve.Lags[i], curve.Lags[16+i] = float64(i+1), float64(39-i)
 		curve.Factors[i], curve.Factors[16+i] = math.Exp(-0.3*curve.Lags[i]), math.Exp(-0.3*curve.Lags[16+i])
 	}
-	m := &Model{Duration: points}
+	m := &Model{Durations: []int{points}}
 	m.Towers = []Tower{{Levels: 4, Open: 3, Lightest: 0.1, Heaviest: 1, Reference: 0.3, Headroom: 0.1, Curves: []*Curve{curve, curve}, Priors: []EnergyPrior{{2, 1, 0.5}}}}
 	first, second := Share{0, 1}, Share{1, 1}
 	m.Amplitudes = []Amplitude{

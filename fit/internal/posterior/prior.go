@@ -7,7 +7,7 @@ import (
 )
 
 // A point of a chain holds these scales. Then come, for each tower, the logarithms of its first
-// energy and of its gaps.
+// energy and of its gaps; the scales of a second hadron; and ln w for each part of a bridge.
 const (
 	// logGap is the logarithm of g, the typical gap.
 	logGap = iota
@@ -53,6 +53,9 @@ const (
 	signDoubt, vouchedSign = 1.7, 4.0
 	// absentDoubt lets absent terms be as large as any, or a thousandth if the data say so.
 	absentDoubt = 2.5
+	// elementDoubt is the width of ln w. It lets the excited matrix elements be from a tenth of what the
+	// ratio shows to ten times that.
+	elementDoubt = 1.2
 
 	// A tower has spareLevels beyond those that the search found, and leastLevels in all. Tuned:
 	// fewer stretch the gaps to reach the first slices, and more only cost time.
@@ -66,8 +69,25 @@ func LevelsFor(found int) int { return max(leastLevels, found+spareLevels) }
 // lightest is usually a blend of two.
 func LevelsForBlends(found int) int { return LevelsFor(2*found - 1) }
 
+// Watched is the number of a tower's levels that must be sampled well, where the search found so many:
+// all but the top one, which stands in for the rest.
+func Watched(found int) int { return max(found-1, 1) }
+
 // Dimension is the length of a point.
-func (m *Model) Dimension() int { return scales + m.Levels() }
+func (m *Model) Dimension() int {
+	n := m.firstSpread()
+	for _, g := range m.Groups {
+		if g.Bridge != nil {
+			n += len(g.Bridge.Parts)
+		}
+	}
+	return n
+}
+
+// firstScale is the place of a hadron's scales in a point, and firstSpread that of the first ln w.
+func (m *Model) firstScale(hadron int) int { return hadron*scales + min(hadron, 1)*m.Levels() }
+
+func (m *Model) firstSpread() int { return m.firstScale(len(m.Durations)) }
 
 // Lightest is the first tower's first energy at a point.
 func Lightest(x []float64) float64 { return math.Exp(x[scales]) }
@@ -75,19 +95,27 @@ func Lightest(x []float64) float64 { return math.Exp(x[scales]) }
 // gaussian is a prior by its mean and standard deviation.
 type gaussian struct{ mean, width float64 }
 
-func (m *Model) scalePriors() [scales]gaussian {
-	logDuration := math.Log(max(float64(m.Duration), leastDuration))
-	priors := [scales]gaussian{
-		logGap:    {math.Log(gapCentre) - gapPower*logDuration, gapDoubt * logDuration},
-		logSize:   {0, sizeDoubt},
-		growth:    {growthCentre, growthDoubt},
-		logitSign: {0, signDoubt},
-		logAbsent: {0, absentDoubt},
+// scalePriors has an entry for each place in a point. Those of the levels have no width.
+func (m *Model) scalePriors() []gaussian {
+	all := make([]gaussian, m.Dimension())
+	for hadron, duration := range m.Durations {
+		logDuration := math.Log(max(float64(duration), leastDuration))
+		priors := [scales]gaussian{
+			logGap:    {math.Log(gapCentre) - gapPower*logDuration, gapDoubt * logDuration},
+			logSize:   {0, sizeDoubt},
+			growth:    {growthCentre, growthDoubt},
+			logitSign: {0, signDoubt},
+			logAbsent: {0, absentDoubt},
+		}
+		if m.Positive {
+			priors[logitSign].mean = vouchedSign
+		}
+		copy(all[m.firstScale(hadron):], priors[:])
 	}
-	if m.Positive {
-		priors[logitSign].mean = vouchedSign
+	for k := m.firstSpread(); k < len(all); k++ {
+		all[k].width = elementDoubt
 	}
-	return priors
+	return all
 }
 
 // wider is the logarithm of the typical gap below level n, over g.
@@ -96,17 +124,22 @@ func wider(n int) float64 { return widening * float64(max(0, n-evenGaps)) }
 // unpack sets the energies and the amplitudes' sizes from a point, and reports whether the first
 // levels are within their bounds.
 func (d *Density) unpack(x []float64) bool {
-	e, levels := d.exponentials, len(d.energies)
-	copy(e, x[:scales+levels])
+	e, n := d.exponentials, len(d.scalePriors)
+	copy(e, x[:n])
 	for level, root := range d.roots {
-		e[scales+levels+level] = x[logSize] + x[growth]*root
+		own := x[d.owners[level].first:]
+		e[n+level] = own[logSize] + own[growth]*root
 	}
-	clear(e[scales+2*levels:])
+	clear(e[n+len(d.roots):])
 	if !simd.AllFinite(e) {
 		return false
 	}
 	simd.Exp(e)
-	d.sign, d.absent, d.sizes = e[logitSign]/(1+e[logitSign]), e[logAbsent], e[scales+levels:]
+	d.sizes = e[n:]
+	for k := range d.hadrons {
+		own := e[d.hadrons[k].first:]
+		d.hadrons[k].sign, d.hadrons[k].absent = own[logitSign]/(1+own[logitSign]), own[logAbsent]
+	}
 	level := 0
 	for _, tower := range d.Towers {
 		if first := e[scales+level]; first < tower.Lightest || first > tower.Heaviest {
@@ -127,15 +160,18 @@ func (d *Density) unpack(x []float64) bool {
 func (d *Density) addPrior(gradient, x []float64) float64 {
 	chi2, student, first := 0.0, 1.0, 0
 	for k, prior := range d.scalePriors {
-		pull := (x[k] - prior.mean) / prior.width
-		chi2 += pull * pull
-		gradient[k] -= pull / prior.width
+		if prior.width > 0 {
+			pull := (x[k] - prior.mean) / prior.width
+			chi2 += pull * pull
+			gradient[k] -= pull / prior.width
+		}
 	}
 	for _, tower := range d.Towers {
+		gap := d.hadrons[tower.Hadron].first + logGap
 		for n := 1; n < tower.Levels; n++ {
-			z, share := x[scales+first+n]-x[logGap]-wider(n), 1.0
+			z, share := x[scales+first+n]-x[gap]-wider(n), 1.0
 			if n == 1 && tower.Headroom > 0 {
-				share = d.exponentials[logGap] / (d.exponentials[logGap] + tower.Headroom)
+				share = d.exponentials[gap] / (d.exponentials[gap] + tower.Headroom)
 				z += math.Log(share)
 			}
 			spread := gapFreedom * gapScatter * gapScatter
@@ -145,7 +181,7 @@ func (d *Density) addPrior(gradient, x []float64) float64 {
 			student *= 1 + z*z/spread
 			pull := (gapFreedom + 1) * z / (spread + z*z)
 			gradient[scales+first+n] -= pull
-			gradient[logGap] += pull * share
+			gradient[gap] += pull * share
 		}
 		for _, prior := range tower.Priors {
 			pull := (d.energies[first+prior.Level] - prior.Mean) / prior.Width
@@ -159,15 +195,16 @@ func (d *Density) addPrior(gradient, x []float64) float64 {
 
 // amplitudePrior is that of an amplitude of some level, at the point unpacked last.
 func (d *Density) amplitudePrior(a *Amplitude, level int) gaussian {
+	h := d.owners[level]
 	switch size := a.Scale * d.sizes[level]; a.Role {
 	case Leading:
 		return gaussian{size, leadingScatter * math.Abs(size)}
 	case Excited:
-		return gaussian{d.sign * size, (1 - narrowing*d.sign) * math.Abs(size)}
+		return gaussian{h.sign * size, (1 - narrowing*h.sign) * math.Abs(size)}
 	case Unsigned:
 		return gaussian{0, math.Abs(size)}
 	case Absent:
-		return gaussian{0, d.absent * math.Abs(size)}
+		return gaussian{0, h.absent * math.Abs(size)}
 	case Found:
 		return gaussian{a.Scale, leadingScatter * math.Abs(a.Scale)}
 	default:
@@ -178,14 +215,21 @@ func (d *Density) amplitudePrior(a *Amplitude, level int) gaussian {
 // addScaleSlopes passes on to the scales the derivatives by the logarithms of an amplitude's mean
 // and width.
 func (d *Density) addScaleSlopes(gradient []float64, a *Amplitude, level int, byMean, byWidth float64) {
+	h := d.owners[level]
+	gradient = gradient[h.first:]
 	switch a.Role {
 	case Found, Correction:
 		return
 	case Excited:
-		gradient[logitSign] += (byMean - byWidth*narrowing*d.sign/(1-narrowing*d.sign)) * (1 - d.sign)
+		gradient[logitSign] += (byMean - byWidth*narrowing*h.sign/(1-narrowing*h.sign)) * (1 - h.sign)
 	case Absent:
 		gradient[logAbsent] += byWidth
 	}
-	gradient[logSize] += byMean + byWidth
-	gradient[growth] += (byMean + byWidth) * d.roots[level]
+	d.addSizeSlope(gradient, level, byMean+byWidth)
+}
+
+// addSizeSlope passes on the derivative by the logarithm of a level's size, to its hadron's scales.
+func (d *Density) addSizeSlope(own []float64, level int, slope float64) {
+	own[logSize] += slope
+	own[growth] += slope * d.roots[level]
 }

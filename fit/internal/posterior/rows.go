@@ -19,8 +19,19 @@ import (
 // Row is one whole spectrum.
 type Row struct {
 	Energies, Amplitudes []float64
+	// Parts holds those of all bridges in turn.
+	Parts []PartFit
 	// Chi2 is its misfit to its own resample.
 	Chi2 float64
+}
+
+// PartFit is a row's fit of some three-point data.
+type PartFit struct {
+	// Strengths holds each transition's factor on the product of its two curves, and Curve their sum
+	// on each row.
+	Strengths, Curve []float64
+	// Spread is the factor w on the loose widths.
+	Spread float64
 }
 
 // Rows takes as many points as shifts, each of which holds a resample's change in every group's
@@ -82,10 +93,7 @@ func (d *Density) responses(points [][]float64) (energies, responses [][]float64
 			energies[level] = append(energies[level], energy)
 		}
 	}
-	rows, centres := 0, make([]float64, len(energies))
-	for _, s := range d.systems {
-		rows += s.rows
-	}
+	rows, centres := d.stackedRows(), make([]float64, len(energies))
 	for level := range responses {
 		responses[level], centres[level] = make([]float64, rows), mean(energies[level])
 	}
@@ -95,6 +103,9 @@ func (d *Density) responses(points [][]float64) (energies, responses [][]float64
 		}
 		first := 0
 		for _, s := range d.systems {
+			for _, b := range s.bridges {
+				copy(s.residual()[b.offset:], b.pulls())
+			}
 			for level, response := range responses {
 				weight := (centres[level] - energies[level][k]) / (s.variance * float64(len(points)))
 				simd.Axpy(response[first:][:s.rows], weight, s.residual())
@@ -125,7 +136,37 @@ func by(values []float64) func(a, b int) int {
 	return func(a, b int) int { return cmp.Or(cmp.Compare(values[a], values[b]), a-b) }
 }
 
-// row draws the amplitudes at a point, by fitting them to shifted data and shifted priors.
+// Fit returns the best amplitudes at a point, or nil if it cannot be evaluated. With a source of
+// random numbers it first redraws the centres of their priors.
+func (d *Density) Fit(x []float64, rng *rand.Rand) *Row {
+	return d.row(x, make([]float64, d.stackedRows()), rng)
+}
+
+func (d *Density) stackedRows() (rows int) {
+	for _, s := range d.systems {
+		rows += s.rows
+	}
+	return rows
+}
+
+// Freedom returns the number of amplitudes that the data determine at a point: the trace of the hat matrix.
+func (d *Density) Freedom(x []float64) (count float64) {
+	if d.Log(make([]float64, len(x)), x) == impossible {
+		return 0
+	}
+	for _, s := range d.systems {
+		for j, prior := range s.priors {
+			count += 1 - s.variance*s.inverse[j*s.stride+j]/(prior.width*prior.width)
+		}
+		for _, b := range s.bridges {
+			count += b.freedom()
+		}
+	}
+	return count
+}
+
+// row draws the amplitudes at a point, by fitting them to shifted data and shifted priors. It uses
+// the shift up.
 func (d *Density) row(x, shift []float64, rng *rand.Rand) *Row {
 	if d.likelihood(x) == impossible {
 		return nil
@@ -133,9 +174,12 @@ func (d *Density) row(x, shift []float64, rng *rand.Rand) *Row {
 	row := &Row{Energies: slices.Clone(d.energies), Amplitudes: make([]float64, len(d.Amplitudes))}
 	for _, s := range d.systems {
 		n, change, residual := len(s.amplitudes), s.scratch, s.residual()
+		for _, b := range s.bridges {
+			b.redraw(shift, rng)
+		}
 		simd.Cross(change, n, shift, s.rows, 1, s.columns, s.rows, n, s.rows)
-		for j, prior := range s.priors {
-			change[j] += s.variance * rng.NormFloat64() / prior.width
+		for j := 0; j < n && rng != nil; j++ {
+			change[j] += s.variance * rng.NormFloat64() / s.priors[j].width
 		}
 		simd.Solve(s.factor, s.stride, change)
 		simd.SolveTransposed(s.factor, s.stride, change)
@@ -146,6 +190,9 @@ func (d *Density) row(x, shift []float64, rng *rand.Rand) *Row {
 		simd.Axpy(residual, 1, shift)
 		simd.Combine(residual, s.columns, s.rows, change)
 		row.Chi2 += simd.Dot(residual, residual)
+		for _, b := range s.bridges {
+			b.complete(row)
+		}
 		shift = shift[s.rows:]
 	}
 	return row

@@ -24,6 +24,9 @@ type system struct {
 	products []product
 	// shared holds the curves of a product that is not direct.
 	shared []float64
+	// Bridges whiten their rows of the columns in place, so fixed then keeps those that do not change.
+	bridges []*bridge
+	fixed   []float64
 
 	// columns holds B and then the residual, and slopes the derivatives of B by the energies.
 	columns, slopes []float64
@@ -59,6 +62,7 @@ const rounding = 1e-14
 func (s *system) integrate() float64 {
 	n, residual := len(s.amplitudes), s.residual()
 	copy(residual, s.data)
+	s.whitenBridges(s.columns, n+1)
 	for j, prior := range s.priors {
 		s.scratch[j] = -prior.mean
 	}
@@ -74,40 +78,59 @@ func (s *system) integrate() float64 {
 	copy(s.shifts, s.factor[n*s.stride:])
 	simd.SolveTransposed(s.factor, s.stride, s.shifts)
 
-	const large = 1e150 // A product takes one logarithm in place of many, as long as it stays finite.
-	chi2, volume, logVolume := 0.0, 1.0, 0.0
+	chi2, volume := 0.0, logProduct{product: 1}
 	for j, prior := range s.priors {
 		pull := s.shifts[j] / prior.width
 		chi2, s.scratch[j] = chi2+pull*pull, -s.shifts[j]
-		if volume *= prior.width * s.factor[j*s.stride+j]; volume > large || volume < 1/large {
-			volume, logVolume = 1, logVolume+math.Log(volume)
-		}
+		volume.multiply(prior.width * s.factor[j*s.stride+j])
 	}
 	// Summing the residual itself keeps χ² accurate where the normal equations are not.
 	simd.Combine(residual, s.columns, s.rows, s.scratch)
-	return -(chi2+simd.Dot(residual, residual)/s.variance)/2 - logVolume - math.Log(volume)
+	return -(chi2+simd.Dot(residual, residual)/s.variance)/2 - volume.log - math.Log(volume.product)
+}
+
+// logProduct is exp(log)·product. It takes one logarithm in place of many, as long as that stays finite.
+type logProduct struct{ log, product float64 }
+
+func (p *logProduct) multiply(factor float64) {
+	const large = 1e150
+	if p.product *= factor; p.product > large || p.product < 1/large {
+		p.product, p.log = 1, p.log+math.Log(p.product)
+	}
 }
 
 // differentiate readies slopesOf, after integrate.
 func (s *system) differentiate() {
 	n, stride := len(s.amplitudes), s.stride
 	s.whiten(s.slopes, func(t *table) []float64 { return t.slopes })
+	s.whitenBridges(s.slopes, n)
 	simd.Cross(s.cross, stride, s.slopes, s.rows, n, s.columns, s.rows, n+1, s.rows)
-	for i := range n {
-		row, l := s.root[i*stride:][:simd.Pad(i+1)], s.factor[i*stride:][:i+1]
-		clear(row)
-		simd.Combine(row, s.root, stride, l[:i])
-		row[i] = -1
-		scale := -1 / l[i]
-		for j := range i + 1 {
-			row[j] *= scale
-			s.transposed[j*stride+i] = row[j]
-		}
-	}
+	invert(s.root, s.transposed, s.factor, stride, n)
 	simd.Gram(s.inverse, stride, s.transposed, stride, simd.Pad(n), n)
 	for i := range n {
 		for j, value := range s.inverse[i*stride:][:i] {
 			s.inverse[j*stride+i] = value
+		}
+	}
+}
+
+func (s *system) whitenBridges(columns []float64, count int) {
+	for _, b := range s.bridges {
+		b.whiten(columns, count)
+	}
+}
+
+// invert writes the inverse of a Cholesky factor to root, row by row, and to transposed, column by column.
+func invert(root, transposed, factor []float64, stride, n int) {
+	for i := range n {
+		row, l := root[i*stride:][:simd.Pad(i+1)], factor[i*stride:][:i+1]
+		clear(row)
+		simd.Combine(row, root, stride, l[:i])
+		row[i] = -1
+		scale := -1 / l[i]
+		for j := range i + 1 {
+			row[j] *= scale
+			transposed[j*stride+i] = row[j]
 		}
 	}
 }

@@ -95,23 +95,24 @@ func (d *Density) WarmUp(guesses []Guess, rng *rand.Rand) (*Tuning, bool) {
 
 // pointOf puts a guess's energies first in each tower, and the other levels well above them.
 func (d *Density) pointOf(guess Guess) []float64 {
-	var x []float64
-	for _, prior := range d.scalePriors {
-		x = append(x, prior.mean)
+	x := make([]float64, len(d.scalePriors))
+	for k, prior := range d.scalePriors {
+		x[k] = prior.mean
 	}
 	for k, tower := range d.Towers {
 		const apart = 1e-4 // relative; equal energies have no logarithm of a gap
+		own, typical := x[scales+d.First(k):], d.scalePriors[d.hadrons[tower.Hadron].first+logGap]
 		below := min(max(guess[k][0].Energy, tower.Lightest*(1+apart)), tower.Heaviest*(1-apart))
-		x = append(x, math.Log(below))
+		own[0] = math.Log(below)
 		for n := 1; n < tower.Levels; n++ {
-			gap := math.Exp(x[logGap] + wider(n) + d.scalePriors[logGap].width)
+			gap := math.Exp(typical.mean + wider(n) + typical.width)
 			if n == 1 {
 				gap += tower.Headroom
 			}
 			if n < len(guess[k]) {
 				gap = max(guess[k][n].Energy-below, apart*below)
 			}
-			x, below = append(x, math.Log(gap)), below+gap
+			own[n], below = math.Log(gap), below+gap
 		}
 	}
 	return x
@@ -213,7 +214,7 @@ func scatterOf(rows *mat.Dense) *mat.SymDense {
 	return mat.NewSymDense(n, sums)
 }
 
-// memoryOf looks at the levels that were guessed, but for each tower's top one if it has others.
+// memoryOf looks at the watched levels of a guess.
 func (d *Density) memoryOf(points [][][]float64, guess Guess) float64 {
 	var halves [][][]float64
 	for _, walk := range points {
@@ -222,7 +223,7 @@ func (d *Density) memoryOf(points [][][]float64, guess Guess) float64 {
 	shares := d.Disagreement(halves)
 	var watched []float64
 	for k, levels := range guess {
-		watched = append(watched, shares[d.First(k):][:max(len(levels)-1, 1)]...)
+		watched = append(watched, shares[d.First(k):][:Watched(len(levels))]...)
 	}
 	// So short a walk measures each level poorly, and the largest of many would be mostly noise.
 	return mean(watched) * float64(len(halves[0]))

@@ -14,7 +14,7 @@ const (
 	// ParameterCharge is Akaike's.
 	ParameterCharge = 2
 	// CutCharge is for each data point that is left out. Jay and Neil (arXiv:2008.01069) derive 2,
-	// which lets late starts widen the ground state's error too much.
+	// with which chance alone moves a start later too often.
 	CutCharge = 2.5
 
 	// LightStateCharge is for a faint state that would change E0 or that cancels another, and for a

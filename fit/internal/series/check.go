@@ -24,8 +24,8 @@ func Assemble(ch spec.Channel) (Assembly, error) {
 		return Assembly{}, fmt.Errorf("channel %q has no correlators", ch.Name)
 	}
 	for _, c := range ch.Correlators {
-		if err := checkValues(c, ch.Settings.Bin); err != nil {
-			return Assembly{}, fmt.Errorf("correlator %q %w", c.Name, err)
+		if err := CheckValues(c, ch.Settings.Bin); err != nil {
+			return Assembly{}, err
 		}
 	}
 	a, err := merge(ch)
@@ -44,11 +44,11 @@ func Assemble(ch spec.Channel) (Assembly, error) {
 			return a, fmt.Errorf("correlator %q %w", e.Name, err)
 		}
 	}
-	return a, checkOverrides(ch, fitted)
+	return a, CheckOverrides(ch, fitted)
 }
 
-// checkOverrides allows the names of the channel's correlators, and of those that a GEVP makes of them.
-func checkOverrides(ch spec.Channel, fitted []Element) error {
+// CheckOverrides allows the names of the channel's correlators, and of those that a GEVP makes of them.
+func CheckOverrides(ch spec.Channel, fitted []Element) error {
 	var names []string
 	for _, c := range ch.Correlators {
 		names = append(names, c.Name)
@@ -67,7 +67,15 @@ func checkOverrides(ch spec.Channel, fitted []Element) error {
 	return nil
 }
 
-func checkValues(c sample.Correlator, bin int) error {
+// CheckValues refuses a table that is ragged, too short or not finite.
+func CheckValues(c sample.Correlator, bin int) error {
+	if err := checkTable(c, bin); err != nil {
+		return fmt.Errorf("correlator %q %w", c.Name, err)
+	}
+	return nil
+}
+
+func checkTable(c sample.Correlator, bin int) error {
 	if c.Times < 1 || len(c.Values)%c.Times != 0 || c.FirstT < 0 {
 		return fmt.Errorf("has %d values in rows of %d from t=%d; it needs whole rows and t ≥ 0", len(c.Values), c.Times, c.FirstT)
 	}

@@ -111,7 +111,7 @@ func (a *Assembly) Correlators() (all []sample.Correlator) {
 // merge takes each correlator once.
 func merge(ch spec.Channel) (Assembly, error) {
 	var a Assembly
-	ch.Correlators = withoutRoundedSlices(ch.Correlators, &a.List)
+	ch.Correlators = WithoutRoundedSlices(ch.Correlators, &a.List)
 	if ch.Settings.Matrix != "" {
 		return a.assembleMatrix(ch)
 	}
@@ -154,13 +154,18 @@ func isCopy(a, b sample.Correlator) bool {
 func (a *Assembly) Stretch(factor float64) {
 	for k := range a.Elements {
 		a.Elements[k] = a.Elements[k].Averaged(new([]float64))
-		c := &a.Elements[k].Correlator
-		mean, _ := c.MeanAndError()
-		c.Values = slices.Clone(c.Values)
-		for i := 0; i < len(c.Values) && !c.Gaussian; i++ {
-			c.Values[i] = mean[i%c.Times] + factor*(c.Values[i]-mean[i%c.Times])
-		}
+		a.Elements[k].Correlator = Stretched(a.Elements[k].Correlator, factor)
 	}
+}
+
+// Stretched returns a copy whose deviations from the mean are multiplied by a factor.
+func Stretched(c sample.Correlator, factor float64) sample.Correlator {
+	mean, _ := c.MeanAndError()
+	c.Values = slices.Clone(c.Values)
+	for i := 0; i < len(c.Values) && !c.Gaussian; i++ {
+		c.Values[i] = mean[i%c.Times] + factor*(c.Values[i]-mean[i%c.Times])
+	}
+	return c
 }
 
 func sameLayout(a, b sample.Correlator) bool {

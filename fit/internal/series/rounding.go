@@ -8,10 +8,10 @@ import (
 	"github.com/evofit/evofit/fit/sample"
 )
 
-// withoutRoundedSlices marks as unmeasured the slices whose noise is lost in the rounding of the
+// WithoutRoundedSlices marks as unmeasured the slices whose noise is lost in the rounding of the
 // file, as happens to the tail of a correlator printed with fixed decimals. Their means are
 // biased and their errors are too small.
-func withoutRoundedSlices(correlators []sample.Correlator, r *notes.List) []sample.Correlator {
+func WithoutRoundedSlices(correlators []sample.Correlator, r *notes.List) []sample.Correlator {
 	correlators = slices.Clone(correlators)
 	var names []string
 	for k, c := range correlators {

@@ -74,7 +74,8 @@ func (s *surveyor) explain() {
 	}
 }
 
-func (s *surveyor) explainCovariance(p *lsq.Problem) {
+// ExplainWeights says how a problem treats its covariance.
+func ExplainWeights(p *lsq.Problem, r *notes.List) {
 	const roundoff = 1e-9
 	const few = 12 // bins, whose errors are uncertain by a fifth
 	g := noise.Leading(p.Groups)
@@ -82,33 +83,33 @@ func (s *surveyor) explainCovariance(p *lsq.Problem) {
 	switch g.Whitening.Method {
 	case whiten.Shrunk:
 		if g.Noise.Exact {
-			s.Warn("the given covariance is singular, so correlations beyond near neighbours are shrunk; the samples themselves would serve better")
+			r.Warn("the given covariance is singular, so correlations beyond near neighbours are shrunk; the samples themselves would serve better")
 			break
 		}
-		s.Note("%d bins cannot give the full covariance of %d points, so correlations beyond near neighbours are shrunk (by %.0f%%), and errors grow by %.0f%%",
+		r.Note("%d bins cannot give the full covariance of %d points, so correlations beyond near neighbours are shrunk (by %.0f%%), and errors grow by %.0f%%",
 			bins, points, 100*g.Whitening.Shrinkage, 100*(g.ErrorScale()-1))
 	case whiten.SVDCut:
-		s.Note("an SVD cut raised %.0f of %d eigenvalues of the correlation matrix", g.Whitening.Shrinkage*float64(points), points)
+		r.Note("an SVD cut raised %.0f of %d eigenvalues of the correlation matrix", g.Whitening.Shrinkage*float64(points), points)
 	case whiten.Uncorrelated:
-		if !s.settings.Uncorrelated {
-			s.Warn("%d bins can measure no correlation, so the fit is uncorrelated", bins)
+		if !p.Settings.Uncorrelated {
+			r.Warn("%d bins can measure no correlation, so the fit is uncorrelated", bins)
 		}
-		s.Note("the fit is uncorrelated; its errors, p-value and state count still allow for the correlations")
+		r.Note("the fit is uncorrelated; its errors, p-value and state count still allow for the correlations")
 	case whiten.Given:
 		if c := p.Series[g.Members[0]]; len(c.Sites) > 1 && math.Abs(simd.Dot(c.Deviations[0], c.Deviations[1])) < roundoff {
-			s.Warn("the data give errors but no correlations between time slices. If those are correlated, as Monte Carlo data are, the errors are too small; give the samples or the covariance")
+			r.Warn("the data give errors but no correlations between time slices. If those are correlated, as Monte Carlo data are, the errors are too small; give the samples or the covariance")
 		}
 	case whiten.Full:
 	}
 	if bins < few && !g.Noise.Exact {
-		s.Warn("with only %d bins the errors are themselves uncertain; more configurations would help", bins)
+		r.Warn("with only %d bins the errors are themselves uncertain; more configurations would help", bins)
 	}
 	if len(g.Members) > 1 && g.Whitening.Method != whiten.Uncorrelated {
-		s.Note("the noise that correlators share is part of the covariance")
+		r.Note("the noise that correlators share is part of the covariance")
 	}
 	first := p.Series[0]
 	if i := slices.IndexFunc(p.Series, func(c *series.Series) bool { return c.Configs() != first.Configs() && !c.Gaussian }); i >= 0 && !first.Gaussian {
-		s.Warn("%s has %d configurations and %s has %d, so they are treated as independent; give them the same ones if they share an ensemble",
+		r.Warn("%s has %d configurations and %s has %d, so they are treated as independent; give them the same ones if they share an ensemble",
 			first.Name, first.Configs(), p.Series[i].Name, p.Series[i].Configs())
 	}
 }

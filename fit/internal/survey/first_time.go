@@ -81,23 +81,45 @@ type scan struct {
 }
 
 func (s *scan) describes(k int) bool {
-	own := s.fit(k)
-	if len(s.starts) == 1 {
-		return own.chance > plausible
+	return isSound(k, len(s.starts), func(k int) Trial { return Trial{s.fit(k).chance, s.fit(k).form.Score} })
+}
+
+// Trial is the fit of one of some ever narrower ranges, with its p-value.
+type Trial struct{ Chance, Score float64 }
+
+// isSound reports whether range k of so many describes the data. It fits no more of them than it must.
+func isSound(k, ranges int, fit func(k int) Trial) bool {
+	own := fit(k)
+	if ranges == 1 {
+		return own.Chance > plausible
 	}
-	if own.chance > convincing || own.chance < untenable {
-		return own.chance > convincing
+	if own.Chance > convincing || own.Chance < untenable {
+		return own.Chance > convincing
 	}
-	for next := k + 1; next <= min(k+lookAhead, len(s.starts)-1); next++ {
-		later := s.fit(next)
-		if later.form.Score < own.form.Score-slack {
+	for next := k + 1; next <= min(k+lookAhead, ranges-1); next++ {
+		later := fit(next)
+		if later.Score < own.Score-slack {
 			return false
 		}
-		if later.chance > convincing || later.form.Score > own.form.Score+farWorse {
+		if later.Chance > convincing || later.Score > own.Score+farWorse {
 			break
 		}
 	}
 	return true
+}
+
+// EarliestSound returns the first range that describes the data, or else the least bad. Fit should
+// remember its answers.
+func EarliestSound(ranges int, fit func(k int) Trial) (best int) {
+	for k := range ranges {
+		if isSound(k, ranges, fit) {
+			return k
+		}
+		if fit(k).Score < fit(best).Score {
+			best = k
+		}
+	}
+	return best
 }
 
 func (s *scan) fit(k int) description {

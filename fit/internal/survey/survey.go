@@ -166,5 +166,5 @@ func (s *surveyor) settlePilot() {
 	score.New(p).Refine(pilot, ladder.Steps)
 	s.choices.Goodness = p.MeasureGoodness(pilot)
 	score.New(p.With(s.choices)).Score(pilot)
-	s.explainCovariance(p)
+	ExplainWeights(p, &s.List)
 }

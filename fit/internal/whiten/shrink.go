@@ -85,6 +85,11 @@ func shrink(noise Noise, correlation *mat.SymDense) Whitening {
 }
 
 func linkOf(points []Point, i, j int) link {
+	for _, n := range points[i].Neighbours {
+		if n.Point == j {
+			return link{points[i].Series, points[j].Series, n.Kind}
+		}
+	}
 	return link{points[i].Series, points[j].Series, points[j].T - points[i].T}
 }
 
@@ -119,6 +124,13 @@ const (
 // tells what is new at this time. Longer lags are dealt in between.
 func nearest(points []Point, i int, affinity map[[2]int]float64, limit int) []int {
 	own := points[i]
+	if own.Neighbours != nil {
+		var order []int
+		for _, n := range own.Neighbours[:min(len(own.Neighbours), limit)] {
+			order = append(order, n.Point)
+		}
+		return order
+	}
 	rank := map[int]float64{}
 	var others []int
 	for _, p := range points[:i] {

@@ -29,7 +29,15 @@ const (
 )
 
 // Point locates a data point.
-type Point struct{ Series, T int }
+type Point struct {
+	Series, T int
+	// Neighbours lists the earlier points that may explain this one's noise, nearest first. If it is
+	// nil they follow from T.
+	Neighbours []Neighbour
+}
+
+// Neighbour is another point. Those of one Kind and series are expected to matter alike.
+type Neighbour struct{ Point, Kind int }
 
 // Noise holds the scatter of some points over the bins of one ensemble.
 type Noise struct {
