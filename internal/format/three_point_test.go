@@ -1,6 +1,7 @@
 package format
 
 import (
+	"encoding/json"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -74,19 +75,15 @@ func TestThreePointFunctionsKeepTheirTimes(t *testing.T) {
 			for tailName, tail := range lineTails {
 				text, want := threePointText(shape, tail, test.source, test.twoPoint)
 				options := Options{
-					Stdin: strings.NewReader(text), SourceTime: test.stated,
-					SinkTime: func(name string) (int, bool) { return sink, name == "line" },
+					SourceTime: test.stated,
+					SinkTime:   func(name string) (int, bool) { return sink, name == "line" },
 					Warn: func(message string) {
 						if test.source == 0 {
 							t.Errorf("%s, %s, then %s: %s", name, shapeName, tailName, message)
 						}
 					},
 				}
-				set, err := together([]string{"-"}, options)
-				if err != nil {
-					t.Fatal(err)
-				}
-				content, err := set.Read(options)
+				content, err := readPiped(text, options)
 				if err != nil {
 					t.Errorf("%s, %s, then %s: %v", name, shapeName, tailName, err)
 					continue
@@ -97,4 +94,50 @@ func TestThreePointFunctionsKeepTheirTimes(t *testing.T) {
 			}
 		}
 	}
+}
+
+// flatRows scatter more from one configuration to the next than they change in time.
+func flatRows() (rows [][]float64) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for range 80 {
+		row, shared := make([]float64, sink+1), random.NormFloat64()
+		for t := range row {
+			row[t] = 1 + 0.02*shared + 0.01*random.NormFloat64()
+		}
+		rows = append(rows, row)
+	}
+	return rows
+}
+
+func TestAFlatThreePointFunctionKeepsItsAxes(t *testing.T) {
+	var fromZero, numbered, timeFirst strings.Builder
+	transposed := make([][]float64, sink+1)
+	for config, row := range flatRows() {
+		for time, value := range row {
+			fmt.Fprintln(&fromZero, config, time, value)
+			fmt.Fprintln(&numbered, 10*config, time, value)
+			fmt.Fprintln(&timeFirst, time, 100+config, value)
+			transposed[time] = append(transposed[time], value)
+		}
+	}
+	array, _ := json.Marshal(map[string]any{"line": transposed})
+	for name, text := range map[string]string{
+		"from zero": fromZero.String(), "numbered": numbered.String(), "time first": timeFirst.String(), "array of t × cfg": string(array),
+	} {
+		content, err := readPiped(text, Options{SinkTime: func(string) (int, bool) { return sink, true }})
+		if err != nil {
+			t.Errorf("%s: %v", name, err)
+		} else if line := content.Correlators[0]; line.Times != sink+1 || line.Configs() != 80 {
+			t.Errorf("%s: %d configurations of %d slices", name, line.Configs(), line.Times)
+		}
+	}
+}
+
+func readPiped(text string, options Options) (Content, error) {
+	options.Stdin = strings.NewReader(text)
+	set, err := together([]string{"-"}, options)
+	if err != nil {
+		return Content{}, err
+	}
+	return set.Read(options)
 }

@@ -42,7 +42,7 @@ func (c *Correlator) peaks() (positions []int) {
 
 // alignSources shifts each row to its own source, where those differ from row to row.
 func (c *Collection) alignSources(s *series) error {
-	if _, isLine := c.sinkTime(s); isLine || c.Function || c.SourceTime != nil || s.Times < leastRing {
+	if _, isLine := c.SinkTimeOf(s.Name); isLine || c.Function || c.SourceTime != nil || s.Times < leastRing {
 		return nil
 	}
 	if peaks := s.peaks(); !slices.ContainsFunc(peaks, func(at int) bool { return s.distance(at, peaks[0]) > 2 }) {
@@ -221,12 +221,12 @@ func (c *Collection) moveSources(all []*series) error {
 	var found map[int]int
 	if c.SourceTime == nil {
 		found = c.moveFoundSources(slices.DeleteFunc(slices.Clone(all), func(s *series) bool {
-			_, isLine := c.sinkTime(s)
+			_, isLine := c.SinkTimeOf(s.Name)
 			return isLine || s.Source != 0 || c.FirstT != nil
 		}))
 	}
 	for _, s := range all {
-		if sink, isLine := c.sinkTime(s); isLine {
+		if sink, isLine := c.SinkTimeOf(s.Name); isLine {
 			if err := c.moveLine(s, sink, found); err != nil {
 				return err
 			}

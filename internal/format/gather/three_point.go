@@ -15,12 +15,12 @@ type TimeOrigin struct {
 	Unsettled bool
 }
 
-// sinkTime is false for all but three-point functions.
-func (c *Collection) sinkTime(s *series) (int, bool) {
+// SinkTimeOf is false for all but three-point functions.
+func (c *Collection) SinkTimeOf(name string) (int, bool) {
 	if c.SinkTime == nil {
 		return 0, false
 	}
-	return c.SinkTime(s.Name)
+	return c.SinkTime(name)
 }
 
 // moveLine puts the source of a three-point function at t = 0. found gives, by their length, where

@@ -39,7 +39,7 @@ const leastPadding = 3
 // trim drops padding, which would pass for a longer lattice. Beyond a sink it is no surprise.
 func (c *Collection) trim(s *series) {
 	times := s.filled()
-	sink, isLine := c.sinkTime(s)
+	sink, isLine := c.SinkTimeOf(s.Name)
 	if isLine {
 		times = max(times, sink+1-s.FirstT)
 	}

@@ -67,6 +67,9 @@ func (r *Interpreter) chooseAxes(v *view) error {
 	}
 	guessedTime, guessedConfigs := v.roles.Time() < 0, v.needsConfigs && !slices.Contains(v.roles, role.Config)
 	custom, c := v.custom(), choice{Choice: v.ask(), name: v.name}
+	if c.Silent && guessedTime {
+		c.Choice = r.bySinkTime(v, c.Choice)
+	}
 	if c.Silent && known {
 		c = earlier
 	}
@@ -93,6 +96,21 @@ func (r *Interpreter) chooseAxes(v *view) error {
 		return cmp.Or(v.why[axis], "it tells correlators apart")
 	})
 	return nil
+}
+
+// bySinkTime finds the time of a three-point function that is too flat to show it: the axis that runs
+// from 0 to the sink.
+func (r *Interpreter) bySinkTime(v *view, custom evidence.Choice) evidence.Choice {
+	sink, isLine := r.SinkTimeOf(v.name)
+	fitting := slices.DeleteFunc(v.open(), func(axis int) bool { return v.shape[axis] != sink+1 })
+	if !isLine || len(fitting) != 1 || fitting[0] == custom.Time {
+		return custom
+	}
+	_, config := v.known()
+	others := slices.DeleteFunc(v.open(), func(axis int) bool { return axis == fitting[0] })
+	c := evidence.Choose(v.grid(), others, fitting[0], config)
+	c.WhyTime, c.Silent = "it runs to the sink time", false
+	return c
 }
 
 // hasTwins is true if another axis is as long, so that the shape does not show which is which.

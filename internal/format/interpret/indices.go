@@ -147,6 +147,22 @@ func (r *Interpreter) sortIndices(t table, s preview, p *reading, indices []int)
 	return nil
 }
 
+// timeByCounting tells two columns apart by their numbers alone: one counts 0, 1, 2, ... as times do,
+// and the other has more entries, which skip or start late as configurations do.
+func (s preview) timeByCounting(labels []int) (column int, plain bool) {
+	const leastTimes = 5
+	if len(labels) != 2 {
+		return 0, false
+	}
+	time, other := labels[0], labels[1]
+	if s.distinct(other) < s.distinct(time) {
+		time, other = other, time
+	}
+	times := s.distinct(time)
+	return time, times >= leastTimes && slices.Min(s[time]) == 0 && slices.Max(s[time]) == float64(times-1) &&
+		slices.Max(s[other]) > float64(s.distinct(other))
+}
+
 // interpretLabelled takes for the time the column of whole numbers along which the values decay.
 func (r *Interpreter) interpretLabelled(t table, s preview, p reading, labels []int) (reading, error) {
 	p.values = slices.DeleteFunc(p.values, func(c int) bool { return c != p.values[0] && t.UsualKind(c) == textfile.Word }) // such as ±
@@ -167,7 +183,9 @@ func (r *Interpreter) interpretLabelled(t table, s preview, p reading, labels []
 	bySpread := func(a, b int) int { return cmp.Compare(trends[a].Spread(), trends[b].Spread()) }
 	if len(decaying) > 0 {
 		p.Time = slices.MaxFunc(decaying, bySpread)
-	} else if p.Time = slices.MaxFunc(labels, bySpread); !trends[p.Time].Outweighs(trends[last]) && (trends[last].Smooth() || !trends[p.Time].Smooth()) {
+	} else if time, plain := s.timeByCounting(labels); plain {
+		p.Time = time // A three-point function may be flatter in time than from one configuration to the next.
+	} else if p.Time = slices.MaxFunc(labels, bySpread); !trends[p.Time].IsTimeBeside(trends[last]) && (trends[last].Smooth() || !trends[p.Time].Smooth()) {
 		p.Time = last // by custom
 	}
 	rivals := slices.DeleteFunc(slices.Clone(labels), func(column int) bool {
