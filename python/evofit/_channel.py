@@ -135,5 +135,6 @@ class Channel:
             lines.append(f"  {state['energy']:.6g} ± {state['error']:.2g}{remarks}")
         for e in self.matrix_elements:
             if e.resolved or e.label == "V00":
-                lines.append(f"  {e.current} {e.label} = {e.value:.6g} ± {e.error:.2g}{' unresolved' * (not e.resolved)}")
+                remarks = " unresolved" * (not e.resolved)
+                lines.append(f"  {e.current} {e.label} = {e.value:.6g} ± {e.error:.2g}{remarks}")
         return "\n".join(lines)
