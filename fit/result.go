@@ -242,7 +242,7 @@ type Samples struct {
 	// Amplitudes is resamples × the Terms of all Result.Correlators in order.
 	Amplitudes [][]float64
 	// MatrixElements is resamples × Result.MatrixElements, or nil if there are none.
-	MatrixElements [][]float64
+	MatrixElements [][]float64 `json:",omitempty"`
 	// Chi2Dof is each row's χ² against its resample, over Result.Dof.
 	Chi2Dof []float64
 	// Failed lists the rows whose fit failed. They hold the central values; leave them out.
