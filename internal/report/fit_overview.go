@@ -111,6 +111,9 @@ func spectrumFigures(fits []*Fit, scale *Scale) []figure.Figure {
 		if panels > 1 {
 			fig.Title = fmt.Sprintf("Spectrum, %d of %d", len(figures)+1, panels)
 		}
+		if slices.ContainsFunc(states, secondHadron) {
+			fig.Title += " (the sink's on the left)"
+		}
 		levels := newLevelLayers()
 		for i, f := range panel {
 			fig.X.Names = append(fig.X.Names, f.Name)
@@ -135,6 +138,9 @@ func sideways(s fit.State) float64 {
 	}
 	if !s.Resolved {
 		shift += 0.1
+	}
+	if secondHadron(s) {
+		shift -= 0.4
 	}
 	return shift
 }

@@ -42,7 +42,9 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 		if detailed {
 			row = append(row, textCell(likeError(s.StatError, s.Error)), intervalCell(s.Interval, s.Error))
 		}
-		if searched {
+		if searched && secondHadron(s) {
+			row = append(row, absent) // The islands search the source alone.
+		} else if searched {
 			row = append(row, percentCell(s.IslandShare))
 		}
 		t.add(edited(append(row, textCell(remarks(s))), func(c *cell) { c.Class = stateClass(s) })...)

@@ -99,6 +99,9 @@ func (f *Fit) lineTable() table {
 }
 
 func (f *Fit) elementSection() section {
+	if !hasElements(f) {
+		return section{}
+	}
 	return section{
 		Title: "Matrix elements", Tables: []table{f.elementTable(true), f.lineTable()}, Figures: f.currentFigures(),
 		Caption: "An element names the source's level and then the sink's, with o before an oscillating one. " + signConvention +

@@ -106,6 +106,14 @@ func TestMatrixElementsInFilesKeepNamesAsText(t *testing.T) {
 	}
 }
 
+func TestATwoPointPageSaysNothingOfMatrixElements(t *testing.T) {
+	dir := t.TempDir()
+	written(t, Options{Dir: dir}, twoStates("pion"))
+	if page := contentOf(t, dir, "report.html"); strings.Contains(page, "V00") || strings.Contains(page, "three-point") {
+		t.Error("it does")
+	}
+}
+
 func TestRatiosAreCentredAndScaledByWhatWasFitted(t *testing.T) {
 	f := transition("pi", "S")
 	f.Currents[0].Lines = f.Currents[0].Lines[1:]
