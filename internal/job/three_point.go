@@ -32,7 +32,7 @@ func threePointOf(s fit.Settings) *threePoint {
 	if err != nil || !slices.Contains(pattern.Placeholders(s.ThreePoint), sinkTime) {
 		return nil
 	}
-	return &threePoint{lines: all[0], ends: all[1:]}
+	return &threePoint{lines: all[0].WithNumber(sinkTime), ends: all[1:]}
 }
 
 // line returns what the name of a three-point function captures.

@@ -2,6 +2,7 @@ package job
 
 import (
 	"fmt"
+	"hash/crc32"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -14,7 +15,7 @@ import (
 // shaped writes gvar text for one correlator, with noise of 1%.
 func shaped(name string, configs, times int, value func(t int) float64) string {
 	var text strings.Builder
-	random := rand.New(rand.NewPCG(uint64(len(name)), uint64(times)))
+	random := rand.New(rand.NewPCG(uint64(crc32.ChecksumIEEE([]byte(name))), uint64(times)))
 	for range configs {
 		text.WriteString(name)
 		for t := range times {
@@ -98,6 +99,7 @@ func TestThreePointFunctionsFormChannels(t *testing.T) {
 		{Request{Paths: paths("momenta.txt"), Settings: campaign, Each: true}, `^momenta.S.0: D pi0 S_p0_T8 S_p0_T10; momenta.V.0: .*; momenta.S.1: [^;]*$`},
 		{Request{Paths: paths("momenta.txt"), Settings: campaign, Channels: []string{"S=S_*"}}, `^S.0: D pi0 S_p0_T8 S_p0_T10; S.1: [^;]*$`},
 		{Request{Paths: paths("momenta.toml")}, `^ff0: D pi0 S_p0_T8 S_p0_T10 V_p0_T8 V_p0_T10; ff1: D pi1 S_p1_T8 S_p1_T10$`},
+		{Request{Paths: paths("a.txt"), Settings: ends("{current}{T}", "N", "")}, `^a: N gT8 gT10$`},
 		{Request{Paths: paths("adjusted.toml")}, `^b: N gT8 gT10$`},
 		{Request{Paths: paths("parts.txt"), Settings: g, Averages: []string{"N=N[xy]", "gT{T}=[xy]T{T}"}}, `^parts: N gT8 gT10$`},
 		{Request{Paths: paths("N.txt near/gT8.txt"), Settings: g}, `^N: N gT8$`},
