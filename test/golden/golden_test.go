@@ -40,7 +40,7 @@ var trials = []trial{
 	{family: "four", variant: "mixed", search: island.Config{Strategy: "mixed", Variations: []string{"cold"}}},
 	{family: "matrix", variant: "constant", settings: fit.Settings{Constant: true, Errors: "best"}},
 	{family: "matrix", variant: "gevp", settings: fit.Settings{GEVP: true}},
-	{family: "ladder"}, {family: "thermal"}, {family: "baryon"},
+	{family: "ladder"}, {family: "thermal"}, {family: "baryon"}, {family: "nucleon"}, {family: "transition"},
 }
 
 // record is a result in brief.
@@ -54,6 +54,8 @@ type record struct {
 	Dof      int        `json:"dof"`
 	Energies []float64  `json:"energies"`
 	Errors   []float64  `json:"errors"`
+	// V00 is the first current's value and error, in a three-point fit.
+	V00 [2]float64 `json:"v00,omitzero"`
 }
 
 func hash(t *testing.T, values ...any) string {
@@ -92,12 +94,15 @@ func (tr trial) run(t *testing.T) record {
 	for _, state := range result.States {
 		r.Energies, r.Errors = append(r.Energies, state.Energy), append(r.Errors, state.Error)
 	}
+	if len(result.MatrixElements) > 0 {
+		r.V00 = [2]float64{result.MatrixElements[0].Value, result.MatrixElements[0].Error}
+	}
 	return r
 }
 
 // resembles is what can be asked of another machine, where a last bit may turn the search aside.
 func (r record) resembles(want record) bool {
-	return r.Status == want.Status && len(r.Energies) > 0 &&
+	return r.Status == want.Status && len(r.Energies) > 0 && math.Abs(r.V00[0]-want.V00[0]) <= want.V00[1] &&
 		math.Abs(r.Energies[0]-want.Energies[0]) < want.Errors[0] && math.Abs(math.Log2(r.Errors[0]/want.Errors[0])) < 1
 }
 
