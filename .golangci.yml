@@ -352,6 +352,7 @@ linters:
             - *snr
             - *printable
             - *format
+            - github.com/evofit/evofit/internal/pattern
             - &job-parts github.com/evofit/evofit/internal/job/
         library:
           <<: *layer
