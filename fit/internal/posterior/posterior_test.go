@@ -92,7 +92,11 @@ func TestLikelihoodIsTheGaussianIntegral(t *testing.T) {
 
 func TestGradientAgreesWithDifferences(t *testing.T) {
 	d := toy(0.02).NewDensity()
-	x := randomPoint(d, rand.New(rand.NewPCG(3, 4)))
+	checkGradient(t, d, randomPoint(d, rand.New(rand.NewPCG(3, 4))))
+}
+
+func checkGradient(t *testing.T, d *Density, x []float64) {
+	t.Helper()
 	gradient, unused := make([]float64, len(x)), make([]float64, len(x))
 	d.Log(gradient, x)
 	for k, got := range gradient {
