@@ -181,6 +181,10 @@ linters:
             - *score
             - &spread github.com/evofit/evofit/fit/internal/spread
             - &forms github.com/evofit/evofit/fit/internal/forms
+        threepoint:
+          <<: *layer
+          files: ["${base-path}/fit/internal/threepoint/**"]
+          allow: [*fit-spec, *fit-sample, *simd, *notes, *whiten, *series, *noise, *posterior, *lsq, &names github.com/evofit/evofit/internal/pattern]
         dense:
           <<: *layer
           files: ["${base-path}/fit/internal/dense/**"]
@@ -195,6 +199,7 @@ linters:
             - *spread
             - *forms
             - github.com/evofit/evofit/fit/internal/resample
+            - github.com/evofit/evofit/fit/internal/threepoint
         fit:
           <<: *layer
           files:
@@ -208,6 +213,7 @@ linters:
             - *genome
             - *stream
             - *snr
+            - *names
         fittest:
           <<: *layer
           files: ["${base-path}/fit/internal/fittest/**"]

@@ -31,7 +31,7 @@ func assemble(ch Channel) (series.Assembly, error) {
 func SharedBin(ch Channel) int {
 	if ch.Settings.ThreePoint != "" {
 		if a, err := threepoint.Assemble(ch); err == nil {
-			return threePointBin(a)
+			return series.OwnBin(slowest(a)...)
 		}
 		return 1
 	}

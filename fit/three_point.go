@@ -8,11 +8,13 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/dense"
 	"github.com/evofit/evofit/fit/internal/forms"
+	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/score"
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/survey"
 	"github.com/evofit/evofit/fit/internal/threepoint"
+	"github.com/evofit/evofit/fit/sample"
 )
 
 // A three-point fit begins with a problem of a single correlator for the hadron at each end. Their best
@@ -45,10 +47,13 @@ type joined struct {
 	*dense.Joint
 }
 
-// threePointBin is the longest that either end or all correlators need, so that they are binned alike.
-func threePointBin(a *threepoint.Assembly) int {
-	all := a.Correlators()
-	return max(series.OwnBin(all...), levelBin(all[:len(a.Hadrons)]))
+// slowest returns the correlators that set the bins: all together, or an end that needs longer ones.
+func slowest(a *threepoint.Assembly) []sample.Correlator {
+	candidates := [][]sample.Correlator{a.Correlators()}
+	for _, hadron := range a.Hadrons {
+		candidates = append(candidates, hadron.Correlators)
+	}
+	return slices.MaxFunc(candidates, func(a, b []sample.Correlator) int { return series.OwnBin(a...) - series.OwnBin(b...) })
 }
 
 func assembleThreePoint(ch Channel, stretch float64) (*threepoint.Assembly, error) {
@@ -70,13 +75,11 @@ func surveyThreePoint(ch Channel, stretch float64) (Setup, error) {
 	if stretch != 0 {
 		b.Remarks.Warn("the rows scatter far too little for configurations, so they are taken for resamples; confirm it with --resampled")
 	}
-	ch.MinBin = max(ch.MinBin, threePointBin(a))
-	binning := series.ChooseBinning(ch, a.Correlators(), &b.Remarks)
+	binning := series.ChooseBinning(ch, slowest(a), &b.Remarks)
 	series.WarnOfAnomalies(a.Correlators()[len(a.Hadrons):], &b.Remarks)
 	var ends []choices
 	for _, hadron := range a.Hadrons {
-		hadron.MinBin = ch.MinBin
-		chosen, err := survey.Run(hadron)
+		chosen, err := survey.RunWithin(hadron, &binning)
 		switch {
 		case err != nil:
 			return Setup{}, err
@@ -86,7 +89,7 @@ func surveyThreePoint(ch Channel, stretch float64) (Setup, error) {
 			chosen.Warnings = append(chosen.Warnings, "a matrix element needs a signal in the two-point function "+hadron.Correlators[0].Name)
 			return Setup{choices: chosen}, nil
 		}
-		chosen.Binning, chosen.Stretch = binning, 0
+		chosen.Stretch = 0 // One end alone must not be stretched again.
 		ends = append(ends, chosen)
 	}
 	if len(ends) > 1 {
@@ -158,8 +161,8 @@ func (t *threePoint) plan(search Search) Plan {
 			if joint := t.joint(candidate); joint != nil {
 				if candidate.Tunings = joint.Tune(starts); candidate.Tunings != nil {
 					m := joint.Glance(candidate.Tunings)
-					trial.Chance = m.PValue
-					trial.Score = m.Chi2/joint.Goodness.Expected + score.ParameterCharge*m.Parameters - score.CutCharge*float64(joint.Points())
+					trial.Chance = lsq.PValue(joint.Goodness, m.Chi2+m.Strain, m.Dof)
+					trial.Score = m.Chi2/joint.Goodness.Expected + m.Strain + score.ParameterCharge*m.Parameters - score.CutCharge*float64(joint.Points())
 				}
 			}
 			tried, trials = append(tried, candidate), append(trials, trial)

@@ -181,9 +181,14 @@ func (s *threePointSummarizer) giveVerdict() {
 		w := s.windows[s.window]
 		s.Note("the three-point functions are fitted from %d slices after the source to %d before the sink, because nearer ones do not follow the model", w[0], w[1])
 	}
-	judge(r, &s.List, "joint fit", func() string {
-		return "Check that T is as the names say, and that --source and --sink have the three-point function's own operators and are not swapped; or raise --tmin"
-	})
+	const check = "Check that T is as the names say, and that --source and --sink are the three-point function's own ends and are not swapped"
+	judge(r, &s.List, "joint fit", func() string { return check + "; or raise --tmin" })
+	for _, p := range s.joint.Parts {
+		if ground := &r.MatrixElements[p.Current]; p.Mirror >= 0 && !p.Supports(threepoint.EndsOf(s.joint.Hadrons), ground.Value, ground.Error) {
+			r.Status, ground.Resolved = StatusPoorFit, false
+			s.Warn("the ratio of %s does not level off, so its V00 is a far extrapolation. %s; or measure later sink times", ground.Current, check)
+		}
+	}
 	if threepoint.EndsOf(s.joint.Hadrons).Sign() < 0 {
 		s.Note("the two-point functions are negative, and the three-point functions are taken to share that sign")
 	}
@@ -196,11 +201,10 @@ func (s *threePointSummarizer) giveVerdict() {
 		for _, line := range current.Lines {
 			times += min(line.TMax, 1)
 		}
-		if current.Reflection == "odd" {
-			s.Note("%s is odd under t → T-t, so it shows only excited states", current.Name)
-		}
 		share := ground.AssumedError / max(ground.Error, math.SmallestNonzeroFloat64)
 		switch share *= share; {
+		case current.Reflection == "odd":
+			s.Note("%s is odd under t → T-t, so it shows only excited states", current.Name)
 		case share > restingShare || times < ampleSinkTimes && len(s.hadrons) == 1:
 			s.Warn("the error of V00 of %s rests on the assumption that the excited matrix elements are of the size of the ratio: with %s, that gives %.0f%% of its variance; more sink times would help",
 				current.Name, sinkTimes(times), 100*share)

@@ -120,6 +120,8 @@ type Misfit struct {
 	Chi2, Parameters float64
 	Dof              int
 	PValue           float64
+	// Strain is the priors' excess of χ², if they have one.
+	Strain float64
 }
 
 // glancedPoints from each walker's start measure χ² to about 1.
@@ -140,9 +142,10 @@ func (j *Joint) misfit(density *posterior.Density, points [][]float64) (m Misfit
 	for _, x := range points {
 		if best := density.Fit(x, nil); best != nil {
 			m.Chi2, m.Parameters, count = m.Chi2+best.Chi2, m.Parameters+density.Freedom(x), count+1
+			m.Strain += density.Strain(x)
 		}
 	}
-	m.Chi2, m.Parameters = m.Chi2/max(count, 1), m.Parameters/max(count, 1)
+	m.Chi2, m.Parameters, m.Strain = m.Chi2/max(count, 1), m.Parameters/max(count, 1), max(m.Strain, 0)/max(count, 1)
 	m.Dof = max(j.Points()-int(m.Parameters+0.5), 1)
 	m.PValue = lsq.PValue(j.Goodness, m.Chi2, m.Dof)
 	return m

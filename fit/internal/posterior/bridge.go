@@ -167,7 +167,7 @@ func (b *bridge) addSlopes(d *Density, gradient []float64) {
 			d.pulls[t.Levels[1]] -= factor * late
 			gradient[p.place] += factor * whole * loose * loose
 			for _, level := range t.Levels {
-				d.addSizeSlope(gradient[d.owners[level].first:], level, factor*whole/2)
+				d.addSizeSlope(gradient, level, factor*whole/2)
 			}
 		}
 	}

@@ -120,7 +120,7 @@ func writeOut(d *Density, x []float64) linearModel {
 			}
 		}
 		for _, w := range part.Widths {
-			l.means, l.widths = append(l.means, 0), append(l.widths, math.Hypot(w.Firm, w.Loose*math.Exp(x[len(x)-2+k])))
+			l.means, l.widths = append(l.means, 0), append(l.widths, math.Hypot(w.Firm, w.Loose*math.Exp(x[d.firstSpread()+k])))
 		}
 	}
 	return l

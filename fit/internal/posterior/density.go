@@ -15,6 +15,8 @@ type Density struct {
 	// owners points to each level's hadron.
 	hadrons []hadron
 	owners  []*hadron
+	// quirkAt holds the place in a point of each level's own factor, or 0.
+	quirkAt []int
 	// roots holds the square root of each level's place in its tower.
 	roots []float64
 
@@ -44,8 +46,12 @@ func (m *Model) NewDensity() *Density {
 	for k := range m.Durations {
 		d.hadrons = append(d.hadrons, hadron{first: m.firstScale(k)})
 	}
+	place := m.firstQuirk()
 	for _, tower := range m.Towers {
 		for n := range tower.Levels {
+			if d.quirkAt = append(d.quirkAt, 0); n > 0 && n <= m.quirks(tower) {
+				d.quirkAt[len(d.roots)], place = place, place+1
+			}
 			d.roots, d.owners = append(d.roots, math.Sqrt(float64(n))), append(d.owners, &d.hadrons[tower.Hadron])
 		}
 	}

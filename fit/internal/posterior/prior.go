@@ -7,7 +7,8 @@ import (
 )
 
 // A point of a chain holds these scales. Then come, for each tower, the logarithms of its first
-// energy and of its gaps; the scales of a second hadron; and ln w for each part of a bridge.
+// energy and of its gaps. With a bridge there follow the scales of a second hadron, ln w for each
+// part, and the logarithm of each excited level's own factor on its size.
 const (
 	// logGap is the logarithm of g, the typical gap.
 	logGap = iota
@@ -56,6 +57,10 @@ const (
 	// elementDoubt is the width of ln w. It lets the excited matrix elements be from a tenth of what the
 	// ratio shows to ten times that.
 	elementDoubt = 1.2
+	// quirkDoubt is the width of the logarithm of a level's own factor. A level of small overlap is faint
+	// in every current at once, which would otherwise count against it once for each. Tuned: less
+	// loses such levels, and more only slows the chains.
+	quirkDoubt = 1.5
 
 	// A tower has spareLevels beyond those that the search found, and leastLevels in all. Tuned:
 	// fewer stretch the gaps to reach the first slices, and more only cost time.
@@ -75,6 +80,20 @@ func Watched(found int) int { return max(found-1, 1) }
 
 // Dimension is the length of a point.
 func (m *Model) Dimension() int {
+	n := m.firstQuirk()
+	for _, tower := range m.Towers {
+		n += m.quirks(tower)
+	}
+	return n
+}
+
+// firstScale is the place of a hadron's scales in a point, firstSpread that of the first ln w, and
+// firstQuirk that of the first level's own factor.
+func (m *Model) firstScale(hadron int) int { return hadron*scales + min(hadron, 1)*m.Levels() }
+
+func (m *Model) firstSpread() int { return m.firstScale(len(m.Durations)) }
+
+func (m *Model) firstQuirk() int {
 	n := m.firstSpread()
 	for _, g := range m.Groups {
 		if g.Bridge != nil {
@@ -84,10 +103,13 @@ func (m *Model) Dimension() int {
 	return n
 }
 
-// firstScale is the place of a hadron's scales in a point, and firstSpread that of the first ln w.
-func (m *Model) firstScale(hadron int) int { return hadron*scales + min(hadron, 1)*m.Levels() }
-
-func (m *Model) firstSpread() int { return m.firstScale(len(m.Durations)) }
+// quirks counts the levels above a tower's first that have a factor of their own.
+func (m *Model) quirks(t Tower) int {
+	if m.firstQuirk() == m.firstSpread() {
+		return 0
+	}
+	return t.Levels - 1
+}
 
 // Lightest is the first tower's first energy at a point.
 func Lightest(x []float64) float64 { return math.Exp(x[scales]) }
@@ -113,9 +135,23 @@ func (m *Model) scalePriors() []gaussian {
 		copy(all[m.firstScale(hadron):], priors[:])
 	}
 	for k := m.firstSpread(); k < len(all); k++ {
-		all[k].width = elementDoubt
+		if all[k].width = elementDoubt; k >= m.firstQuirk() {
+			all[k].width = quirkDoubt
+		}
 	}
 	return all
+}
+
+// Strain is the χ² of a point's scales under their priors, less the value that is expected of it. Data
+// that are no sum of exponentials can be imitated by huge terms that cancel, and show only here.
+func (d *Density) Strain(x []float64) (excess float64) {
+	for k, prior := range d.scalePriors {
+		if prior.width > 0 {
+			pull := (x[k] - prior.mean) / prior.width
+			excess += pull*pull - 1
+		}
+	}
+	return excess
 }
 
 // wider is the logarithm of the typical gap below level n, over g.
@@ -129,6 +165,9 @@ func (d *Density) unpack(x []float64) bool {
 	for level, root := range d.roots {
 		own := x[d.owners[level].first:]
 		e[n+level] = own[logSize] + own[growth]*root
+		if at := d.quirkAt[level]; at > 0 {
+			e[n+level] += x[at]
+		}
 	}
 	clear(e[n+len(d.roots):])
 	if !simd.AllFinite(e) {
@@ -216,20 +255,23 @@ func (d *Density) amplitudePrior(a *Amplitude, level int) gaussian {
 // and width.
 func (d *Density) addScaleSlopes(gradient []float64, a *Amplitude, level int, byMean, byWidth float64) {
 	h := d.owners[level]
-	gradient = gradient[h.first:]
 	switch a.Role {
 	case Found, Correction:
 		return
 	case Excited:
-		gradient[logitSign] += (byMean - byWidth*narrowing*h.sign/(1-narrowing*h.sign)) * (1 - h.sign)
+		gradient[h.first+logitSign] += (byMean - byWidth*narrowing*h.sign/(1-narrowing*h.sign)) * (1 - h.sign)
 	case Absent:
-		gradient[logAbsent] += byWidth
+		gradient[h.first+logAbsent] += byWidth
 	}
 	d.addSizeSlope(gradient, level, byMean+byWidth)
 }
 
-// addSizeSlope passes on the derivative by the logarithm of a level's size, to its hadron's scales.
-func (d *Density) addSizeSlope(own []float64, level int, slope float64) {
+// addSizeSlope passes on the derivative by the logarithm of a level's size.
+func (d *Density) addSizeSlope(gradient []float64, level int, slope float64) {
+	own := gradient[d.owners[level].first:]
 	own[logSize] += slope
 	own[growth] += slope * d.roots[level]
+	if at := d.quirkAt[level]; at > 0 {
+		gradient[at] += slope
+	}
 }

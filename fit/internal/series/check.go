@@ -115,6 +115,9 @@ func (e *Element) checkRange() error {
 			count++
 		}
 	}
+	if count < FewestSlices && e.Shape.Model == spec.Auto && last < min(e.LastT(), FewestSlices) {
+		return fmt.Errorf("is symmetric over only %d slices, too few for a two-point function; if it is a three-point function, give --three-point, --source and --sink", e.Times)
+	}
 	if count < FewestSlices {
 		return fmt.Errorf("has %d slices in the fit range, and a fit needs %d; it has data for t=%d..%d once folded, so widen --tmin, --tmax or --times",
 			count, FewestSlices, e.FirstT, last)

@@ -26,10 +26,15 @@ type surveyor struct {
 	drafts []series.Draft
 	// learned is what the next attempt begins with.
 	learned *lsq.Choices
+	// binning, if not nil, is that of a larger fit, which also has its own covariance to explain.
+	binning *series.Binning
 }
 
 // Run makes the choices. They have no readings if there is nothing to fit. An error means bad input.
-func Run(ch spec.Channel) (lsq.Choices, error) {
+func Run(ch spec.Channel) (lsq.Choices, error) { return RunWithin(ch, nil) }
+
+// RunWithin is Run for a part of a larger fit, if that fit's binning is given.
+func RunWithin(ch spec.Channel, binning *series.Binning) (lsq.Choices, error) {
 	var learned lsq.Choices
 	for {
 		a, settings, err := assemble(ch, learned)
@@ -38,7 +43,7 @@ func Run(ch spec.Channel) (lsq.Choices, error) {
 		}
 		s := &surveyor{choices: learned, List: a.List, settings: settings, kind: model.KindOf(a, settings), elements: a.Elements}
 		s.Notes, s.Warnings = append(s.Notes, learned.Notes...), append(s.Warnings, learned.Warnings...)
-		s.learned = &learned
+		s.learned, s.binning = &learned, binning
 		if s.choose(ch, a.Correlators()) {
 			return s.choices, nil
 		}
@@ -48,7 +53,11 @@ func Run(ch spec.Channel) (lsq.Choices, error) {
 // choose returns false if it has learned something that changes all other choices.
 func (s *surveyor) choose(ch spec.Channel, correlators []sample.Correlator) bool {
 	s.choices.Name = ch.Name
-	s.choices.Binning = series.ChooseBinning(ch, correlators, &s.List)
+	if s.binning != nil {
+		s.choices.Binning = *s.binning
+	} else {
+		s.choices.Binning = series.ChooseBinning(ch, correlators, &s.List)
+	}
 	series.WarnOfAnomalies(correlators, &s.List)
 	if s.readElements(); len(s.drafts) > 0 {
 		if !s.describeChannel() {
@@ -166,5 +175,7 @@ func (s *surveyor) settlePilot() {
 	score.New(p).Refine(pilot, ladder.Steps)
 	s.choices.Goodness = p.MeasureGoodness(pilot)
 	score.New(p.With(s.choices)).Score(pilot)
-	ExplainWeights(p, &s.List)
+	if s.binning == nil {
+		ExplainWeights(p, &s.List)
+	}
 }

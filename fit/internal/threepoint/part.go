@@ -111,6 +111,27 @@ func (a *Assembly) Parts(w Window, bin int) (parts []*Part) {
 	return parts
 }
 
+// Supports reports whether a value of V_00 with its error lies near the ratio in the middle of the longest
+// line. The levels of a dense spectrum can imitate a ratio that never levels off, as that to a wrong
+// two-point function does, so χ² does not tell.
+func (p *Part) Supports(ends Ends, value, stdErr float64) bool {
+	// Near is within share of the largest middle ratio and margin errors of the last. Both are set by
+	// judgement, above what excited states leave at sink times in use.
+	const share, margin = 0.5, 3
+	middles := map[int]int{}
+	for i, site := range p.Sites {
+		if j, seen := middles[site.Sink]; !seen || site.Depth > p.Sites[j].Depth {
+			middles[site.Sink] = i
+		}
+	}
+	largest, last := 0.0, middles[p.Sites[len(p.Sites)-1].Sink]
+	for _, i := range middles {
+		largest = max(largest, p.Pull(i)*p.unit(ends, i))
+	}
+	ratio := ends.Sign() * p.Mean[last] / p.StdErr[last] * p.unit(ends, last)
+	return math.Hypot(value-ratio, stdErr) < share*largest+margin*p.unit(ends, last)
+}
+
 // Unfold returns a line's fit at each of its fitted times, given the parts' in units of their errors.
 func Unfold(parts []*Part, curves [][]float64, current, sinkTime int) map[int]float64 {
 	fit := map[int]float64{}

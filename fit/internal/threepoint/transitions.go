@@ -12,11 +12,15 @@ import (
 //	V_00   is as good as free.
 //	V_nm   is N(0, w·S), for a factor w that the chains sample, so the elements that the data see set
 //	       the size of those that they do not.
-//	V_nn   is N(V_00, S·√(1+w²)). Its term hardly depends on t, so k sink times fix at most k of
+//	V_nn   is N(V_00/2, S·√(1+w²)). Its term hardly depends on t, so k sink times fix at most k of
 //	       these, and small off-diagonal elements say nothing of them.
 
 // groundReach is the width of V_00 over that of a V_nn. A larger one costs digits where data are precise.
 const groundReach = 4
+
+// likeness is the mean of V_nn over V_00: halfway between a conserved charge's and that of unrelated
+// states. Both extremes cover the synthetic families a little less well.
+const likeness = 0.5
 
 // addTransitions gives a bridge its curves and its parts.
 func addTransitions(bridge *posterior.Bridge, ends Ends, parts []*Part, towers int) {
@@ -49,12 +53,18 @@ func addTransitions(bridge *posterior.Bridge, ends Ends, parts []*Part, towers i
 	}
 }
 
+// unit is the error of point i over the sizes of its ends, which makes its pull a ratio.
+func (p *Part) unit(ends Ends, i int) float64 {
+	site := p.Sites[i]
+	return math.Exp(math.Log(p.StdErr[i]) - ends[0].size(site.T) - ends[1].size(site.Sink-site.T))
+}
+
 // Scale is S. Each point counts with two errors less, so that the noisiest does not set it.
 func (p *Part) Scale(ends Ends) float64 {
 	const margin = 2
 	largest, sharpest := 0.0, math.Inf(1)
-	for i, site := range p.Sites {
-		stdErr := math.Exp(math.Log(p.StdErr[i]) - ends[0].size(site.T) - ends[1].size(site.Sink-site.T))
+	for i := range p.Sites {
+		stdErr := p.unit(ends, i)
 		largest, sharpest = max(largest, (p.Pull(i)-margin)*stdErr), min(sharpest, stdErr)
 	}
 	return max(largest, sharpest)
@@ -82,7 +92,7 @@ func (p *Part) addUnknowns(part *posterior.Part, ends Ends) {
 				case diagonal && a == 0 && n == 0:
 					width = posterior.Width{Firm: groundReach * scale, Loose: groundReach * scale}
 				case diagonal && a == 0:
-					add(0, from, to, 1)
+					add(0, from, to, likeness)
 					fallthrough
 				case diagonal:
 					width.Firm = scale
