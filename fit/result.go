@@ -243,6 +243,11 @@ type Samples struct {
 	Amplitudes [][]float64
 	// MatrixElements is resamples × Result.MatrixElements, or nil if there are none.
 	MatrixElements [][]float64 `json:",omitempty"`
+	// Overlaps is resamples × the Terms of all Result.Operators in order, or nil if there are none.
+	Overlaps [][]float64 `json:",omitempty"`
+	// Statistical has the four tables above, and nothing else, as they would be if the noise of the data
+	// were all that moved them. Their spread is the statistical part of an error. It is nil where all is.
+	Statistical *Samples `json:",omitempty"`
 	// Chi2Dof is each row's χ² against its resample, over Result.Dof.
 	Chi2Dof []float64
 	// Failed lists the rows whose fit failed. They hold the central values; leave them out.
