@@ -33,6 +33,8 @@ type model struct {
 	// These are those of Truth.
 	constant, thermal float64
 	baryon, forward   bool
+	odd               []string
+	derived           []Derived
 	// lines, if not nil, adds three-point functions from the first signal's hadron to the last one's.
 	lines *lines
 	// freedom, if not 0, gives the noise Student's tails with so many degrees of freedom.
@@ -48,7 +50,7 @@ type model struct {
 
 const mostCorrelators = 16
 
-var families = slices.Concat(fixedFamilies, drawnFamilies, modelFamilies, threePointFamilies)
+var families = slices.Concat(fixedFamilies, drawnFamilies, modelFamilies, threePointFamilies, physicsFamilies)
 
 var fixedFamilies = []Family{
 	{"pion", "4 states, noise in proportion to the signal", Options{Configurations: 200, Noise: 0.03}, pion},

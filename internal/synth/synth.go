@@ -58,6 +58,10 @@ type Truth struct {
 	Constant float64 `json:"constant,omitempty"`
 	// Thermal gives it the factor cosh(Thermal·(t - Period/2)).
 	Thermal float64 `json:"thermal,omitempty"`
+	// Odd names the correlators whose second exponential is subtracted.
+	Odd []string `json:"odd,omitempty"`
+	// Derived holds what the family is meant to measure, besides its spectrum.
+	Derived []Derived `json:"derived,omitempty"`
 	// Baryon says that each state has only the first exponential, or the second if it is backward.
 	Baryon bool `json:"baryon,omitempty"`
 	// Forward says that each state has only the first exponential, and that the data end at Period/2.
@@ -118,6 +122,8 @@ func Generate(name string, options Options) (Set, error) {
 		Matrix:      model.matrix,
 		Constant:    model.constant,
 		Thermal:     model.thermal,
+		Odd:         model.odd,
+		Derived:     model.derived,
 		Baryon:      model.baryon,
 		Forward:     model.forward,
 	}
@@ -185,6 +191,9 @@ func (truth Truth) Mean(correlator, t int) float64 {
 	sum := truth.thermalTerm(t)
 	for n, state := range truth.States {
 		term := truth.Correlators[correlator].Amplitudes[n] * truth.decay(state, t)
+		if slices.Contains(truth.Odd, truth.Correlators[correlator].Name) {
+			term *= math.Tanh(state.Energy * (float64(truth.Options.Period)/2 - float64(t)))
+		}
 		if state.Oscillating && t%2 == 1 {
 			term = -term
 		}

@@ -65,6 +65,12 @@ func (truth Truth) describe(w io.Writer) {
 		}
 		fmt.Fprintln(w)
 	}
+	for _, name := range truth.Odd {
+		fmt.Fprintf(w, "# in %s the second exponential is subtracted\n", name)
+	}
+	for _, d := range truth.Derived {
+		fmt.Fprintf(w, "# true %s: %.6g\n", d.Name, d.Value)
+	}
 	if p := truth.ThreePoint; p != nil {
 		for _, current := range p.Currents {
 			fmt.Fprintf(w, "# true V00 of %s: %g\n", current.Name, current.V00())
