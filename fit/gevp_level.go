@@ -58,6 +58,10 @@ func newLevelFit(result Result, vector gevp.Level, td int) *levelFit {
 		shifts = append(shifts, shift)
 	}
 	e, a := energy.Estimate(), amplitude.Estimate()
+	for k := 0; f.Samples.Statistical != nil && k < len(f.Samples.Energies); k++ {
+		f.Samples.Statistical.Energies[k][f.own] += e.Value - state.Energy
+		f.Samples.Statistical.Amplitudes[k][f.own] += a.Value - term.Amplitude
+	}
 	state.Energy, state.Error, state.Interval = e.Value, e.Error, [2]float64{max(e.Interval[0], 0), e.Interval[1]}
 	state.StatError, state.Spare = min(state.StatError, e.Error), false
 	term.Amplitude, term.Error, term.Spare = a.Value, a.Error, false

@@ -4,12 +4,14 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/spread"
+	"github.com/evofit/evofit/internal/stream"
 )
 
 // summarize joins the results of the levels into one.
@@ -38,7 +40,7 @@ func (l *levels) summarize(plan Plan, blocks []Block) Result {
 	ranked := slices.SortedStableFunc(slices.Values(fits), func(a, b *levelFit) int { return cmp.Compare(a.level().Energy, b.level().Energy) })
 	l.reportLevels(&r, ranked)
 	places := joinStates(&r, fits, ranked)
-	joinSamples(&r, fits, places)
+	l.reportSamples(&r, fits, ranked, places)
 	return r
 }
 
@@ -108,31 +110,55 @@ func joinStates(r *Result, fits, ranked []*levelFit) (places [][]int) {
 	return places
 }
 
-// joinSamples fails a row if any level's did.
-func joinSamples(r *Result, fits []*levelFit, places [][]int) {
+func (l *levels) reportSamples(r *Result, fits, ranked []*levelFit, places [][]int) {
+	var parts []*Result
+	for _, f := range fits {
+		parts = append(parts, &f.Result)
+	}
+	r.joinSamples(parts, places)
 	s := &r.Samples
 	var good []float64
-	for row := range fits[0].Samples.Energies {
-		energies, amplitudes, chi2Dof := make([]float64, len(r.States)), make([]float64, 0, len(r.States)), 0.0
-		failed := slices.ContainsFunc(fits, func(f *levelFit) bool { return slices.Contains(f.Samples.Failed, row) })
-		for k, f := range fits {
-			for m, term := range f.Correlators[0].Terms {
-				energy, amplitude := f.Samples.Energies[row][m], f.Samples.Amplitudes[row][m]
-				if failed {
-					energy, amplitude = f.States[m].Energy, term.Amplitude
-				}
-				energies[places[k][m]], amplitudes = energy, append(amplitudes, amplitude)
-			}
+	for row := range s.Energies {
+		chi2Dof := 0.0
+		for _, f := range fits {
 			chi2Dof += f.Samples.Chi2Dof[row] * float64(max(f.Dof, 1)) / float64(max(r.Dof, 1))
 		}
-		s.Energies, s.Amplitudes, s.Chi2Dof = append(s.Energies, energies), append(s.Amplitudes, amplitudes), append(s.Chi2Dof, chi2Dof)
-		if failed {
-			s.Failed = append(s.Failed, row)
-		} else {
+		if s.Chi2Dof = append(s.Chi2Dof, chi2Dof); !slices.Contains(s.Failed, row) {
 			good = append(good, chi2Dof)
 		}
 	}
 	r.Statistics.FailedResamples, r.Statistics.Chi2DofSpread = len(s.Failed), spread.Deviation(good)
+
+	// The vectors' noise is known only by its size, so the overlaps get it from one run of random
+	// numbers, each at an offset of its own.
+	noise := make([]float64, len(s.Energies)+len(r.Operators)*len(ranked))
+	rng := rand.New(rand.NewPCG(stream.Key(0, "overlaps", l.problems[0].core.Fingerprint(), 0)))
+	for k := range noise {
+		noise[k] = rng.NormFloat64()
+	}
+	s.Overlaps = overlapRows(ranked, noise, s.Failed, func(f *levelFit) *Samples { return &f.Samples })
+	if s.Statistical != nil {
+		s.Statistical.Overlaps = overlapRows(ranked, noise, s.Failed, func(f *levelFit) *Samples { return f.Samples.Statistical })
+	}
+}
+
+func overlapRows(ranked []*levelFit, noise []float64, failed []int, of func(*levelFit) *Samples) [][]float64 {
+	rows := make([][]float64, len(ranked[0].Samples.Energies))
+	for row := range rows {
+		rows[row] = make([]float64, len(ranked)*len(ranked[0].vector.Overlaps))
+		for n, f := range ranked {
+			amplitude, share := of(f).Amplitudes[row][f.own], 1.0
+			if slices.Contains(failed, row) {
+				amplitude, share = f.Correlators[0].Terms[f.own].Amplitude, 0
+			}
+			root := math.Sqrt(math.Abs(amplitude))
+			for i, o := range f.vector.Overlaps {
+				at := i*len(ranked) + n
+				rows[row][at] = root * (o.Value + share*o.Error*noise[row+at])
+			}
+		}
+	}
+	return rows
 }
 
 // digest gathers the levels' messages, and keeps one of those that differ only in their numbers.

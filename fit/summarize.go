@@ -128,9 +128,9 @@ func (s *summarizer) reportStates() {
 	}
 }
 
-// reportTerms describes the correlators and operators, and returns the columns of the correlators'
-// amplitudes in the order of the result.
-func (s *summarizer) reportTerms() (amplitudes []int) {
+// reportTerms describes the correlators and operators, and returns the columns of their
+// amplitudes and overlaps in the order of the result.
+func (s *summarizer) reportTerms() (amplitudes, overlaps []int) {
 	for i, c := range s.Series {
 		described := CorrelatorFit{Name: c.Name, Model: series.ModelName(c.Symmetry)}
 		described.TMin, described.TMax = c.Range(s.best.Start)
@@ -167,27 +167,10 @@ func (s *summarizer) reportTerms() (amplitudes []int) {
 				s.result.Operators = append(s.result.Operators, OperatorFit{Name: c.Name})
 			}
 			operator := &s.result.Operators[len(s.result.Operators)-1]
-			operator.Terms = append(operator.Terms, term)
+			operator.Terms, overlaps = append(operator.Terms, term), append(overlaps, j)
 		}
 	}
-	return amplitudes
-}
-
-func (s *summarizer) reportSamples(amplitudes []int) {
-	gather := func(columns []int) [][]float64 {
-		samples, values := make([][]float64, len(columns)), make([]float64, len(columns))
-		for k, j := range columns {
-			samples[k], values[k] = s.table.Columns[j].Samples, s.estimates[j].Value
-		}
-		return s.table.AllRows(samples, values)
-	}
-	dof, chi2Dof := float64(max(s.best.Dof, 1)), slices.Clone(s.table.Chi2)
-	floats.Scale(1/dof, chi2Dof)
-	s.result.Statistics.Chi2DofSpread = spread.Deviation(chi2Dof)
-	s.result.Samples = Samples{
-		Energies: gather(s.ranking), Amplitudes: gather(amplitudes), Failed: s.table.Failed,
-		Chi2Dof: slices.Concat(s.table.AllRows([][]float64{chi2Dof}, []float64{s.best.Chi2 / dof})...),
-	}
+	return amplitudes, overlaps
 }
 
 func (s *summarizer) reportForms() {

@@ -7,6 +7,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/fit/internal/dense"
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/spread"
@@ -37,14 +39,14 @@ func (t *threePoint) summarize(plan Plan, blocks []Block) Result {
 		return emptyResult(t.name, StatusFailed, s.List)
 	}
 	s.result = emptyResult(t.name, StatusOK, notes.List{})
-	var ends []Result
+	var ends []*Result
 	for k, own := range plan.ofParts() {
 		own.Tunings = plan.Tunings
 		end, levels := t.hadrons[k].summarize(own, s.table.Hadrons[k])
 		if s.adopt(&end, k); end.Status == StatusFailed {
 			return emptyResult(t.name, StatusFailed, s.List)
 		}
-		ends, s.levels = append(ends, end), append(s.levels, levels)
+		ends, s.levels = append(ends, &end), append(s.levels, levels)
 	}
 	s.joinEnds(ends)
 	s.reportElements()
@@ -77,7 +79,7 @@ func (s *threePointSummarizer) adopt(end *Result, hadron int) {
 }
 
 // joinEnds orders the states by energy, and points all else to their new places.
-func (s *threePointSummarizer) joinEnds(ends []Result) {
+func (s *threePointSummarizer) joinEnds(ends []*Result) {
 	r := &s.result
 	slices.SortStableFunc(r.States, func(a, b State) int { return cmp.Compare(a.Energy, b.Energy) })
 	for _, end := range ends {
@@ -92,18 +94,10 @@ func (s *threePointSummarizer) joinEnds(ends []Result) {
 	}
 	slices.SortStableFunc(r.Forms, func(a, b WeighedForm) int { return cmp.Compare(b.Weight, a.Weight) })
 	r.Chi2, r.Dof, r.PValue, r.Search = s.table.Chi2, s.table.Dof, s.table.PValue, ends[0].Search
-	r.Samples.Failed, r.Statistics = ends[0].Samples.Failed, statistics(s.joint.Noise, len(ends[0].Samples.Energies), len(ends[0].Samples.Failed))
-	for row, chi2Dof := range ends[0].Samples.Chi2Dof {
-		energies, amplitudes := make([]float64, len(r.States)), []float64{}
-		for k, end := range ends {
-			for m, energy := range end.Samples.Energies[row] {
-				energies[s.places[k][m]] = energy
-			}
-			amplitudes = append(amplitudes, end.Samples.Amplitudes[row]...)
-		}
-		r.Samples.Energies, r.Samples.Amplitudes = append(r.Samples.Energies, energies), append(r.Samples.Amplitudes, amplitudes)
-		r.Samples.Chi2Dof = append(r.Samples.Chi2Dof, chi2Dof*float64(max(ends[0].Dof, 1))/float64(r.Dof))
-	}
+	r.joinSamples(ends, s.places)
+	r.Samples.Chi2Dof = ends[0].Samples.Chi2Dof
+	floats.Scale(float64(max(ends[0].Dof, 1))/float64(r.Dof), r.Samples.Chi2Dof)
+	r.Statistics = statistics(s.joint.Noise, len(r.Samples.Energies), len(r.Samples.Failed))
 	r.Statistics.Chi2DofSpread = spread.Deviation(s.table.Hadrons[0].Chi2) / float64(r.Dof)
 }
 
@@ -117,23 +111,24 @@ func (s *threePointSummarizer) stateOf(end, level int) int {
 const knownShare = 0.5
 
 func (s *threePointSummarizer) reportElements() {
-	elements, r := s.table.Elements, &s.result
-	ground := elements[0].States
-	rank := map[bool]int{false: 1}
-	slices.SortStableFunc(elements, func(a, b dense.Element) int { return rank[a.States == ground] - rank[b.States == ground] })
-	var columns [][]float64
+	r, ground := &s.result, s.table.Elements[0].States
+	var columns []spread.Column
 	var values []float64
-	for _, element := range elements {
-		e := element.Estimate()
-		m := MatrixElement{
-			Current: s.Currents[element.Owner].Name, SourceState: s.stateOf(0, element.States[0]), SinkState: s.stateOf(1, element.States[1]),
-			Value: e.Value, Error: e.Error, AssumedError: min(element.Assumed, e.Error), Interval: e.Interval,
+	for _, first := range []bool{true, false} {
+		for k, element := range s.table.Elements {
+			if (element.States == ground) != first {
+				continue
+			}
+			e := element.Estimate()
+			m := MatrixElement{
+				Current: s.Currents[element.Owner].Name, SourceState: s.stateOf(0, element.States[0]), SinkState: s.stateOf(1, element.States[1]),
+				Value: e.Value, Error: e.Error, AssumedError: min(s.table.Assumed[k], e.Error), Interval: e.Interval,
+			}
+			m.Resolved = r.States[m.SourceState].Resolved && r.States[m.SinkState].Resolved && (first || m.Error < knownShare*s.width(element.Owner))
+			r.MatrixElements, columns, values = append(r.MatrixElements, m), append(columns, element), append(values, e.Value)
 		}
-		m.Resolved = r.States[m.SourceState].Resolved && r.States[m.SinkState].Resolved &&
-			(element.States == ground || m.Error < knownShare*s.width(element.Owner))
-		r.MatrixElements, columns, values = append(r.MatrixElements, m), append(columns, element.Samples), append(values, e.Value)
 	}
-	r.Samples.MatrixElements = s.table.Hadrons[0].AllRows(columns, values)
+	r.Samples.MatrixElements, r.Samples.Statistical.MatrixElements = tabulate(s.table.Hadrons[0], columns, values)
 }
 
 // width is that of a current's off-diagonal elements.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/fit/internal/resample"
 	"github.com/evofit/evofit/fit/internal/simd"
@@ -14,21 +15,18 @@ import (
 type JointTable struct {
 	// Hadrons holds a table for each. The same rows have failed in all.
 	Hadrons []*spread.Table
-	// Elements are those between the levels that the search found, by current, source and sink.
-	Elements []Element
+	// Elements are those between the levels that the search found, by current, source and sink. The
+	// States of their quantities index the levels of the source's table and of the sink's, and the Owner
+	// is the current.
+	Elements []spread.Column
+	// Assumed holds their scatter from redrawing the priors, at given energies and data.
+	Assumed []float64
 	Misfit
 	// Curves holds the mean fit of each part, in units of its errors, and Spreads its typical factor w.
 	Curves  [][]float64
 	Spreads []float64
-}
 
-// Element is a matrix element. The States of its quantity index the levels of the source's table and of
-// the sink's, and its Owner is its current.
-type Element struct {
-	spread.Column
-	// Assumed is the scatter that comes from redrawing the priors, at given energies and data.
-	Assumed float64
-	of      func(*posterior.Row) float64
+	readouts []func(*posterior.Row) float64
 }
 
 // examinedPoints measure what needs no resample, to 7% of an error.
@@ -44,9 +42,10 @@ func (j *Joint) Table(tunings []*posterior.Tuning, rows [][]float64) *JointTable
 	for k, shift := range shifts {
 		shifts[k] = j.Shift(shift)
 	}
-	spectra, statErrors := d.density.Rows(d.points, shifts, rng)
+	spectra, response := d.density.Rows(d.points, shifts, rng)
 	j.dropDamaged(spectra, rows)
-	t := &JointTable{Elements: j.elements()}
+	t := new(JointTable)
+	j.listElements(t)
 	t.readElements(spectra)
 	for k, f := range j.families {
 		first, own := j.firstLevel(k), make([]*posterior.Row, len(spectra))
@@ -55,10 +54,12 @@ func (j *Joint) Table(tunings []*posterior.Tuning, rows [][]float64) *JointTable
 				own[n] = j.partOf(row, k)
 			}
 		}
-		table := &spread.Table{Levels: f.levels(0, statErrors[first:], d.disagreement[first:])}
+		table := &spread.Table{Levels: f.levels(0, response.StatErrors[first:], d.disagreement[first:])}
 		fill(table, j.families[k:k+1], [][]*posterior.Row{own})
+		follow(response, table.Kept(), table.Columns[:len(table.Levels)], first, table.Columns[len(table.Levels):])
 		t.Hadrons = append(t.Hadrons, table)
 	}
+	follow(response, t.Hadrons[0].Kept(), nil, 0, t.Elements)
 	var examined [][]float64
 	for some := range slices.Chunk(d.points, (len(d.points)+examinedPoints-1)/examinedPoints) {
 		examined = append(examined, some[0])
@@ -78,7 +79,7 @@ func (j *Joint) partOf(row *posterior.Row, hadron int) *posterior.Row {
 	}
 }
 
-func (j *Joint) elements() (elements []Element) {
+func (j *Joint) listElements(t *JointTable) {
 	hadrons := [2]int{0, len(j.Hadrons) - 1}
 	var found [2][]int
 	for end, hadron := range hadrons {
@@ -91,13 +92,11 @@ func (j *Joint) elements() (elements []Element) {
 	for current := range j.Parts[len(j.Parts)-1].Current + 1 {
 		for _, from := range found[0] {
 			for _, to := range found[1] {
-				e := Element{of: j.readout(current, [2]int{from, to})}
-				e.Owner, e.States = current, [2]int{from, to - j.firstLevel(hadrons[1])}
-				elements = append(elements, e)
+				q := model.Quantity{Owner: current, States: [2]int{from, to - j.firstLevel(hadrons[1])}}
+				t.Elements, t.readouts = append(t.Elements, spread.Column{Quantity: q}), append(t.readouts, j.readout(current, [2]int{from, to}))
 			}
 		}
 	}
-	return elements
 }
 
 // readout divides the strengths of a current's transitions between two levels by the roots of the
@@ -139,8 +138,8 @@ func (t *JointTable) readElements(spectra []*posterior.Row) {
 		if row == nil {
 			continue
 		}
-		for k, e := range t.Elements {
-			values[k] = e.of(row)
+		for k, of := range t.readouts {
+			values[k] = of(row)
 		}
 		if !simd.AllFinite(values) {
 			spectra[n] = nil
@@ -160,8 +159,8 @@ func (t *JointTable) examine(density *posterior.Density, points [][]float64, see
 		if best == nil {
 			continue
 		}
-		for k, e := range t.Elements {
-			changes[k] = append(changes[k], e.of(redrawn)-e.of(best))
+		for k, of := range t.readouts {
+			changes[k] = append(changes[k], of(redrawn)-of(best))
 		}
 		for k, part := range best.Parts {
 			if k == len(t.Curves) {
@@ -171,7 +170,7 @@ func (t *JointTable) examine(density *posterior.Density, points [][]float64, see
 			t.Spreads[k] *= math.Pow(part.Spread, each)
 		}
 	}
-	for k := range t.Elements {
-		t.Elements[k].Assumed = spread.Deviation(changes[k])
+	for _, column := range changes {
+		t.Assumed = append(t.Assumed, spread.Deviation(column))
 	}
 }

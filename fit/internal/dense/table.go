@@ -15,18 +15,22 @@ func (s *Sampler) Table(tunings []*posterior.Tuning, rows [][]float64) *spread.T
 	if all == nil {
 		return t
 	}
-	spectra := make([][]*posterior.Row, len(s.families))
+	spectra, responses := make([][]*posterior.Row, len(s.families)), make([]*posterior.Response, len(s.families))
 	for k, f := range s.families {
-		var statErrors []float64
 		d, rng := all[k], random(seed, "amplitudes", k, f.problem.Fingerprint())
-		spectra[k], statErrors = d.density.Rows(d.points, resample.Shifts(s.problem, f.problem, seed), rng)
-		t.Levels = append(t.Levels, f.levels(len(t.Levels), statErrors, d.disagreement)...)
+		spectra[k], responses[k] = d.density.Rows(d.points, resample.Shifts(s.problem, f.problem, seed), rng)
+		t.Levels = append(t.Levels, f.levels(len(t.Levels), responses[k].StatErrors, d.disagreement)...)
 		if f.states[0] == 0 && t.Unseen == nil {
 			t.Unseen = f.unseen(d.density, d.points, spectra[k])
 		}
 		s.dropDamaged(spectra[k], rows)
 	}
 	fill(t, s.families, spectra)
+	levels, others := t.Columns, t.Columns[len(t.Levels):]
+	for k, f := range s.families {
+		follow(responses[k], t.Kept(), levels[:f.model.Levels()], 0, others[:len(f.dense.Readouts)])
+		levels, others = levels[f.model.Levels():], others[len(f.dense.Readouts):]
+	}
 	return t
 }
 
@@ -78,6 +82,20 @@ func fill(t *spread.Table, families []*family, spectra [][]*posterior.Row) {
 		} else {
 			t.Failed = append(t.Failed, row)
 		}
+	}
+}
+
+// follow sets the changes of the columns of the levels from some first one on, and of other columns.
+func follow(r *posterior.Response, kept []int, levels []spread.Column, first int, others []spread.Column) {
+	for k := range levels {
+		levels[k].Changes = posterior.Pick(r.Energies[first+k], kept)
+	}
+	var samples [][]float64
+	for _, column := range others {
+		samples = append(samples, column.Samples)
+	}
+	for k, changes := range r.Of(kept, samples) {
+		others[k].Changes = changes
 	}
 }
 

@@ -24,6 +24,8 @@ type bridge struct {
 
 	// factor is L, and root its inverse row by row, and transposed column by column.
 	factor, root, transposed []float64
+	// noise is the Cholesky factor of Noise.
+	noise []float64
 	// back holds L⁻ᵀ times the system's columns, row by row, and solved that times its inverse.
 	back, solved []float64
 	// block and inner are squares for one part, and scratch has room for the system's columns.
@@ -51,6 +53,9 @@ func (d *Density) newBridge(s *system, g *Group, offset int) *bridge {
 		*square = make([]float64, b.rows*b.stride)
 	}
 	b.back, b.solved, b.scratch = make([]float64, b.rows*s.stride), make([]float64, b.rows*s.stride), make([]float64, b.stride*s.stride)
+	if b.noise = slices.Clone(b.Noise); simd.Cholesky(b.noise, b.stride, b.rows, b.rows, 0) >= 0 {
+		b.noise = nil
+	}
 	for end, curves := range b.Ends {
 		b.curves[end] = make([][]float64, d.Levels())
 		for tower, curve := range curves {
@@ -209,6 +214,14 @@ func (b *bridge) redraw(shift []float64, rng *rand.Rand) {
 		simd.Axpy(shift[b.offset+p.First:][:p.Rows], -1, b.scratch)
 	}
 	b.whiten(shift, 1)
+}
+
+// weigh multiplies the bridge's rows of a shift by the inverse of Noise.
+func (b *bridge) weigh(shift []float64) {
+	if own := shift[b.offset:][:b.rows]; b.noise != nil {
+		simd.Solve(b.noise, b.stride, own)
+		simd.SolveTransposed(b.noise, b.stride, own)
+	}
 }
 
 // complete adds the parts to a row whose residual the system holds, and takes their priors out of its χ².

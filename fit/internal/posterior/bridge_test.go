@@ -184,7 +184,7 @@ func TestBridgedRowsFollowTheExactPosterior(t *testing.T) {
 	var drawn []float64
 	for range 2000 {
 		shift := noise.Rand(nil)
-		drawn = append(drawn, d.row(x, d.stack([][]float64{shift, shift[points:], shift[2*points:]}), rng).Parts[0].Strengths[1])
+		drawn = append(drawn, d.row(x, d.stack(nil, [][]float64{shift, shift[points:], shift[2*points:]}), make([]float64, d.stackedRows()), rng).Parts[0].Strengths[1])
 	}
 	if got, gotError := stat.MeanStdDev(drawn, nil); math.Abs(got-want) > 0.1*wantError || math.Abs(gotError/wantError-1) > 0.06 {
 		t.Errorf("the strength is %g ± %g; want %g ± %g", got, gotError, want, wantError)

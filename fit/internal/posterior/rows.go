@@ -34,34 +34,38 @@ type PartFit struct {
 	Spread float64
 }
 
+// Level n matters to the dealing as 1/(n + groundRank), since users combine low levels most. A higher
+// value leaves ground states less well matched, which widens the error of their difference. Tuned.
+const groundRank = 0.15
+
 // Rows takes as many points as shifts, each of which holds a resample's change in every group's
-// data. It also returns the scatter of each energy that the resamples explain. A row is nil if its
-// point cannot be evaluated.
-func (d *Density) Rows(points [][]float64, shifts [][][]float64, rng *rand.Rand) (rows []*Row, statErrors []float64) {
+// data. A row is nil if its point cannot be evaluated.
+func (d *Density) Rows(points [][]float64, shifts [][][]float64, rng *rand.Rand) (rows []*Row, r *Response) {
 	energies, responses := d.responses(points)
-	stacked := make([][]float64, len(shifts))
-	expected := make([][]float64, len(responses))
+	width := d.stackedRows()
+	r = &Response{width: width, shifts: make([]float64, 0, len(shifts)*width), slopes: make([]float64, len(shifts)*width)}
+	r.Energies = make([][]float64, len(responses))
 	for k, shift := range shifts {
-		stacked[k] = d.stack(shift)
+		r.shifts = d.stack(r.shifts, shift)
 		for level, response := range responses {
-			expected[level] = append(expected[level], simd.Dot(response, stacked[k]))
+			r.Energies[level] = append(r.Energies[level], simd.Dot(response, r.shifts[k*width:]))
 		}
 	}
 	importance := make([]float64, len(responses))
 	for level, root := range d.roots {
-		explained, whole := variance(expected[level]), variance(energies[level])
-		statErrors = append(statErrors, math.Sqrt(min(explained, whole)))
-		if whole > 0 { // Users combine low levels most.
-			importance[level] = min(explained/whole, 1) / (1 + root*root)
+		explained, whole := variance(r.Energies[level]), variance(energies[level])
+		r.StatErrors = append(r.StatErrors, math.Sqrt(min(explained, whole)))
+		if whole > 0 {
+			importance[level] = min(explained/whole, 1) / (groundRank + root*root)
 		}
 	}
 	pointAt, resampleAt := ascending(len(points)), ascending(len(points))
-	deal(pointAt, resampleAt, energies, expected, importance)
+	deal(pointAt, resampleAt, energies, r.Energies, importance)
 	rows = make([]*Row, len(points))
 	for place, k := range resampleAt {
-		rows[k] = d.row(points[pointAt[place]], stacked[k], rng)
+		rows[k] = d.row(points[pointAt[place]], r.shifts[k*width:][:width], r.slopes[k*width:][:width], rng)
 	}
-	return rows, statErrors
+	return rows, r
 }
 
 func ascending(count int) []int {
@@ -72,8 +76,8 @@ func ascending(count int) []int {
 	return numbers
 }
 
-// stack lays the groups' values out as the systems' rows, one system after the other.
-func (d *Density) stack(byGroup [][]float64) (stacked []float64) {
+// stack appends the groups' values, laid out as the systems' rows, one system after the other.
+func (d *Density) stack(stacked []float64, byGroup [][]float64) []float64 {
 	for _, s := range d.systems {
 		first := len(stacked)
 		stacked = append(stacked, make([]float64, s.rows)...)
@@ -139,7 +143,7 @@ func by(values []float64) func(a, b int) int {
 // Fit returns the best amplitudes at a point, or nil if it cannot be evaluated. With a source of
 // random numbers it first redraws the centres of their priors.
 func (d *Density) Fit(x []float64, rng *rand.Rand) *Row {
-	return d.row(x, make([]float64, d.stackedRows()), rng)
+	return d.row(x, make([]float64, d.stackedRows()), make([]float64, d.stackedRows()), rng)
 }
 
 func (d *Density) stackedRows() (rows int) {
@@ -165,19 +169,21 @@ func (d *Density) Freedom(x []float64) (count float64) {
 	return count
 }
 
-// row draws the amplitudes at a point, by fitting them to shifted data and shifted priors. It uses
-// the shift up.
-func (d *Density) row(x, shift []float64, rng *rand.Rand) *Row {
+// row draws the amplitudes at a point, by fitting them to shifted data and shifted priors. It sets
+// slopes to the derivatives of the logarithm of the row's likelihood by the data.
+func (d *Density) row(x, shift, slopes []float64, rng *rand.Rand) *Row {
 	if d.likelihood(x) == impossible {
 		return nil
 	}
 	row := &Row{Energies: slices.Clone(d.energies), Amplitudes: make([]float64, len(d.Amplitudes))}
 	for _, s := range d.systems {
 		n, change, residual := len(s.amplitudes), s.scratch, s.residual()
+		own := slopes[:s.rows]
+		copy(own, shift)
 		for _, b := range s.bridges {
-			b.redraw(shift, rng)
+			b.redraw(own, rng)
 		}
-		simd.Cross(change, n, shift, s.rows, 1, s.columns, s.rows, n, s.rows)
+		simd.Cross(change, n, own, s.rows, 1, s.columns, s.rows, n, s.rows)
 		for j := 0; j < n && rng != nil; j++ {
 			change[j] += s.variance * rng.NormFloat64() / s.priors[j].width
 		}
@@ -187,13 +193,19 @@ func (d *Density) row(x, shift []float64, rng *rand.Rand) *Row {
 			row.Amplitudes[number] = s.priors[j].mean + s.shifts[j] + change[j]
 			change[j] = -change[j]
 		}
-		simd.Axpy(residual, 1, shift)
+		simd.Axpy(residual, 1, own)
 		simd.Combine(residual, s.columns, s.rows, change)
 		row.Chi2 += simd.Dot(residual, residual)
+		copy(own, shift)
 		for _, b := range s.bridges {
 			b.complete(row)
+			b.weigh(own)
+			copy(residual[b.offset:], b.pulls())
 		}
-		shift = shift[s.rows:]
+		for i, left := range residual {
+			own[i] = (own[i] - left) / s.variance
+		}
+		shift, slopes = shift[s.rows:], slopes[s.rows:]
 	}
 	return row
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/fit/internal/forms"
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/model"
@@ -45,7 +47,7 @@ func Table(p *lsq.Problem, best *forms.Form, rows [][]float64) *spread.Table {
 		}
 		t.Columns = append(t.Columns, column)
 	}
-	refits.Columns = slices.Clone(t.Columns[:len(best.States)])
+	refits.Columns = slices.Clone(t.Columns)
 	complete := func(row []float64) bool { return len(row) == width(p, len(centre)) && simd.AllFinite(row) }
 	astray := strayTest(p, best, slices.DeleteFunc(slices.Clone(rows), func(row []float64) bool { return !complete(row) }))
 	for k, row := range rows {
@@ -54,7 +56,11 @@ func Table(p *lsq.Problem, best *forms.Form, rows [][]float64) *spread.Table {
 			continue
 		}
 		t.Add(row[len(row)-len(centre):], row[0])
-		refits.Add(row[1:][:len(best.States)], row[0])
+		refits.Add(row[1:][:len(centre)], row[0])
+	}
+	for j := 0; j < len(centre) && p.Settings.Errors == spec.ErrorsSearch; j++ {
+		t.Columns[j].Changes = slices.Clone(refits.Columns[j].Samples)
+		floats.AddConst(-centre[j], t.Columns[j].Changes)
 	}
 	for m, state := range best.States {
 		level := spread.Level{Like: state, Found: m, StatError: spread.Deviation(refits.Columns[m].Samples)}

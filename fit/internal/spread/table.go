@@ -52,8 +52,21 @@ type Column struct {
 	// Spare marks a term that the best form lacks.
 	Spare   bool
 	Samples []float64
+	// Changes holds the part of each sample's deviation that follows the noise of the data. It is nil
+	// where all does.
+	Changes []float64
 	// Centre is the value to quote. If it is nil, the median is.
 	Centre *float64
+}
+
+// Kept numbers the resamples that have a row.
+func (t *Table) Kept() (rows []int) {
+	for row := range len(t.Chi2) + len(t.Failed) {
+		if skipped := row - len(rows); skipped == len(t.Failed) || t.Failed[skipped] != row {
+			rows = append(rows, row)
+		}
+	}
+	return rows
 }
 
 // AllRows has a row for each resample, with the given values in those that failed.
