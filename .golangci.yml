@@ -237,6 +237,15 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/synth/**"]
           allow: [*fit-sample, *stream, *synth]
+        derive:
+          <<: *layer
+          files: ["${base-path}/internal/derive/**"]
+          allow:
+            - *fit
+            - *stream
+            - *names
+            - github.com/evofit/evofit/internal/format/numeral
+            - github.com/evofit/evofit/internal/job/suggest
         calibrate:
           <<: *layer
           files:
@@ -251,6 +260,7 @@ linters:
             - *synth
             - &format github.com/evofit/evofit/internal/format
             - &calibrate github.com/evofit/evofit/internal/calibrate
+            - &derive github.com/evofit/evofit/internal/derive
         mesh:
           <<: *layer
           files: ["${base-path}/internal/mesh/**", "${base-path}/internal/checkpoint/**"]
@@ -329,7 +339,7 @@ linters:
         report:
           <<: *layer
           files: ["${base-path}/internal/report/**"]
-          allow: [*fit, *genome, *printable, *checkpoint-disk, *numeral, *report-parts]
+          allow: [*fit, *genome, *printable, *checkpoint-disk, *numeral, *derive, *report-parts]
         job-tools:
           <<: *layer
           files:
@@ -359,6 +369,7 @@ linters:
             - *printable
             - *format
             - github.com/evofit/evofit/internal/pattern
+            - *derive
             - &job-parts github.com/evofit/evofit/internal/job/
         library:
           <<: *layer
@@ -382,6 +393,7 @@ linters:
             - *synth
             - *format
             - *job
+            - *derive
             - &report github.com/evofit/evofit/internal/report
         pure:
           files:

@@ -44,32 +44,51 @@ func EncodeResult(result fit.Result) (*pb.Result, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the result cannot be stored: %w", err)
 	}
-	samples := &pb.Samples{
-		Energies:   EncodeTable(result.Samples.Energies),
-		Amplitudes: EncodeTable(result.Samples.Amplitudes),
-		Chi2Dof:    result.Samples.Chi2Dof,
-		Failed:     EncodeAll(result.Samples.Failed, func(row int) uint32 { return uint32(row) }),
-	}
-	if rows := result.Samples.MatrixElements; len(rows) > 0 { // Even an empty table would change the bytes of other fits.
-		samples.MatrixElements = EncodeTable(rows)
+	samples := encodeTables(result.Samples)
+	samples.Chi2Dof, samples.Failed = result.Samples.Chi2Dof, EncodeAll(result.Samples.Failed, func(row int) uint32 { return uint32(row) })
+	if statistical := result.Samples.Statistical; statistical != nil {
+		samples.Statistical = encodeTables(*statistical)
 	}
 	return &pb.Result{Json: &pb.Result_Fit{Fit: text}, Samples: samples}, nil
+}
+
+// encodeTables leaves out the tables that most fits lack, because even an empty one would change their bytes.
+func encodeTables(s fit.Samples) *pb.Samples {
+	m := &pb.Samples{Energies: EncodeTable(s.Energies), Amplitudes: EncodeTable(s.Amplitudes)}
+	if len(s.MatrixElements) > 0 {
+		m.MatrixElements = EncodeTable(s.MatrixElements)
+	}
+	if len(s.Overlaps) > 0 {
+		m.Overlaps = EncodeTable(s.Overlaps)
+	}
+	return m
 }
 
 // DecodeResult undoes EncodeResult.
 func DecodeResult(m *pb.Result) (fit.Result, error) {
 	var result fit.Result
 	jsonErr := json.Unmarshal(m.GetFit(), &result)
-	samples := m.GetSamples()
-	energies, energiesErr := DecodeTable(samples.GetEnergies())
-	amplitudes, amplitudesErr := DecodeTable(samples.GetAmplitudes())
-	elements, elementsErr := DecodeTable(samples.GetMatrixElements())
-	failed, failedErr := DecodeAll(samples.GetFailed(), func(row uint32) (int, error) {
-		if int(row) >= len(energies) {
+	samples, tablesErr := decodeTables(m.GetSamples())
+	failed, failedErr := DecodeAll(m.GetSamples().GetFailed(), func(row uint32) (int, error) {
+		if int(row) >= len(samples.Energies) {
 			return 0, errMalformed
 		}
 		return int(row), nil
 	})
-	result.Samples = fit.Samples{Energies: energies, Amplitudes: amplitudes, MatrixElements: elements, Chi2Dof: samples.GetChi2Dof(), Failed: failed}
-	return result, errors.Join(jsonErr, energiesErr, amplitudesErr, elementsErr, failedErr)
+	samples.Chi2Dof, samples.Failed = m.GetSamples().GetChi2Dof(), failed
+	if stored := m.GetSamples().GetStatistical(); stored != nil {
+		statistical, err := decodeTables(stored)
+		samples.Statistical, tablesErr = &statistical, errors.Join(tablesErr, err)
+	}
+	result.Samples = samples
+	return result, errors.Join(jsonErr, tablesErr, failedErr)
+}
+
+func decodeTables(m *pb.Samples) (fit.Samples, error) {
+	energies, energiesErr := DecodeTable(m.GetEnergies())
+	amplitudes, amplitudesErr := DecodeTable(m.GetAmplitudes())
+	elements, elementsErr := DecodeTable(m.GetMatrixElements())
+	overlaps, overlapsErr := DecodeTable(m.GetOverlaps())
+	return fit.Samples{Energies: energies, Amplitudes: amplitudes, MatrixElements: elements, Overlaps: overlaps},
+		errors.Join(energiesErr, amplitudesErr, elementsErr, overlapsErr)
 }

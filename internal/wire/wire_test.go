@@ -38,15 +38,32 @@ func survives[V any, M proto.Message](t *testing.T, mend func(*V), encode func(V
 func TestValuesSurviveToTheLastBit(t *testing.T) {
 	survives(t, func(*island.Report) {}, EncodeReport, DecodeReport)
 	survives(t, func(*island.State) {}, EncodeState, DecodeState)
+	// A fit.Samples holds another, which is neither filled without end nor printed by its address.
+	type tables struct{ Energies, Amplitudes, MatrixElements, Overlaps [][]float64 }
+	type samples struct {
+		Whole, Statistical tables
+		Chi2Dof            []float64
+		Failed             []int
+	}
+	if fields := reflect.TypeFor[fit.Samples]().NumField(); fields != 7 {
+		t.Fatalf("fit.Samples has %d fields; a new one needs its place in proto/, in this package and in this test", fields)
+	}
+	fill := func(s tables) fit.Samples {
+		return fit.Samples{Energies: s.Energies, Amplitudes: s.Amplitudes, MatrixElements: s.MatrixElements, Overlaps: s.Overlaps}
+	}
+	empty := func(s fit.Samples) tables { return tables{s.Energies, s.Amplitudes, s.MatrixElements, s.Overlaps} }
 	survives(t,
-		func(samples *fit.Samples) { samples.Failed = []int{0}[:min(1, len(samples.Energies))] },
-		func(samples fit.Samples) *pb.Result {
-			message, _ := EncodeResult(fit.Result{Samples: samples})
+		func(s *samples) { s.Failed = []int{0}[:min(1, len(s.Whole.Energies))] },
+		func(s samples) *pb.Result {
+			whole := fill(s.Whole)
+			whole.Statistical, whole.Chi2Dof, whole.Failed = new(fill(s.Statistical)), s.Chi2Dof, s.Failed
+			message, _ := EncodeResult(fit.Result{Samples: whole})
 			return message
 		},
-		func(message *pb.Result) (fit.Samples, error) {
+		func(message *pb.Result) (samples, error) {
 			result, err := DecodeResult(message)
-			return result.Samples, err
+			s := result.Samples
+			return samples{empty(s), empty(*s.Statistical), s.Chi2Dof, s.Failed}, err
 		})
 }
 

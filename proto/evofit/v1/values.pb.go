@@ -705,8 +705,12 @@ type Samples struct {
 	Spectra    *Table                 `protobuf:"bytes,5,opt,name=spectra,proto3" json:"spectra,omitempty"`
 	// Absent unless the fit has three-point functions.
 	MatrixElements *Table `protobuf:"bytes,6,opt,name=matrix_elements,json=matrixElements,proto3" json:"matrix_elements,omitempty"`
-	unknownFields  protoimpl.UnknownFields
-	sizeCache      protoimpl.SizeCache
+	// Absent unless the fit has operators.
+	Overlaps *Table `protobuf:"bytes,7,opt,name=overlaps,proto3" json:"overlaps,omitempty"`
+	// The energies, amplitudes, matrix elements and overlaps as the noise of the data alone moves them.
+	Statistical   *Samples `protobuf:"bytes,8,opt,name=statistical,proto3" json:"statistical,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Samples) Reset() {
@@ -781,6 +785,20 @@ func (x *Samples) GetMatrixElements() *Table {
 	return nil
 }
 
+func (x *Samples) GetOverlaps() *Table {
+	if x != nil {
+		return x.Overlaps
+	}
+	return nil
+}
+
+func (x *Samples) GetStatistical() *Samples {
+	if x != nil {
+		return x.Statistical
+	}
+	return nil
+}
+
 var File_evofit_v1_values_proto protoreflect.FileDescriptor
 
 const file_evofit_v1_values_proto_rawDesc = "" +
@@ -836,7 +854,7 @@ const file_evofit_v1_values_proto_rawDesc = "" +
 	"\bspectrum\x18\x02 \x01(\fH\x00R\bspectrum\x12,\n" +
 	"\asamples\x18\x03 \x01(\v2\x12.evofit.v1.SamplesR\asamples\x12\x18\n" +
 	"\aversion\x18\x04 \x01(\tR\aversionB\x06\n" +
-	"\x04json\"\x83\x02\n" +
+	"\x04json\"\xe7\x02\n" +
 	"\aSamples\x12,\n" +
 	"\benergies\x18\x01 \x01(\v2\x10.evofit.v1.TableR\benergies\x120\n" +
 	"\n" +
@@ -845,7 +863,9 @@ const file_evofit_v1_values_proto_rawDesc = "" +
 	"\bchi2_dof\x18\x03 \x03(\x01R\achi2Dof\x12\x16\n" +
 	"\x06failed\x18\x04 \x03(\rR\x06failed\x12*\n" +
 	"\aspectra\x18\x05 \x01(\v2\x10.evofit.v1.TableR\aspectra\x129\n" +
-	"\x0fmatrix_elements\x18\x06 \x01(\v2\x10.evofit.v1.TableR\x0ematrixElementsB3Z1github.com/evofit/evofit/proto/evofit/v1;evofitv1b\x06proto3"
+	"\x0fmatrix_elements\x18\x06 \x01(\v2\x10.evofit.v1.TableR\x0ematrixElements\x12,\n" +
+	"\boverlaps\x18\a \x01(\v2\x10.evofit.v1.TableR\boverlaps\x124\n" +
+	"\vstatistical\x18\b \x01(\v2\x12.evofit.v1.SamplesR\vstatisticalB3Z1github.com/evofit/evofit/proto/evofit/v1;evofitv1b\x06proto3"
 
 var (
 	file_evofit_v1_values_proto_rawDescOnce sync.Once
@@ -888,11 +908,13 @@ var file_evofit_v1_values_proto_depIdxs = []int32{
 	0,  // 11: evofit.v1.Samples.amplitudes:type_name -> evofit.v1.Table
 	0,  // 12: evofit.v1.Samples.spectra:type_name -> evofit.v1.Table
 	0,  // 13: evofit.v1.Samples.matrix_elements:type_name -> evofit.v1.Table
-	14, // [14:14] is the sub-list for method output_type
-	14, // [14:14] is the sub-list for method input_type
-	14, // [14:14] is the sub-list for extension type_name
-	14, // [14:14] is the sub-list for extension extendee
-	0,  // [0:14] is the sub-list for field type_name
+	0,  // 14: evofit.v1.Samples.overlaps:type_name -> evofit.v1.Table
+	10, // 15: evofit.v1.Samples.statistical:type_name -> evofit.v1.Samples
+	16, // [16:16] is the sub-list for method output_type
+	16, // [16:16] is the sub-list for method input_type
+	16, // [16:16] is the sub-list for extension type_name
+	16, // [16:16] is the sub-list for extension extendee
+	0,  // [0:16] is the sub-list for field type_name
 }
 
 func init() { file_evofit_v1_values_proto_init() }
