@@ -181,6 +181,10 @@ linters:
             - *score
             - &spread github.com/evofit/evofit/fit/internal/spread
             - &forms github.com/evofit/evofit/fit/internal/forms
+        lanczos:
+          <<: *layer
+          files: ["${base-path}/fit/internal/lanczos/**"]
+          allow: [*simd, *stream, *series, *spread]
         threepoint:
           <<: *layer
           files: ["${base-path}/fit/internal/threepoint/**"]

@@ -117,6 +117,8 @@ type CorrelatorFit struct {
 	// Points and EffectiveMass cover the folded data inside the fit range and out.
 	Points        []Point `json:"points,omitempty"`
 	EffectiveMass []Point `json:"effective_mass,omitempty"`
+	// Lanczos is present at most for the correlator that shows a ground state best.
+	Lanczos *Lanczos `json:"lanczos,omitempty"`
 }
 
 // Point compares the data with the best form at one time.

@@ -68,6 +68,7 @@ func (p *Problem) summarize(plan Plan, table *spread.Table) (Result, []int) {
 	s.reportForms()
 	if !p.higher {
 		s.reportUnseen()
+		s.reportLanczos()
 	}
 	s.giveVerdict()
 	s.result.Notes, s.result.Warnings = s.Notes, s.Warnings

@@ -26,6 +26,7 @@ func (f *Fit) sections(scale *Scale) []section {
 			Caption: "Hollow points were not fitted. The band is the correlator's lowest state with its total error. " +
 				"Neighbouring times are correlated, so residuals drift together even in a good fit: judge by the p-value.",
 		},
+		f.lanczosSection(),
 		{
 			Title: "Stability", Tables: []table{f.formTable()}, Figures: f.stabilityFigures(),
 			Caption: "Each marker is a fit with one range and N states, sized by its weight among these fits. " +
