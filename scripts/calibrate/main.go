@@ -38,7 +38,7 @@ func main() {
 	if flag.NArg() > 0 {
 		kinds = nil
 		for _, family := range flag.Args() {
-			if family != synth.Ladder && family != textbookName && !slices.ContainsFunc(threePoint, func(k calibrate.ThreePointKind) bool { return k.Name == family }) {
+			if family != synth.Ladder && family != textbookName && family != derivedName && !slices.ContainsFunc(threePoint, func(k calibrate.ThreePointKind) bool { return k.Name == family }) {
 				kinds = append(kinds, calibrate.KindOf(family))
 			}
 		}
@@ -88,6 +88,12 @@ func main() {
 	}
 	if chosen(textbookName) {
 		printTextbook(*seed, *replicas)
+	}
+	if chosen(derivedName) {
+		fmt.Println(derivedHeading)
+		for _, kind := range calibrate.DerivedKinds {
+			report(kind.Name, printDerivedRow(kind, *seed, *replicas).Failures())
+		}
 	}
 	if failed {
 		os.Exit(1)
