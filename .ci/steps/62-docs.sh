@@ -14,4 +14,4 @@ export MAKEFLAGS=--silent
 
 python scripts/check-docs.py "$@" README.md
 cd "$scratch"
-python "$root/scripts/check-docs.py" "$@" "$root"/docs/{tutorial,three-point,python,models}.md
+python "$root/scripts/check-docs.py" "$@" "$root"/docs/{tutorial,three-point,derived,python,models}.md

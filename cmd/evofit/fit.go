@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/evofit/evofit/coordinator"
+	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/job"
 	"github.com/evofit/evofit/internal/printable"
 )
@@ -16,6 +17,7 @@ import (
 func newFitCommand() *cobra.Command {
 	request := job.Request{Settings: job.Layer{}}
 	var run runFlags
+	var derived derive.Request
 	cmd := &cobra.Command{
 		Use:   "fit DATA... | JOB.toml",
 		Short: "Find the energies in correlators",
@@ -32,6 +34,8 @@ override it. 'evofit inspect --job' writes one.`,
   evofit fit jpsi.txt --matrix 'V.{i}{j}'         a matrix with factorised amplitudes
   evofit fit ff.h5 --three-point '3ptT{T}' --source etas --sink Ds
                                                   matrix elements between two hadrons
+  evofit fit etas_Ds.txt --each --derive 'split=Ds.E0-etas.E0'
+                                                  a splitting, with its correlated error
   srun evofit fit campaign.toml --out campaign    a job file, on every node of a Slurm job`,
 		Args: needArguments("data files or a job file"),
 		RunE: func(cmd *cobra.Command, paths []string) error {
@@ -43,13 +47,17 @@ override it. 'evofit inspect --job' writes one.`,
 			if err := setUnlessGiven(cmd.Flags(), j.Run); err != nil {
 				return badInput(err)
 			}
-			return run.run(cmd, func() (coordinator.Job, error) {
-				return j.Prepare(run.readingThreads(), warner(cmd))
-			})
+			fromFile := derived.Formulas == nil && derived.Dispersions == nil
+			derived = derive.Request{Formulas: j.RunLists["derive"], Dispersions: j.RunLists["dispersion"]}.With(derived)
+			if err := derived.Check(); err != nil {
+				return badInput(err)
+			}
+			return run.run(cmd, func() (coordinator.Job, error) { return run.prepareDerived(cmd, j, derived, fromFile) })
 		},
 	}
 	flagGroup(cmd, "Channels", request.AddChannelFlags)
 	addSettingFlags(cmd, job.Sections(), request.Settings)
+	addDeriveFlags(cmd, &derived)
 	run.register(cmd)
 	return cmd
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/evofit/evofit/coordinator"
+	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report"
 	"github.com/evofit/evofit/internal/report/folder"
 )
@@ -19,6 +20,9 @@ import (
 type outputFlags struct {
 	spacing spacingFlag
 	plots   plotsFlag
+	// channels and plan are set when a fit's data have been read. plan is nil if nothing is derived.
+	channels []derive.Channel
+	plan     *derive.Plan
 }
 
 func (f *outputFlags) register(cmd *cobra.Command) {
@@ -70,8 +74,12 @@ func (f *outputFlags) open(stdout, stderr io.Writer, dir string, asJSON bool, jo
 	if dir != "" {
 		folder.RemoveDrafts(dir)
 	}
-	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale, Plots: f.plots}
-	return report.NewWriter(options, job.Seed, provenanceOf(job)), nil
+	options := report.Options{Stdout: stdout, Stderr: stderr, JSON: asJSON, Dir: dir, Scale: f.spacing.scale, Plots: f.plots, Plan: f.plan}
+	provenance := provenanceOf(job)
+	for i, channel := range f.channels {
+		provenance.Channels[i].Ensembles = channel.Ensembles
+	}
+	return report.NewWriter(options, job.Seed, provenance), nil
 }
 
 func provenanceOf(job coordinator.Job) report.Provenance {

@@ -79,7 +79,7 @@ func (c *column) locate(r *fit.Result) (index int, table func(*fit.Samples) [][]
 		return c.locateElement(r), func(s *fit.Samples) [][]float64 { return s.MatrixElements }
 	case overlap:
 		terms, first := termsOf(r.Operators, c.part, func(o fit.OperatorFit) (string, []fit.Term) { return o.Name, o.Terms })
-		return c.locateTerm(r, terms, first, stateAt(r, c.label.level, 0, nil)), func(s *fit.Samples) [][]float64 { return s.Overlaps }
+		return c.locateTerm(r, terms, first, stateAt(r, c.label.level, "", nil)), func(s *fit.Samples) [][]float64 { return s.Overlaps }
 	}
 	terms, first := termsOf(r.Correlators, c.part, func(f fit.CorrelatorFit) (string, []fit.Term) { return f.Name, f.Terms })
 	state := c.state(r, terms)
@@ -112,9 +112,9 @@ func shown(t fit.Term) bool { return !t.Spare || math.Abs(t.Amplitude) > signifi
 
 // state finds the level of the column's label, given its correlator's terms.
 func (c *column) state(r *fit.Result, terms []fit.Term) int {
-	var hadron uint8
-	if i := slices.IndexFunc(r.States, func(s fit.State) bool { return s.Hadron != "" && s.Hadron == c.part }); i >= 0 {
-		hadron = r.States[i].Spectrum
+	hadron := r.States[0].Hadron
+	if hadron != "" && c.part != "" {
+		hadron = c.part
 	}
 	inTable := stateAt(r, c.label.level, hadron, nil)
 	if !c.ownLevels {
@@ -132,10 +132,10 @@ func (c *column) state(r *fit.Result, terms []fit.Term) int {
 }
 
 // stateAt counts a tower's states as the tables do, and then its spare ones. holds may narrow the tower.
-func stateAt(r *fit.Result, l level, hadron uint8, holds func(state int) bool) int {
+func stateAt(r *fit.Result, l level, hadron string, holds func(state int) bool) int {
 	for _, spare := range []bool{false, true} {
 		for i, s := range r.States {
-			if s.Spare != spare || s.Backward != l.backward || s.Oscillating != l.oscillating || s.Hadron != "" && s.Spectrum != hadron || holds != nil && !holds(i) {
+			if s.Spare != spare || s.Backward != l.backward || s.Oscillating != l.oscillating || s.Hadron != hadron || holds != nil && !holds(i) {
 				continue
 			}
 			if l.number--; l.number < 0 {
@@ -159,11 +159,11 @@ func (c *column) locateTerm(r *fit.Result, terms []fit.Term, first, state int) i
 }
 
 func (c *column) locateElement(r *fit.Result) int {
-	var sinkHadron uint8
-	for _, s := range r.States {
-		sinkHadron = max(sinkHadron, s.Spectrum)
+	if len(r.MatrixElements) == 0 {
+		return -1
 	}
-	source, sink := stateAt(r, c.label.level, 0, nil), stateAt(r, c.label.sink, sinkHadron, nil)
+	ground := r.MatrixElements[0]
+	source, sink := stateAt(r, c.label.level, r.States[ground.SourceState].Hadron, nil), stateAt(r, c.label.sink, r.States[ground.SinkState].Hadron, nil)
 	k := slices.IndexFunc(r.MatrixElements, func(e fit.MatrixElement) bool {
 		return e.Current == c.part && e.SourceState == source && e.SinkState == sink
 	})

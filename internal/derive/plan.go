@@ -6,84 +6,7 @@
 // error: a quantity that cannot be had fails alone, and says why.
 package derive
 
-import (
-	"errors"
-	"fmt"
-	"slices"
-	"strings"
-
-	"github.com/evofit/evofit/fit"
-)
-
-// Request is what the user asks for.
-type Request struct {
-	// Formulas are NAME=EXPRESSION. Each may use the names before it.
-	Formulas []string `json:"derive,omitempty"`
-	// Dispersions are patterns that hold {n2}, and Extent is the lattice's spatial extent.
-	Dispersions []string `json:"dispersion,omitempty"`
-	Extent      int      `json:"extent,omitempty"`
-}
-
-// Empty says that nothing is asked for.
-func (r Request) Empty() bool {
-	return len(r.Formulas)+len(r.Dispersions)+max(r.Extent, -r.Extent) == 0
-}
-
-// With adds later's requests. A formula takes the place of an earlier one of its name, and brings the
-// new ones before it along, since it may use them. NAME= alone removes one.
-func (r Request) With(later Request) Request {
-	r.Formulas, r.Dispersions = slices.Clone(r.Formulas), slices.Clone(r.Dispersions)
-	var added []string
-	for _, text := range later.Formulas {
-		name, body := splitFormula(text)
-		at := slices.IndexFunc(r.Formulas, func(old string) bool { oldName, _ := splitFormula(old); return oldName == name })
-		switch {
-		case at < 0 || !strings.Contains(text, "="):
-			added = append(added, text)
-		case body == "":
-			r.Formulas = slices.Delete(r.Formulas, at, at+1)
-		default:
-			r.Formulas, added = slices.Replace(r.Formulas, at, at+1, append(added, text)...), nil
-		}
-	}
-	r.Formulas = append(r.Formulas, added...)
-	for _, text := range later.Dispersions {
-		if !slices.Contains(r.Dispersions, text) {
-			r.Dispersions = append(r.Dispersions, text)
-		}
-	}
-	if later.Extent != 0 {
-		r.Extent = later.Extent
-	}
-	return r
-}
-
-// Check finds the mistakes that need no data to be seen.
-func (r Request) Check() error {
-	for _, text := range r.Formulas {
-		if _, err := parseFormula(text); err != nil {
-			return formulaError(text, err)
-		}
-	}
-	for _, text := range r.Dispersions {
-		if _, err := dispersionPattern(text); err != nil {
-			return dispersionError(text, err)
-		}
-	}
-	switch {
-	case len(r.Dispersions) > 0 && r.Extent < 1:
-		return errors.New("--dispersion needs the lattice's spatial extent in sites; add it, as in --extent 32")
-	case len(r.Dispersions) == 0 && r.Extent != 0:
-		return errors.New("--extent serves a dispersion relation; name its channels, as in --dispersion 'pi_p{n2}'")
-	}
-	return nil
-}
-
-func formulaError(text string, err error) error { return fmt.Errorf("--derive %.80q: %w", text, err) }
-
-func dispersionError(text string, err error) error {
-	return fmt.Errorf("--dispersion %.80q: %w", text, err)
-}
+import "github.com/evofit/evofit/fit"
 
 // Options are those of the run.
 type Options struct {
@@ -115,28 +38,35 @@ func NewPlan(request Request, channels []Channel, options Options) (*Plan, error
 	if err := request.Check(); err != nil {
 		return nil, err
 	}
-	p := &Plan{request: request, options: options, names: newDirectory(channels), byName: map[string]*quantity{}, columns: map[int][]*column{}}
-	for _, text := range request.Formulas {
-		if err := p.addFormula(text); err != nil && !p.skips(formulaError(text, err)) {
-			return nil, formulaError(text, err)
-		}
+	p := &Plan{options: options, names: newDirectory(channels), byName: map[string]*quantity{}, columns: map[int][]*column{}}
+	var err error
+	if p.request.Formulas, err = p.addAll(request.Formulas, p.addFormula, formulaError); err != nil {
+		return nil, err
 	}
-	for _, text := range request.Dispersions {
-		if err := p.addDispersions(text); err != nil && !p.skips(dispersionError(text, err)) {
-			return nil, dispersionError(text, err)
-		}
+	if p.request.Dispersions, err = p.addAll(request.Dispersions, p.addDispersions, dispersionError); err != nil {
+		return nil, err
+	}
+	if len(p.lines) > 0 {
+		p.request.Extent = request.Extent
 	}
 	return p, nil
 }
 
-func (p *Plan) skips(err error) bool {
-	if p.options.Skip != nil {
-		p.options.Skip(err)
+func (p *Plan) addAll(texts []string, add func(string) error, place func(string, error) error) (added []string, err error) {
+	for _, text := range texts {
+		switch err := add(text); {
+		case err == nil:
+			added = append(added, text)
+		case p.options.Skip != nil:
+			p.options.Skip(place(text, err))
+		default:
+			return nil, place(text, err)
+		}
 	}
-	return p.options.Skip != nil
+	return added, nil
 }
 
-// Request returns what the plan was made from.
+// Request returns what the plan was made from, less what it skipped.
 func (p *Plan) Request() Request { return p.request }
 
 // UsesSpacing says whether a formula holds the inverse spacing.

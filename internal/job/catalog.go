@@ -10,6 +10,7 @@ import (
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/job/cache"
 )
@@ -20,6 +21,8 @@ type catalog struct {
 	store    *cache.Store
 	// examined holds, by recipe, what is already known of the channels that one source makes alone.
 	examined map[*cache.Source]map[string]findings
+	// described has an entry for each channel, once they are prepared.
+	described []derive.Channel
 }
 
 // workingCopies is how many copies of its data a fit holds at least, beside the data themselves:

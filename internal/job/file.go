@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/job/cache"
 	"github.com/evofit/evofit/internal/job/suggest"
 	"github.com/evofit/evofit/internal/job/tomlfile"
@@ -18,9 +19,10 @@ const fileFormat = 1
 
 // The keys of each kind of table, beside the settings.
 var (
-	runKeys     = []string{"out", "update", "json", "spacing", "plots", "seed", "threads", "local", "interface"}
+	runKeys     = []string{"out", "update", "json", "spacing", "plots", "seed", "threads", "local", "interface", "extent"}
+	runListKeys = []string{"derive", "dispersion"}
 	sharedKeys  = []string{"data", "select", "each", "average", "correlator"}
-	topKeys     = slices.Concat([]string{"format", "channel"}, sharedKeys, runKeys)
+	topKeys     = slices.Concat([]string{"format", "channel"}, sharedKeys, runKeys, runListKeys)
 	channelKeys = slices.Concat([]string{"name"}, sharedKeys)
 )
 
@@ -50,6 +52,11 @@ func parseFile(path string, content []byte) (*Job, error) {
 			j.Run[key] = top.Text(key)
 		}
 	}
+	j.RunLists = map[string][]string{}
+	for _, key := range runListKeys {
+		j.RunLists[key] = top.Texts(key)
+	}
+	top.Fail("derive", derive.Request{Formulas: j.RunLists["derive"]}.Check())
 	if out := j.Run["out"]; out != "" {
 		j.Run["out"], _ = cache.Path{Folder: top.Folder(), Glob: out}.Join()
 	}

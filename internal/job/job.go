@@ -31,6 +31,8 @@ type Request struct {
 type Job struct {
 	// Run holds the job file's values for the flags of the run, such as "seed".
 	Run map[string]string
+	// RunLists holds those for the flags that are repeated, such as "derive".
+	RunLists map[string][]string
 
 	// top holds the defaults, and its patterns filter the correlators of every rule.
 	top entry
@@ -88,6 +90,9 @@ func New(request Request) (*Job, error) {
 	}
 	return j, j.completeRules()
 }
+
+// Narrowed says that flags changed the job file's choice of data.
+func (j *Job) Narrowed() bool { return j.narrowed }
 
 func isJobFile(path string) bool { return strings.EqualFold(filepath.Ext(path), ".toml") }
 

@@ -7,17 +7,25 @@ import (
 	"fmt"
 
 	"github.com/evofit/evofit/coordinator"
+	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/job/cache"
 )
 
 // Prepare reads the data on the given number of threads, and refuses bad input before any fit
 // starts. The result holds a bounded amount of data, and reads the rest again when it is needed.
 func (j *Job) Prepare(threads int, warn func(message string)) (coordinator.Job, error) {
+	prepared, _, err := j.PrepareAndDescribe(threads, warn)
+	return prepared, err
+}
+
+// PrepareAndDescribe also says what formulas may name in each channel.
+func (j *Job) PrepareAndDescribe(threads int, warn func(message string)) (coordinator.Job, []derive.Channel, error) {
 	cat, err := j.read(cache.Budget, threads, warn)
 	if err != nil {
-		return coordinator.Job{}, err
+		return coordinator.Job{}, nil, err
 	}
-	return cat.prepare(threads)
+	prepared, err := cat.prepare(threads)
+	return prepared, cat.described, err
 }
 
 func (cat *catalog) prepare(threads int) (coordinator.Job, error) {
@@ -30,6 +38,7 @@ func (cat *catalog) prepare(threads int) (coordinator.Job, error) {
 	for i, c := range cat.channels {
 		prepared.Names, prepared.Settings = append(prepared.Names, c.name), append(prepared.Settings, c.record())
 		prepared.Warnings = append(prepared.Warnings, c.warnings())
+		cat.described = append(cat.described, c.foresee(all[i]))
 		input := coordinator.Input{DataHash: hex.EncodeToString(all[i].digest[:])}
 		if c.options.fit.Bin == 0 { // A bin size that was given takes no notice of other channels.
 			input.MinBin = bins[i]

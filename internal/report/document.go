@@ -16,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/figure"
 	"github.com/evofit/evofit/internal/report/folder"
 	"github.com/evofit/evofit/internal/report/page"
@@ -31,15 +32,20 @@ const format = 1
 type Document struct {
 	Format int `json:"format"`
 	// Kind is the sort of all the channels.
-	Kind       string     `json:"kind"`
-	Seed       uint64     `json:"seed"`
-	Scale      *Scale     `json:"scale,omitempty"`
-	Channels   []Channel  `json:"channels"`
+	Kind     string    `json:"kind"`
+	Seed     uint64    `json:"seed"`
+	Scale    *Scale    `json:"scale,omitempty"`
+	Channels []Channel `json:"channels"`
+	derive.Results
 	Provenance Provenance `json:"provenance"`
 	// Run holds timings, hosts and all else that differs between runs.
 	Run any `json:"run"`
 	// Unfinished counts the channels that are missing because the run has not finished them.
 	Unfinished int `json:"-"`
+	// gathered says that the channels come from a checkpoint.
+	gathered bool
+	// derivedSamples are those that Derive made.
+	derivedSamples []array
 }
 
 // Provenance says what a result was made from.
@@ -48,6 +54,8 @@ type Provenance struct {
 	DataHash string `json:"data_sha256"`
 	// Channels is in the order of Document.Channels.
 	Channels []Source `json:"channels"`
+	// Request is what was to be derived from them.
+	derive.Request
 }
 
 // Source is one channel's provenance.
@@ -57,6 +65,8 @@ type Source struct {
 	Stem string `json:"file_stem"`
 	// Settings are those in force, after the job file and the flags.
 	Settings any `json:"settings"`
+	// Ensembles say which channels' samples are the same draws.
+	Ensembles []derive.Ensemble `json:"ensembles,omitempty"`
 	// Warnings were shown as the data were read. A Writer stores them with the channel's own.
 	Warnings []string `json:"-"`
 }
@@ -64,7 +74,7 @@ type Source struct {
 // Gather makes the document of a run that has not finished. channel returns nil for each of
 // provenance.Channels that is missing.
 func Gather(seed uint64, provenance Provenance, channel func(index int) Channel) *Document {
-	d := &Document{Format: format, Seed: seed, Provenance: provenance}
+	d := &Document{Format: format, Seed: seed, Provenance: provenance, gathered: true}
 	d.Provenance.Channels = nil
 	for i, source := range provenance.Channels {
 		c := channel(i)
@@ -79,8 +89,8 @@ func Gather(seed uint64, provenance Provenance, channel func(index int) Channel)
 	return d
 }
 
-// writeJSON encodes one channel at a time, so that a campaign's text is never all in memory.
-func (d *Document) writeJSON(w io.Writer) error {
+// WriteJSON encodes one channel at a time, so that a campaign's text is never all in memory.
+func (d *Document) WriteJSON(w io.Writer) error {
 	const step, slot = " ", `"channels": [`
 	frame := *d
 	frame.Channels = []Channel{}

@@ -24,7 +24,7 @@ func TestFormat1StillOpens(t *testing.T) {
 
 	var again strings.Builder
 	var stored, rewritten any
-	must(t, d.writeJSON(&again))
+	must(t, d.WriteJSON(&again))
 	must(t, json.Unmarshal([]byte(again.String()), &rewritten))
 	must(t, json.Unmarshal([]byte(contentOf(t, format1, ResultFile)), &stored))
 	keepsEveryField(t, "result", stored, rewritten)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/derive"
 )
 
 const kindFit = "fit"
@@ -57,7 +58,17 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 		withStates := func(m *fit.Milestone) { m.States = orEmpty(m.States) }
 		s.History, s.Islands, s.RunnersUp = edited(s.History, withStates), edited(s.Islands, withStates), edited(s.RunnersUp, withStates)
 	}
-	return json.Marshal(r)
+	type state struct {
+		fit.State
+		Budget derive.Budget `json:"budget"`
+	}
+	// These fields hide those of storedFit, and so come first.
+	return json.Marshal(struct {
+		Name   string     `json:"name"`
+		Status fit.Status `json:"status"`
+		States []state    `json:"states"`
+		storedFit
+	}{r.Name, r.Status, mapped(r.States, func(s fit.State) state { return state{s, derive.SplitBudget(s.Error, s.StatError)} }), r})
 }
 
 // UnmarshalJSON refuses an index that names no state, so that no later code has to.
@@ -140,17 +151,14 @@ func (f *Fit) takeSamples() []array {
 	f.Distributions = distributionsOf(s, failed, len(f.Currents))
 	arrays := []array{
 		{"central_energies", mapped(f.States, func(s fit.State) float64 { return s.Energy })},
-		{"energies", dense(s.Energies)},
 		{"chi2_dof", s.Chi2Dof},
 		{"failed", failed},
 	}
-	if len(s.Amplitudes) > 0 && len(s.Amplitudes[0]) > 0 {
-		arrays = append(arrays, array{"amplitudes", dense(s.Amplitudes)})
+	tables := tablesOf(&s, "")
+	if s.Statistical != nil {
+		tables = append(tables, tablesOf(s.Statistical, statisticalPrefix)...)
 	}
-	if len(s.MatrixElements) > 0 && len(f.MatrixElements) > 0 {
-		arrays = append(arrays, array{"matrix_elements", dense(s.MatrixElements)})
-	}
-	return arrays
+	return append(arrays, tableArrays(tables)...)
 }
 
 func distributionsOf(s fit.Samples, failed []bool, currents int) *distributions {

@@ -26,6 +26,7 @@ func fitSheets(d *Document) map[string]table {
 	if slices.ContainsFunc(fits, hasElements) {
 		sheets["matrix_elements.csv"], sheets["matrix_elements.tex"] = elementSheet(fits), elementPaperTable(fits)
 	}
+	addDerivedSheets(sheets, d, fits)
 	return sheets
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/derive"
 )
 
 // absent fills the cell of a state that a correlator does not hold.
@@ -26,7 +27,10 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 		t.Headings = append(t.Headings, "MeV")
 	}
 	if detailed {
-		t.Headings = append(t.Headings, "stat. error", "16% to 84%")
+		t.Headings = append(t.Headings, "stat. error", sourceExcited, "16% to 84%")
+	}
+	if detailed && scale != nil {
+		t.Headings = append(t.Headings, "spacing's error (MeV)")
 	}
 	searched := detailed && f.GEVP == nil
 	if searched {
@@ -40,7 +44,11 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 			row = append(row, estimateCell(scale.convert(s.Energy, s.Error)))
 		}
 		if detailed {
-			row = append(row, textCell(likeError(s.StatError, s.Error)), intervalCell(s.Interval, s.Error))
+			excited := *derive.SplitBudget(s.Error, s.StatError).Excited
+			row = append(row, textCell(likeError(s.StatError, s.Error)), textCell(likeError(excited, s.Error)), intervalCell(s.Interval, s.Error))
+		}
+		if _, total := scale.convert(s.Energy, s.Error); detailed && scale != nil {
+			row = append(row, textCell(likeError(s.Energy*scale.Error, total)))
 		}
 		if searched && secondHadron(s) {
 			row = append(row, absent) // The islands search the source alone.

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/format/numeral"
 )
 
@@ -101,6 +102,14 @@ func ParseScale(text string) (*Scale, error) {
 		return nil, errors.New("the spacing must be above zero and larger than its error")
 	}
 	return &Scale{MeV: mev, Error: mev * err / value}, nil
+}
+
+// Inverse returns the inverse spacing in MeV, or nil for a nil scale.
+func (s *Scale) Inverse() *fit.Estimate {
+	if s == nil {
+		return nil
+	}
+	return &fit.Estimate{Value: s.MeV, Error: s.Error}
 }
 
 // convert gives an energy in MeV, with the scale's uncertainty added in quadrature. A nil scale

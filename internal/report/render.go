@@ -50,7 +50,7 @@ func (d *Document) render(out *folder.Folder, plotFormats []string) error {
 	if len(plotFormats) == 0 {
 		return nil
 	}
-	err := writePlots(out, folder.Plots, kinds[d.Kind].overview(d), plotFormats)
+	err := writePlots(out, folder.Plots, append(kinds[d.Kind].overview(d), d.derivedSections()...), plotFormats)
 	// Load does not vouch for the stored stems, which could name any folder.
 	stems := folder.Stems(d.names())
 	for i := 0; i < len(stems) && err == nil; i++ {
@@ -63,7 +63,7 @@ func (d *Document) writePage(out *folder.Folder) error {
 	overview := kinds[d.Kind].overview(d)
 	return page.Write(out, page.Content{
 		Tally: d.tally(), Unfinished: d.Unfinished, Version: d.Provenance.Version, DataHash: d.Provenance.DataHash, Seed: d.Seed,
-		Warnings: d.warnings(), Table: overview[:1], Plots: overview[1:],
+		Warnings: append(d.warnings(), d.derivedWarnings()...), Derived: d.derivedSections(), Table: overview[:1], Plots: overview[1:],
 		Names: d.names(), Channel: d.pageChannel, Campaign: len(d.Channels) > ManyChannels,
 	})
 }

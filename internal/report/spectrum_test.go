@@ -24,7 +24,7 @@ func TestSpectraOfFormat1StillOpen(t *testing.T) {
 
 	var again strings.Builder
 	var stored, rewritten any
-	must(t, d.writeJSON(&again))
+	must(t, d.WriteJSON(&again))
 	must(t, json.Unmarshal([]byte(again.String()), &rewritten))
 	must(t, json.Unmarshal([]byte(contentOf(t, spectrum1, ResultFile)), &stored))
 	keepsEveryField(t, "result", stored, rewritten)

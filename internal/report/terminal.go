@@ -1,6 +1,7 @@
 package report
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
@@ -25,14 +26,14 @@ const (
 // Print writes the table to Stdout and the warnings to Stderr. A summary refers to Dir.
 func (d *Document) Print(options Options) error {
 	if d.summarised(options) {
-		return d.printSummary(d.warnings(), options)
+		return errors.Join(d.printSummary(d.warnings(), options), d.printDerived(options))
 	}
 	for i := range d.Channels {
 		if err := d.printChannel(i, options); err != nil {
 			return err
 		}
 	}
-	return nil
+	return d.printDerived(options)
 }
 
 func (d *Document) summarised(options Options) bool {

@@ -11,6 +11,7 @@ import (
 
 	"codeberg.org/sbinet/npyio/npy"
 
+	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/folder"
 )
 
@@ -28,6 +29,8 @@ type Options struct {
 	Scale *Scale
 	// Plots lists the PlotFormats in which Dir gets every plot.
 	Plots []string
+	// Plan, if not nil, says what a Writer derives from its channels.
+	Plan *derive.Plan
 }
 
 // Writer gathers the channels of a run as they finish. It stores their samples at once and does
@@ -60,6 +63,9 @@ func NewWriter(options Options, seed uint64, provenance Provenance) *Writer {
 // printed once all before it have come, unless the run gets a summary.
 func (w *Writer) Add(index int, channel Channel) error {
 	d := &w.document
+	if f, isFit := channel.(*Fit); isFit && w.options.Plan != nil {
+		w.options.Plan.Add(index, &f.Result)
+	}
 	if arrays := channel.takeSamples(); len(arrays) > 0 && w.options.Dir != "" {
 		out, err := w.out()
 		if err != nil {
@@ -90,16 +96,19 @@ func (w *Writer) Finish(run any) error {
 	for i, channel := range d.Channels {
 		channel.prependWarnings(d.Provenance.Channels[i].Warnings)
 	}
+	if plan := w.options.Plan; plan != nil {
+		d.derivedSamples = d.setDerived(plan.Request(), plan.Finish())
+	}
 	var saved, shown error
 	if w.options.Dir != "" {
 		saved = w.save()
 	}
 	if w.options.JSON {
-		shown = d.writeJSON(w.options.Stdout)
+		shown = d.WriteJSON(w.options.Stdout)
 	} else if d.summarised(w.options) {
 		shown = d.printSummary(unshown, w.options)
 	}
-	return errors.Join(saved, shown)
+	return errors.Join(saved, shown, d.printDerived(w.options))
 }
 
 func (w *Writer) out() (_ *folder.Folder, err error) {
@@ -114,7 +123,10 @@ func (w *Writer) save() error {
 	if err != nil {
 		return err
 	}
-	if err := out.WriteResult(w.document.writeJSON); err != nil {
+	if err := writeDerivedSamples(out, w.document.derivedSamples); err != nil {
+		return err
+	}
+	if err := out.WriteResult(w.document.WriteJSON); err != nil {
 		return err
 	}
 	if err := w.document.render(out, w.options.Plots); err != nil {

@@ -8,12 +8,16 @@ This package runs the evofit program and reads its results. It has no numerics o
     gap = e[1] - e[0]
 """
 
+import os as _os
+
 from ._channel import Channel, Samples
 from ._data import with_roles_joined as _with_roles_joined
+from ._derived import Derived, Dispersion, Estimate
 from ._errors import EvofitError, EvofitWarning, InputError
 from ._gvar_data import without_gvars as _without_gvars
 from ._result import Result, load
 from ._run import FitError
+from ._run import report as _report
 from ._run import run as _run
 from ._spectrum import Spectrum
 from ._spectrum_data import staged as _staged
@@ -21,6 +25,9 @@ from ._three_point import MatrixElement
 
 __all__ = [
     "Channel",
+    "Derived",
+    "Dispersion",
+    "Estimate",
     "EvofitError",
     "EvofitWarning",
     "FitError",
@@ -31,6 +38,7 @@ __all__ = [
     "Spectrum",
     "fit",
     "load",
+    "report",
     "spectrum",
 ]
 
@@ -44,12 +52,22 @@ def fit(data: object, **options: object) -> Result[Channel]:
 
     Each option is a flag of `evofit fit`, with `_` for `-`: `tmin=3`, `first_t=1`, `each=True`,
     `select=["Ds", "etas"]`, `channel={"pion": "pi.*"}`, `axes="i,j,cfg,t"`,
-    `three_point="3ptT{T}", source="etas", sink="Ds"`.
+    `three_point="3ptT{T}", source="etas", sink="Ds"`, `derive={"split": "Ds.E0-etas.E0"}`.
     `out="DIR"` keeps the result and its report.
 
     Raises InputError for bad data or options, and FitError if a channel or the run fails.
     """
     return _run("fit", *_without_gvars(data, _with_roles_joined(options)))
+
+
+def report(folder: str | _os.PathLike[str], **options: object) -> Result[Channel]:
+    """Works on the `out` folder of a fit, as `evofit report` does, with no new fit.
+
+    `derive={"gap": "pion.E1-pion.E0"}`, or `dispersion="pi_p{n2}", extent=32`, adds to the stored result.
+
+    Raises InputError for a bad folder or option.
+    """
+    return _report(folder, options)
 
 
 def spectrum(data: object, **options: object) -> Result[Spectrum]:

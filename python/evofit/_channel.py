@@ -1,6 +1,6 @@
 """One channel of discrete energy levels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ class Samples:
     """A channel's results on each resample, one to a row. The rows of failed resamples are NaN.
 
     Row k of every channel of an ensemble comes from the same draw of configurations.
+    The `overlaps` of a complex matrix are their moduli.
     """
 
     energies: Floats
@@ -23,6 +24,7 @@ class Samples:
     chi2_dof: Floats
     good: NDArray[np.bool_]
     matrix_elements: Floats
+    overlaps: dict[str, Floats] = field(default_factory=dict)
 
 
 class Channel:
@@ -60,14 +62,22 @@ class Channel:
             self.overlaps[operator["name"]] = moduli * np.exp(1j * phases) if phases.any() else moduli
             self.overlap_errors[operator["name"]] = self._of_terms(operator, "error")
         terms = [term for correlator in entry["correlators"] for term in correlator["terms"]]
-        self.amplitudes = self._by_correlator(np.array([term["amplitude"] for term in terms]))
-        self.amplitude_errors = self._by_correlator(np.array([term["error"] for term in terms]))
+        self.amplitudes = self._by_owner("correlators", np.array([term["amplitude"] for term in terms]))
+        self.amplitude_errors = self._by_owner("correlators", np.array([term["error"] for term in terms]))
         self._arrays = arrays
         self._resamples = resamples
 
     @property
     def samples(self) -> Samples:
-        """The energies, amplitudes, matrix elements and χ²/dof of every resample."""
+        """The energies, amplitudes, overlaps, matrix elements and χ²/dof of every resample."""
+        return self._samples("")
+
+    @property
+    def statistical_samples(self) -> Samples | None:
+        """The same with only the noise of the data moving them, or None if the run did not store them."""
+        return self._samples("statistical_") if "statistical_energies" in self._arrays else None
+
+    def _samples(self, prefix: str) -> Samples:
         if not self.energies.size:
             raise EvofitError(f"channel {self.name!r} has no states; its status is {self.status}")
         if not self._arrays:
@@ -75,55 +85,75 @@ class Channel:
         if not np.array_equal(self._arrays["central_energies"], self.energies):
             raise EvofitError(f"the samples of channel {self.name!r} are from another run; fit it again")
         good = ~self._arrays["failed"]
-        elements = self._arrays["matrix_elements"] if self.matrix_elements else np.empty((len(good), 0))
+
+        def table(name: str) -> Floats:
+            return np.where(good[:, None], self._arrays.get(prefix + name, np.empty((len(good), 0))), np.nan)
+
         return Samples(
-            energies=np.where(good[:, None], self._arrays["energies"], np.nan),
-            amplitudes=self._by_correlator(np.where(good[:, None], self._arrays["amplitudes"], np.nan)),
+            energies=table("energies"),
+            amplitudes=self._by_owner("correlators", table("amplitudes")),
             chi2_dof=np.where(good, self._arrays["chi2_dof"], np.nan),
             good=good,
-            matrix_elements=np.where(good[:, None], elements, np.nan),
+            matrix_elements=table("matrix_elements"),
+            overlaps=self._by_owner("operators", table("overlaps")) if prefix + "overlaps" in self._arrays else {},
         )
 
     def energy_gvars(self) -> NDArray[Any]:
         """The energies with their total errors, correlated with every other gvar of this run."""
         samples = self.samples
-        return self._resamples.gvars(self.energies, self.errors, samples.energies, samples.good)
+        return self._gvars(self.energies, self.errors, samples.energies, samples.good)
 
     def amplitude_gvars(self) -> dict[str, NDArray[Any]]:
         """Each correlator's amplitudes with their errors, correlated with every other gvar of this run."""
         samples = self.samples
         return {
-            name: self._resamples.gvars(self.amplitudes[name], self.amplitude_errors[name], rows, samples.good)
+            name: self._gvars(self.amplitudes[name], self.amplitude_errors[name], rows, samples.good)
             for name, rows in samples.amplitudes.items()
+        }
+
+    def overlap_gvars(self) -> dict[str, NDArray[Any]]:
+        """Each operator's overlaps, or their moduli if complex, correlated with every other gvar of this run."""
+        samples = self.samples
+        if self.overlaps and not samples.overlaps:
+            raise EvofitError(f"channel {self.name!r} was stored without the samples of its overlaps; fit it afresh")
+        operators = {operator["name"]: operator for operator in self.document.get("operators", [])}
+        return {
+            name: self._gvars(
+                self._of_terms(operators[name], "amplitude"), self.overlap_errors[name], rows, samples.good
+            )
+            for name, rows in samples.overlaps.items()
         }
 
     def matrix_element_gvars(self) -> dict[str, dict[str, Any]]:
         """By current and label, as in ["3pt"]["V00"], and correlated with every other gvar of this run."""
         samples, elements = self.samples, self.matrix_elements
         values, errors = np.array([e.value for e in elements]), np.array([e.error for e in elements])
-        gvars = self._resamples.gvars(values, errors, samples.matrix_elements, samples.good)
+        gvars = self._gvars(values, errors, samples.matrix_elements, samples.good)
         by_current: dict[str, dict[str, Any]] = {}
         for element, made in zip(elements, gvars, strict=True):
             by_current.setdefault(element.current, {})[element.label] = made
         return by_current
 
-    def _of_states(self, field: str, dtype: type) -> NDArray[Any]:
-        return np.array([state.get(field, 0) for state in self.document["states"]], dtype=dtype)
+    def _gvars(self, values: Floats, errors: Floats, rows: Floats, good: NDArray[np.bool_]) -> NDArray[Any]:
+        return self._resamples.gvars([self.name], values, errors, rows, good)
 
-    def _of_terms(self, owner: dict[str, Any], field: str) -> Floats:
+    def _of_states(self, key: str, dtype: type) -> NDArray[Any]:
+        return np.array([state.get(key, 0) for state in self.document["states"]], dtype=dtype)
+
+    def _of_terms(self, owner: dict[str, Any], key: str) -> Floats:
         values = np.zeros(len(self.energies))
         for term in owner["terms"]:
-            values[term["state"]] = term.get(field, 0)
+            values[term["state"]] = term.get(key, 0)
         return values
 
-    def _by_correlator(self, terms: Floats) -> dict[str, Floats]:
-        """Spreads a last axis over all correlators' terms into one array over states for each."""
+    def _by_owner(self, owners: str, terms: Floats) -> dict[str, Floats]:
+        """Spreads a last axis over the terms of all correlators or operators into one array over states for each."""
         spread, first = {}, 0
-        for correlator in self.document["correlators"]:
-            states = [term["state"] for term in correlator["terms"]]
+        for owner in self.document[owners]:
+            states = [term["state"] for term in owner["terms"]]
             array = np.zeros((*terms.shape[:-1], len(self.energies)))
             array[..., states] = terms[..., first : first + len(states)]
-            spread[correlator["name"]], first = array, first + len(states)
+            spread[owner["name"]], first = array, first + len(states)
         return spread
 
     def __repr__(self) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._channel import Channel
+from ._derived import Derived, Dispersion
 from ._errors import InputError
 from ._gvars import Resamples
 from ._spectrum import Spectrum
@@ -29,6 +30,7 @@ C = TypeVar("C")
 class Result(Generic[C]):
     """A finished run. Iterate over it, or index it by a channel's name or place.
 
+    `derived` holds the derived quantities by name, and `dispersions` the dispersion relations by pattern.
     `document` is all of result.json.
     """
 
@@ -36,11 +38,14 @@ class Result(Generic[C]):
         if document["format"] > _FORMAT or document["kind"] not in _KINDS:
             raise InputError(f"the result in {folder} needs a newer evofit")
         self.document = document
-        resamples = Resamples()
+        resamples = Resamples(document)
         self._channels: dict[str, C] = {}
         for entry, source in zip(document["channels"], document["provenance"]["channels"], strict=True):
             arrays = _read_arrays(folder / "samples" / f"{source['file_stem']}.npz")
             self._channels[entry["name"]] = _KINDS[document["kind"]](entry, arrays, resamples)
+        arrays = _read_arrays(folder / "derived.npz")
+        self.derived = {e["name"]: Derived(e, arrays, resamples) for e in document.get("derived", [])}
+        self.dispersions = {e["pattern"]: Dispersion(e, arrays, resamples) for e in document.get("dispersions", [])}
 
     @property
     def channel(self) -> C:
@@ -67,7 +72,7 @@ class Result(Generic[C]):
         return len(self._channels)
 
     def __repr__(self) -> str:
-        return "\n".join(map(repr, self))
+        return "\n".join(map(repr, [*self, *self.derived.values(), *self.dispersions.values()]))
 
 
 def _read_arrays(path: Path) -> dict[str, NDArray[Any]]:

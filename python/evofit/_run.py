@@ -48,8 +48,21 @@ def run(command: str, data: object, options: Mapping[str, object]) -> Result[Any
         code, stdout, stderr = _execute([_binary(), command, *flags, "--", *as_paths(data, scratch)], environment)
         result: Result[Any] | None = Result(json.loads(stdout), out) if stdout.endswith("}\n") else None
     stderr = stderr.replace(f"{scratch}{os.sep}", "")
+    return _conclude(code, stderr, result)
+
+
+def report(folder: str | os.PathLike[str], options: Mapping[str, object]) -> Result[Any]:
+    """Runs `evofit report` on a run's folder, with `options` as its flags."""
+    arguments = [_binary(), "report", *_flags({**options, "json": True}), "--", os.fspath(folder)]
+    code, stdout, stderr = _execute(arguments, os.environ)
+    beside = Path(folder).parent if Path(folder).is_file() else Path(folder)
+    return _conclude(code, stderr, Result(json.loads(stdout), beside) if code == 0 else None)
+
+
+def _conclude(code: int, stderr: str, result: Result[Any] | None) -> Result[Any]:
+    """Passes on the program's warnings, and raises its error."""
     for warning in _WARNING.findall(stderr):
-        warnings.warn(warning, EvofitWarning, stacklevel=3)
+        warnings.warn(warning, EvofitWarning, stacklevel=4)
     if code == 0 and result is not None:
         return result
     message = _complaint(stderr) if code > 0 else f"evofit was stopped by the signal {-code}"

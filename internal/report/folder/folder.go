@@ -122,6 +122,11 @@ func (f *Folder) RemoveOutdated(stems []string) error {
 	})
 }
 
+// Remove removes those of the files that this package has written.
+func (f *Folder) Remove(names ...string) error {
+	return f.remove(func(name string) bool { return slices.Contains(names, name) })
+}
+
 // HoldsEarlierPlots says whether there are plots that were not drawn since the folder was opened.
 func (f *Folder) HoldsEarlierPlots() bool {
 	for name := range f.listed {

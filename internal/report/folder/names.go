@@ -13,6 +13,8 @@ const (
 	Parts   = "report_files"
 	Samples = "samples"
 	Plots   = "plots"
+	// DerivedSamples lies outside Samples, where a channel may have any name.
+	DerivedSamples = "derived.npz"
 )
 
 const maxStemLength = 80

@@ -45,7 +45,9 @@ type Content struct {
 	Warnings          []Warning
 	// Table has a row for each channel, and Plots show them all.
 	Table, Plots any
-	Names        []string
+	// Derived shows what was derived from them.
+	Derived any
+	Names   []string
 	// Channel makes the channel of each of Names when it is needed, because figures take far more memory
 	// than results. It may be called from several goroutines.
 	Channel func(index int) Channel
@@ -67,6 +69,9 @@ type Channel struct {
 
 // Link is the place in the page of the channel with this index.
 func Link(index int) string { return "channel-" + strconv.Itoa(index) }
+
+// DerivedLink is the place in the page of Content.Derived.
+const DerivedLink = "derived"
 
 // view is what the template sees.
 type view struct {
