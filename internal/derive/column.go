@@ -56,6 +56,26 @@ func (c *column) fill(r *fit.Result, from *sampling) {
 	}
 }
 
+// mostStray is how far the spread of a column's first rows may lie from that of all. Within it they stay
+// as they are, so that noise cancels exactly. Python's gvars have the same bound, and so the same errors.
+const mostStray = 0.04
+
+// first returns n of the column's rows, or of its statistical ones.
+func (c *column) first(n int, rows []float64) []float64 {
+	if n == len(rows) {
+		return rows
+	}
+	stray := deviation(c.rows[:n], c.from.failed) / deviation(c.rows, c.from.failed)
+	if !(stray > 0) || math.Abs(stray-1) <= mostStray {
+		return rows[:n]
+	}
+	scale, scaled := min(max(stray, 1-mostStray), 1+mostStray)/stray, make([]float64, n)
+	for k := range scaled {
+		scaled[k] = c.Value + scale*(rows[k]-c.Value)
+	}
+	return scaled
+}
+
 // hasExcitedPart tells a result that was stored without its statistical samples from one that needs none.
 func hasExcitedPart(r *fit.Result) bool {
 	return r.Unseen != nil || r.GEVP == nil && slices.ContainsFunc(r.States, func(s fit.State) bool { return s.StatError < 0.99*s.Error })

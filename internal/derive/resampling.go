@@ -39,9 +39,9 @@ func (r *resampling) moving(statistical bool, groups ...*group) moves {
 	for _, g := range groups {
 		for _, c := range r.columns {
 			if g.holds(c) && statistical {
-				m[c] = c.statistical[:g.rows]
+				m[c] = c.first(g.rows, c.statistical)
 			} else if g.holds(c) {
-				m[c] = c.rows[:g.rows]
+				m[c] = c.first(g.rows, c.rows)
 			}
 		}
 	}

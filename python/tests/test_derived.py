@@ -61,11 +61,11 @@ def test_report_adds_a_dispersion_and_keeps_a_failure_apart(tmp_path):
 @pytest.mark.parametrize("gevp", [False, True])
 def test_overlaps_are_correlated(tmp_path, gevp):
     path = synthesise(tmp_path, "matrix")
-    options = {"matrix": "MATRIX", "gevp": gevp, "bootstrap": 200}
-    result = evofit.fit(path, derive={"ratio": 'matrix["OPA"].z0 / matrix["OPB"].z0'}, **options)
+    options = {"matrix": "V.{i}{j}", "gevp": gevp, "bootstrap": 200}
+    result = evofit.fit(path, derive={"ratio": 'matrix["0"].z0 / matrix["1"].z0'}, **options)
     z = result.channel.overlap_gvars()
-    assert z["OPA"][0].sdev == pytest.approx(result.channel.overlap_errors["OPA"][0])
-    assert (z["OPA"][0] / z["OPB"][0]).sdev == pytest.approx(result.derived["ratio"].error, rel=0.05)
+    assert z["0"][0].sdev == pytest.approx(result.channel.overlap_errors["0"][0])
+    assert (z["0"][0] / z["1"][0]).sdev == pytest.approx(result.derived["ratio"].error, rel=0.05)
 
 
 def test_a_result_of_the_first_format_can_be_derived_from(stored, tmp_path):
