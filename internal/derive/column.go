@@ -54,6 +54,19 @@ func (c *column) fill(r *fit.Result, from *sampling) {
 	if len(c.statistical) != len(c.rows) {
 		c.statistical = nil
 	}
+	// A GEVP's overlaps, and the oldest results, quote errors that are not quite their rows' spread.
+	if scale := c.Error / deviation(c.rows, from.failed); finite(scale) && scale > 0 && math.Abs(scale-1) > 1e-9 {
+		c.rows, c.statistical = c.stretched(c.rows, scale), c.stretched(c.statistical, scale)
+	}
+}
+
+// stretched scales rows about the central value.
+func (c *column) stretched(rows []float64, scale float64) []float64 {
+	rows = slices.Clone(rows)
+	for k := range rows {
+		rows[k] = c.Value + scale*(rows[k]-c.Value)
+	}
+	return rows
 }
 
 // mostStray is how far the spread of a column's first rows may lie from that of all. Within it they stay
@@ -69,11 +82,7 @@ func (c *column) first(n int, rows []float64) []float64 {
 	if !(stray > 0) || math.Abs(stray-1) <= mostStray {
 		return rows[:n]
 	}
-	scale, scaled := min(max(stray, 1-mostStray), 1+mostStray)/stray, make([]float64, n)
-	for k := range scaled {
-		scaled[k] = c.Value + scale*(rows[k]-c.Value)
-	}
-	return scaled
+	return c.stretched(rows[:n], min(max(stray, 1-mostStray), 1+mostStray)/stray)
 }
 
 // hasExcitedPart tells a result that was stored without its statistical samples from one that needs none.

@@ -38,6 +38,9 @@ func channel(name string, rows int, energies ...float64) fit.Result {
 			s.Energies, s.Amplitudes = append(s.Energies, e), append(s.Amplitudes, a)
 		}
 	}
+	for n := range r.States {
+		r.States[n].Error = stat.StdDev(columnOf(r.Samples.Energies, n), nil)
+	}
 	return r
 }
 
