@@ -60,20 +60,25 @@ linters:
             - "${base-path}/fit/internal/simd/**"
             - "${base-path}/fit/internal/notes/**"
             - "${base-path}/proto/**"
+            - "${base-path}/internal/repro/**"
+          allow: [&repro github.com/evofit/evofit/internal/repro]
         kernels:
           <<: *layer
           files: ["${base-path}/fit/internal/whiten/**", "${base-path}/fit/internal/nnls/**"]
           allow:
+            - *repro
             - &simd github.com/evofit/evofit/fit/internal/simd
         spec:
           <<: *layer
           files: ["${base-path}/fit/spec/**"]
           allow:
+            - *repro
             - &fit-sample github.com/evofit/evofit/fit/sample
         series:
           <<: *layer
           files: ["${base-path}/fit/internal/series/**"]
           allow:
+            - *repro
             - &fit-spec github.com/evofit/evofit/fit/spec
             - *fit-sample
             - &snr github.com/evofit/evofit/internal/snr
@@ -83,6 +88,7 @@ linters:
           <<: *layer
           files: ["${base-path}/fit/internal/noise/**"]
           allow:
+            - *repro
             - *fit-spec
             - *simd
             - &whiten github.com/evofit/evofit/fit/internal/whiten
@@ -90,11 +96,12 @@ linters:
         posterior:
           <<: *layer
           files: ["${base-path}/fit/internal/posterior/**"]
-          allow: [*simd]
+          allow: [*repro, *simd]
         model:
           <<: *layer
           files: ["${base-path}/fit/internal/model/**"]
           allow:
+            - *repro
             - *fit-spec
             - *fit-sample
             - &genome github.com/evofit/evofit/genome
@@ -104,11 +111,12 @@ linters:
         gevp:
           <<: *layer
           files: ["${base-path}/fit/internal/gevp/**"]
-          allow: [*fit-spec, *fit-sample, *simd, *notes, *series, github.com/evofit/evofit/fit/internal/model, github.com/evofit/evofit/internal/stream]
+          allow: [*repro, *fit-spec, *fit-sample, *simd, *notes, *series, github.com/evofit/evofit/fit/internal/model, github.com/evofit/evofit/internal/stream]
         lsq:
           <<: *layer
           files: ["${base-path}/fit/internal/lsq/**"]
           allow:
+            - *repro
             - *fit-spec
             - *fit-sample
             - *genome
@@ -121,6 +129,7 @@ linters:
           <<: *layer
           files: ["${base-path}/fit/internal/score/**"]
           allow:
+            - *repro
             - *fit-spec
             - *fit-sample
             - *genome
@@ -132,6 +141,7 @@ linters:
           <<: *layer
           files: ["${base-path}/fit/internal/ladder/**"]
           allow:
+            - *repro
             - *fit-spec
             - *fit-sample
             - *genome
@@ -144,6 +154,7 @@ linters:
           <<: *layer
           files: ["${base-path}/fit/internal/survey/**"]
           allow:
+            - *repro
             - *fit-spec
             - *fit-sample
             - *genome
@@ -160,15 +171,16 @@ linters:
         spread:
           <<: *layer
           files: ["${base-path}/fit/internal/spread/**"]
-          allow: [*genome, *model]
+          allow: [*repro, *genome, *model]
         forms:
           <<: *layer
           files: ["${base-path}/fit/internal/forms/**"]
-          allow: [*fit-spec, *fit-sample, *genome, *simd, *series, *model, *lsq, *score, *ladder]
+          allow: [*repro, *fit-spec, *fit-sample, *genome, *simd, *series, *model, *lsq, *score, *ladder]
         resample:
           <<: *layer
           files: ["${base-path}/fit/internal/resample/**"]
           allow:
+            - *repro
             - *fit-spec
             - *fit-sample
             - *genome
@@ -184,15 +196,16 @@ linters:
         lanczos:
           <<: *layer
           files: ["${base-path}/fit/internal/lanczos/**"]
-          allow: [*simd, *stream, *series, *spread]
+          allow: [*repro, *simd, *stream, *series, *spread]
         threepoint:
           <<: *layer
           files: ["${base-path}/fit/internal/threepoint/**"]
-          allow: [*fit-spec, *fit-sample, *simd, *notes, *whiten, *series, *noise, *posterior, *lsq, &names github.com/evofit/evofit/internal/pattern]
+          allow: [*repro, *fit-spec, *fit-sample, *simd, *notes, *whiten, *series, *noise, *posterior, *lsq, &names github.com/evofit/evofit/internal/pattern]
         dense:
           <<: *layer
           files: ["${base-path}/fit/internal/dense/**"]
           allow:
+            - *repro
             - *fit-spec
             - *genome
             - *simd
@@ -211,6 +224,7 @@ linters:
             - "${base-path}/fit/internal/**"
             - "!${base-path}/fit/internal/fittest/**"
           allow:
+            - *repro
             - *fit-spec
             - *fit-sample
             - &fit-parts github.com/evofit/evofit/fit/internal/
@@ -222,6 +236,7 @@ linters:
           <<: *layer
           files: ["${base-path}/fit/internal/fittest/**"]
           allow:
+            - *repro
             - *fit-spec
             - *fit-parts
             - *genome
@@ -230,21 +245,23 @@ linters:
           <<: *layer
           files: ["${base-path}/fit/spectral/**", "${base-path}/fit/optimize/internal/**"]
           allow:
+            - *repro
             - &fit github.com/evofit/evofit/fit
             - *genome
             - *stream
         island:
           <<: *layer
           files: ["${base-path}/island/*.go"]
-          allow: [*fit, *genome, *stream]
+          allow: [*repro, *fit, *genome, *stream]
         synth:
           <<: *layer
           files: ["${base-path}/internal/synth/**"]
-          allow: [*fit-sample, *stream, *synth]
+          allow: [*repro, *fit-sample, *stream, *synth]
         derive:
           <<: *layer
           files: ["${base-path}/internal/derive/**"]
           allow:
+            - *repro
             - *fit
             - *stream
             - *names
@@ -257,6 +274,7 @@ linters:
             - "${base-path}/island/internal/**"
             - "${base-path}/scripts/**"
           allow:
+            - *repro
             - *fit
             - *genome
             - &island-only github.com/evofit/evofit/island$
@@ -274,7 +292,7 @@ linters:
         wire:
           <<: *layer
           files: ["${base-path}/internal/wire/**"]
-          allow: [*proto, *fit, *genome, *island-only]
+          allow: [*repro, *proto, *fit, *genome, *island-only]
         node:
           <<: *layer
           files: ["${base-path}/island/node/**"]
@@ -303,6 +321,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/format/*/**"]
           allow:
+            - *repro
             - *fit-sample
             - &printable github.com/evofit/evofit/internal/printable
             - &format-parts github.com/evofit/evofit/internal/format/
@@ -319,6 +338,7 @@ linters:
             - "${base-path}/internal/format/jsonfile/**"
             - "${base-path}/internal/format/lab/**"
           allow:
+            - *repro
             - *printable
             - &numeral github.com/evofit/evofit/internal/format/numeral
             - github.com/evofit/evofit/internal/format/raw
@@ -329,6 +349,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/format/**"]
           allow:
+            - *repro
             - *fit-sample
             - &fit-spectral github.com/evofit/evofit/fit/spectral
             - *printable
@@ -343,7 +364,7 @@ linters:
         report:
           <<: *layer
           files: ["${base-path}/internal/report/**"]
-          allow: [*fit, *genome, *printable, *checkpoint-disk, *numeral, *derive, *report-parts]
+          allow: [*repro, *fit, *genome, *printable, *checkpoint-disk, *numeral, *derive, *report-parts]
         job-tools:
           <<: *layer
           files:
@@ -356,6 +377,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/job/cache/**", "${base-path}/internal/job/inspect/**"]
           allow:
+            - *repro
             - *fit-sample
             - *snr
             - *printable
@@ -366,6 +388,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/job/**"]
           allow:
+            - *repro
             - *fit
             - *island-only
             - &coordinator github.com/evofit/evofit/coordinator
@@ -387,6 +410,7 @@ linters:
           <<: *layer
           files: ["${base-path}/cmd/**"]
           allow:
+            - *repro
             - *fit
             - *island
             - *coordinator
