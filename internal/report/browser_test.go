@@ -96,6 +96,17 @@ func textsOf(ctx context.Context, t *testing.T, selector string) []string {
 	return texts
 }
 
+func TestDispersionInABrowser(t *testing.T) {
+	evofit, dir := filepath.Join("..", "..", "bin", "evofit"), t.TempDir()
+	data := filepath.Join(dir, "momenta.txt")
+	must(t, exec.Command(evofit, "synth", "momenta", "--out", data).Run())
+	must(t, exec.Command(evofit, "fit", data, "--each", "--bootstrap", "50", "--dispersion", "pi_p{n2}", "--extent", "32", "--out", dir).Run())
+	ctx := openInBrowser(t, "file://"+filepath.Join(dir, folder.Page))
+	if drawn := textsOf(ctx, t, "#derived figure"); len(drawn) != 2 {
+		t.Errorf("the dispersion has the plots %q; want its line and its residuals", drawn)
+	}
+}
+
 func TestPageInABrowser(t *testing.T) {
 	ctx := openInBrowser(t, realReport(t))
 	click := func(xpath string) { must(t, chromedp.Do(ctx, chromedp.Click(xpath))) }

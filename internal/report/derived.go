@@ -19,6 +19,9 @@ const (
 	sourceSpacing    = "spacing"
 )
 
+// derivedListed bounds the table of a campaign's page.
+const derivedListed = 300
+
 const budgetCaption = "The parts of an error add in quadrature. Statistics is what follows the noise of the data, " +
 	"and excited states is what the data leave open about those and the fit range."
 
@@ -137,8 +140,14 @@ func (d *Document) printDerived(options Options) (err error) {
 
 func (d *Document) derivedSections() (sections []section) {
 	if len(d.Derived) > 0 {
-		caption := strings.Join(append([]string{strings.TrimSuffix(budgetCaption, ".")}, d.derivedNotes()...), ". Note: ") + "."
-		sections = append(sections, section{Title: "Derived quantities", Caption: caption, Tables: []table{derivedTable(d.Derived, true)}})
+		shown, notes, caption := d.Derived[:min(len(d.Derived), derivedListed)], d.derivedNotes(), budgetCaption
+		for _, note := range notes[:min(len(notes), summaryWarnings)] {
+			caption += " Note: " + note + "."
+		}
+		if more := len(d.Derived) - len(shown); more > 0 {
+			caption += fmt.Sprintf(" %d more quantities are in derived.csv.", more)
+		}
+		sections = append(sections, section{Title: "Derived quantities", Caption: caption, Tables: []table{derivedTable(shown, true)}})
 	}
 	if len(d.Dispersions) > 0 {
 		sections = append(sections, dispersionSection(d.Dispersions, d.Scale))

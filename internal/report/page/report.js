@@ -196,6 +196,6 @@ window.addEventListener("hashchange", () => openChannel(location.hash));
 window.addEventListener("beforeprint", () => document.querySelector("#warnings details")?.setAttribute("open", ""));
 
 showRows();
-drawFiguresIn(document.getElementById("overview"));
+document.querySelectorAll("#derived, #overview").forEach(drawFiguresIn);
 drawOpenChannels();
 openChannel(location.hash);
