@@ -11,11 +11,11 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"regexp"
 
 	"github.com/google/renameio/v2"
 
 	"github.com/evofit/evofit/internal/checkpoint/disk"
+	"github.com/evofit/evofit/internal/lazy"
 	pb "github.com/evofit/evofit/proto/evofit/v1"
 )
 
@@ -29,7 +29,7 @@ const (
 
 // ownFile matches the files of channels, and what a killed write leaves behind. Nothing else is
 // ever removed.
-var ownFile = regexp.MustCompile(`^(\d+\.(done|part)|(\.(\d+\.(done|part)|manifest|status\.json)\d+))$`)
+var ownFile = lazy.Regexp(`^(\d+\.(done|part)|(\.(\d+\.(done|part)|manifest|status\.json)\d+))$`)
 
 var (
 	// ErrForeign marks a checkpoint from which this job cannot go on.
@@ -141,7 +141,7 @@ func (f *Folder) sweep(kept []*pb.StoredChannel) error {
 	}
 	entries, err := os.ReadDir(f.path)
 	for _, entry := range entries {
-		if name := entry.Name(); ownFile.MatchString(name) && !wanted[name] {
+		if name := entry.Name(); ownFile().MatchString(name) && !wanted[name] {
 			err = errors.Join(err, f.remove(name))
 		}
 	}

@@ -192,7 +192,7 @@ func (g grouper) match(path string) (file interpret.File, ok bool) {
 // patternName is the stem of what --path leaves of a file's name. It may be empty.
 func patternName(rest string) string {
 	base := rest[strings.LastIndexByte(rest, '/')+1:]
-	return asName(role.Tidy(fileEnding.ReplaceAllString(strings.TrimSuffix(uncompressed("/"+base), "/"), "")))
+	return asName(role.Tidy(fileEnding().ReplaceAllString(strings.TrimSuffix(uncompressed("/"+base), "/"), "")))
 }
 
 func refuseRepeats(paths []string) error {

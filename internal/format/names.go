@@ -3,7 +3,6 @@ package format
 import (
 	"cmp"
 	"path/filepath"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -12,13 +11,14 @@ import (
 	"github.com/evofit/evofit/internal/format/numeral"
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/format/role"
+	"github.com/evofit/evofit/internal/lazy"
 	"github.com/evofit/evofit/internal/printable"
 )
 
 var (
 	// fileEnding leaves the end of pion_m0.01 or pion.p0 alone.
-	fileEnding = regexp.MustCompile(`(?i)(\.(txt|dat|data|csv|tsv|json))*\.([a-z]{1,5}|h5|hdf5)$`)
-	configWord = regexp.MustCompile(`(?i)[._-]+(cfg|cnfg|conf|config|traj|n|c)?[._-]*$`)
+	fileEnding = lazy.Regexp(`(?i)(\.(txt|dat|data|csv|tsv|json))*\.([a-z]{1,5}|h5|hdf5)$`)
+	configWord = lazy.Regexp(`(?i)[._-]+(cfg|cnfg|conf|config|traj|n|c)?[._-]*$`)
 )
 
 const nameSeparators = "._- "
@@ -43,7 +43,7 @@ func stem(path string) string {
 		return "stdin"
 	}
 	base := filepath.Base(path)
-	return asName(cmp.Or(fileEnding.ReplaceAllString(uncompressed(base), ""), base))
+	return asName(cmp.Or(fileEnding().ReplaceAllString(uncompressed(base), ""), base))
 }
 
 func asName(text string) string { return printable.Line(norm.NFC.String(text)) }
@@ -76,7 +76,7 @@ func setName(paths []string) string {
 	name, end := "", 0
 	for i, span := range spans {
 		if varies[i] {
-			name, end = configWord.ReplaceAllString(name+first[end:span[0]], ""), span[1]
+			name, end = configWord().ReplaceAllString(name+first[end:span[0]], ""), span[1]
 		}
 	}
 	return cmp.Or(strings.Trim(name+first[end:], nameSeparators), folderName(paths[0]))

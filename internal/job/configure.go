@@ -3,11 +3,11 @@ package job
 import (
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/job/suggest"
+	"github.com/evofit/evofit/internal/lazy"
 	"github.com/evofit/evofit/internal/pattern"
 )
 
@@ -58,7 +58,7 @@ func (c *channel) configure(entries []entry, flags Layer, used map[pattern.Patte
 		c.setShape(m.name, m.options.fit.Shape)
 	}
 	for _, override := range overrides {
-		if name := override.name.String(); c.options.fit.Matrix != "" && projectedName.MatchString(name) {
+		if name := override.name.String(); c.options.fit.Matrix != "" && projectedName().MatchString(name) {
 			c.setShape(name, resolve(append(slices.Clip(layers), override.settings, flags)...).fit.Shape)
 			used[override.name] = true
 		}
@@ -66,7 +66,7 @@ func (c *channel) configure(entries []entry, flags Layer, used map[pattern.Patte
 }
 
 // projectedName is that of a correlator which a GEVP will make.
-var projectedName = regexp.MustCompile(`^gevp\.\d+$`)
+var projectedName = lazy.Regexp(`^gevp\.\d+$`)
 
 func (c *channel) setShape(name string, shape fit.Shape) {
 	if !reflect.DeepEqual(shape, c.options.fit.Shape) {

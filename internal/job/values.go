@@ -5,13 +5,13 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/format/numeral"
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 const (
@@ -96,7 +96,7 @@ func words(values []string) ([]string, error) {
 	return strings.Fields(strings.ReplaceAll(strings.Join(values, " "), ",", " ")), nil
 }
 
-var timeRange = regexp.MustCompile(`^(\d{1,4})(?:(?:-|\.\.)(\d{1,4})(?::([1-9]\d{0,3}))?)?$`)
+var timeRange = lazy.Regexp(`^(\d{1,4})(?:(?:-|\.\.)(\d{1,4})(?::([1-9]\d{0,3}))?)?$`)
 
 // times reads lists such as "3,5,8-12" and "4-20:2".
 func times(values []string) ([]int, error) {
@@ -106,7 +106,7 @@ func times(values []string) ([]int, error) {
 	}
 	var all []int
 	for _, item := range items {
-		parts := timeRange.FindStringSubmatch(item)
+		parts := timeRange().FindStringSubmatch(item)
 		if parts == nil {
 			return nil, fmt.Errorf("%q is neither a time, a range such as 8-12, nor a range with a step such as 4-20:2", item)
 		}
@@ -134,19 +134,19 @@ func digitsOr(digits string, otherwise int) int {
 }
 
 var (
-	priorHadron = regexp.MustCompile(`^(.+)\.(E[^.=]*=[^=]*)$`)
-	priorName   = regexp.MustCompile(`^E(b?o?)(\d{1,3})=(.*)$`)
-	plusMinus   = regexp.MustCompile(`^(.+?)(?:\+-|\+/-|±)(.+)$`)
+	priorHadron = lazy.Regexp(`^(.+)\.(E[^.=]*=[^=]*)$`)
+	priorName   = lazy.Regexp(`^E(b?o?)(\d{1,3})=(.*)$`)
+	plusMinus   = lazy.Regexp(`^(.+?)(?:\+-|\+/-|±)(.+)$`)
 )
 
 func priors(values []string) ([]fit.Prior, error) {
 	var all []fit.Prior
 	for _, value := range values {
 		hadron := ""
-		if parts := priorHadron.FindStringSubmatch(value); parts != nil {
+		if parts := priorHadron().FindStringSubmatch(value); parts != nil {
 			hadron, value = strings.TrimSpace(parts[1]), parts[2]
 		}
-		parts := priorName.FindStringSubmatch(strings.Join(strings.Fields(value), ""))
+		parts := priorName().FindStringSubmatch(strings.Join(strings.Fields(value), ""))
 		if parts == nil {
 			return nil, errors.New("write a prior as 'E0=0.41(2)' or 'E1=1.0+-0.3', with Eo0, Eo1 for oscillating states and Eb0 for backward ones, " +
 				"or as 'Ds.E1=1.7(1)' for one hadron of a three-point fit")
@@ -173,7 +173,7 @@ func sameLevel(a, b fit.Prior) bool {
 
 // estimate reads "0.41+-0.02" or "0.41(2)".
 func estimate(value string) (mean, width float64, ok bool) {
-	parts := plusMinus.FindStringSubmatch(value)
+	parts := plusMinus().FindStringSubmatch(value)
 	if parts == nil {
 		return numeral.WithError([]byte(value))
 	}

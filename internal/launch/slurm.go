@@ -1,9 +1,10 @@
 package launch
 
 import (
-	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 func slurmRank(env environment) Rank {
@@ -38,27 +39,27 @@ func inTerminal(env environment, self process) bool {
 }
 
 // stepName matches JOB.STEP, as which Slurm's MPI plugins name a launch.
-var stepName = regexp.MustCompile(`^\d+\.\d+$`)
+var stepName = lazy.Regexp(`^\d+\.\d+$`)
 
 // With --mpi=pmi2, pmix or cray_shasta, srun sets another launcher's variables. Its own say more.
 
 func isSlurmPMI(env environment) bool {
 	return env("SLURM_STEP_NUM_TASKS") != "" &&
-		(stepName.MatchString(env("PMI_JOBID")) || env("PMI_SIZE") == env("SLURM_STEP_NUM_TASKS") && env("PMI_RANK") == env("SLURM_PROCID"))
+		(stepName().MatchString(env("PMI_JOBID")) || env("PMI_SIZE") == env("SLURM_STEP_NUM_TASKS") && env("PMI_RANK") == env("SLURM_PROCID"))
 }
 
 func isSlurmPMIx(env environment) bool {
 	return strings.HasPrefix(env("PMIX_NAMESPACE"), "slurm.pmix.")
 }
 
-func isSlurmPALS(env environment) bool { return stepName.MatchString(env("PALS_APID")) }
+func isSlurmPALS(env environment) bool { return stepName().MatchString(env("PALS_APID")) }
 
-var taskGroup = regexp.MustCompile(`^(\d+)(?:\(x(\d+)\))?$`)
+var taskGroup = lazy.Regexp(`^(\d+)(?:\(x(\d+)\))?$`)
 
 // tasksOnNode reads a list such as "2(x3),1": three nodes with two tasks, then one with one.
 func tasksOnNode(list string, node int) int {
 	for group := range strings.SplitSeq(list, ",") {
-		match := taskGroup.FindStringSubmatch(group)
+		match := taskGroup().FindStringSubmatch(group)
 		if match == nil {
 			break
 		}

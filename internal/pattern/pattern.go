@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 const maxPatternBytes = 1000
@@ -28,8 +30,8 @@ type Pattern struct {
 type Captures map[string]string
 
 var (
-	placeholder  = regexp.MustCompile(`\{[A-Za-z]\w*\}`)
-	patternToken = regexp.MustCompile(`(?s)\{[^{}]*\}|\[[^\[\]]+\]|.`)
+	placeholder  = lazy.Regexp(`\{[A-Za-z]\w*\}`)
+	patternToken = lazy.Regexp(`(?s)\{[^{}]*\}|\[[^\[\]]+\]|.`)
 )
 
 // Compile refuses a pattern that is empty, too long or malformed.
@@ -59,13 +61,13 @@ func CompileAll(texts []string) ([]Pattern, error) {
 
 // translate turns a pattern into a regular expression.
 func translate(text string) string {
-	return patternToken.ReplaceAllStringFunc(text, func(token string) string {
+	return patternToken().ReplaceAllStringFunc(text, func(token string) string {
 		switch {
 		case token == "*":
 			return ".*"
 		case token == "?":
 			return "."
-		case placeholder.MatchString(token) && token[0] == '{':
+		case placeholder().MatchString(token) && token[0] == '{':
 			return "(?P<" + inside(token) + ">.+?)"
 		case token[0] == '{' && strings.Contains(token, ","):
 			choices := strings.Split(inside(token), ",")
@@ -126,7 +128,7 @@ func Qualified(set, name string) string { return set + "/" + name }
 
 // Expand fills in a template's placeholders, and leaves those that were not captured.
 func (c Captures) Expand(template string) string {
-	return placeholder.ReplaceAllStringFunc(template, func(token string) string {
+	return placeholder().ReplaceAllStringFunc(template, func(token string) string {
 		if value, ok := c[inside(token)]; ok {
 			return value
 		}
@@ -136,7 +138,7 @@ func (c Captures) Expand(template string) string {
 
 // Placeholders lists those of a pattern or a template, without their braces and each once.
 func Placeholders(text string) (keys []string) {
-	for _, token := range placeholder.FindAllString(text, -1) {
+	for _, token := range placeholder().FindAllString(text, -1) {
 		if !slices.Contains(keys, inside(token)) {
 			keys = append(keys, inside(token))
 		}
@@ -146,7 +148,7 @@ func Placeholders(text string) (keys []string) {
 
 // CheckTemplate refuses a name with a placeholder that one of its patterns would not fill.
 func CheckTemplate(template string, patterns []Pattern) error {
-	for _, token := range placeholder.FindAllString(template, -1) {
+	for _, token := range placeholder().FindAllString(template, -1) {
 		lacks := func(p Pattern) bool { return !strings.Contains(p.text, token) }
 		if inside(token) != File && (len(patterns) == 0 || slices.ContainsFunc(patterns, lacks)) {
 			return fmt.Errorf("the name %q holds %s, so each of its patterns must hold %[2]s too", template, token)

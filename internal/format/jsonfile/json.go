@@ -6,24 +6,24 @@ import (
 	"encoding/json"
 	"errors"
 	"io"
-	"regexp"
 
 	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/lazy"
 	"github.com/evofit/evofit/internal/printable"
 )
 
 const byteOrderMark = "\ufeff"
 
 var (
-	objectStart = regexp.MustCompile(`^\{\s*["}]`)
-	listStart   = regexp.MustCompile(`^\[\s*(\[|\{\s*"|(-?\d[\d.eE+-]*|NaN|null)\s*,)`)
+	objectStart = lazy.Regexp(`^\{\s*["}]`)
+	listStart   = lazy.Regexp(`^\[\s*(\[|\{\s*"|(-?\d[\d.eE+-]*|NaN|null)\s*,)`)
 )
 
 // Is knows JSON by its start. A list with more on its line is the tag of a row of text.
 func Is(head []byte) bool {
 	head = bytes.TrimSpace(bytes.TrimPrefix(head, []byte(byteOrderMark)))
-	if !bytes.HasPrefix(head, []byte("[")) || !listStart.Match(head) {
-		return bytes.HasPrefix(head, []byte("{")) && objectStart.Match(head)
+	if !bytes.HasPrefix(head, []byte("[")) || !listStart().Match(head) {
+		return bytes.HasPrefix(head, []byte("{")) && objectStart().Match(head)
 	}
 	line, _, _ := bytes.Cut(head, []byte("\n"))
 	depth := 0

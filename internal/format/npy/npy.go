@@ -8,19 +8,19 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 
 	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 const magic = "\x93NUMPY"
 
 var (
-	typeField    = regexp.MustCompile(`['"]descr['"]:\s*['"]([<>|=]?)([fiuc])(\d{1,2})['"]`)
-	fortranField = regexp.MustCompile(`['"]fortran_order['"]:\s*True`)
-	shapeField   = regexp.MustCompile(`['"]shape['"]:\s*\(([\d\s,L]*)\)`)
+	typeField    = lazy.Regexp(`['"]descr['"]:\s*['"]([<>|=]?)([fiuc])(\d{1,2})['"]`)
+	fortranField = lazy.Regexp(`['"]fortran_order['"]:\s*True`)
+	shapeField   = lazy.Regexp(`['"]shape['"]:\s*\(([\d\s,L]*)\)`)
 
 	errNotNumbers = errors.New("the array does not hold plain numbers; save it as float64, with rows of equal length")
 )
@@ -81,7 +81,7 @@ func (h *header) read(stream io.Reader) error {
 	if err != nil {
 		return err
 	}
-	dtype, shape := typeField.FindSubmatch(text), shapeField.FindSubmatch(text)
+	dtype, shape := typeField().FindSubmatch(text), shapeField().FindSubmatch(text)
 	if shape == nil {
 		return errors.New("the NumPy header is damaged")
 	}
@@ -93,7 +93,7 @@ func (h *header) read(stream io.Reader) error {
 	if h.Complex = h.number.Kind == 'c'; h.Complex {
 		h.number.Kind, h.number.Size = 'f', h.stride/2
 	}
-	if h.ColumnMajor = fortranField.Match(text); !h.number.Known() {
+	if h.ColumnMajor = fortranField().Match(text); !h.number.Known() {
 		return errNotNumbers
 	}
 	for field := range strings.FieldsFuncSeq(string(shape[1]), func(r rune) bool { return r < '0' || r > '9' }) {

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/big"
 	"math/bits"
-	"sync"
+	"sync/atomic"
 )
 
 // Converting decimals takes most of the time of reading text. strconv.ParseFloat spends it on
@@ -129,20 +129,19 @@ type power struct {
 	exponent int
 }
 
-var powersOfTen = sync.OnceValue(func() *[2*maxExponent + 1]power {
-	var table [2*maxExponent + 1]power
-	for i := range table {
-		n := int64(i - maxExponent)
-		exact := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(max(n, -n)), nil))
-		if n < 0 {
-			exact.Inv(exact)
-		}
-		rounded := new(big.Float).SetPrec(64).SetMode(big.ToZero).SetRat(exact)
-		table[i].exponent = rounded.MantExp(rounded) - 64
-		table[i].mantissa, _ = rounded.SetMantExp(rounded, 64).Uint64()
+// powersOfTen are worked out as they are met, since a file uses few of them.
+var powersOfTen [2*maxExponent + 1]atomic.Pointer[power]
+
+func newPowerOfTen(exponent int) *power {
+	exact := new(big.Rat).SetInt(new(big.Int).Exp(big.NewInt(10), big.NewInt(int64(max(exponent, -exponent))), nil))
+	if exponent < 0 {
+		exact.Inv(exact)
 	}
-	return &table
-})
+	rounded := new(big.Float).SetPrec(64).SetMode(big.ToZero).SetRat(exact)
+	ten := &power{exponent: rounded.MantExp(rounded) - 64}
+	ten.mantissa, _ = rounded.SetMantExp(rounded, 64).Uint64()
+	return ten
+}
 
 // scale rounds mantissa × 10^exponent to a float64, after Lemire, "Number parsing at a gigabyte
 // per second" (2021), but with one multiplication only: it gives up when the product lies so
@@ -151,7 +150,11 @@ func scale(mantissa uint64, exponent int) (float64, bool) {
 	if mantissa == 0 {
 		return 0, true
 	}
-	ten, zeros := powersOfTen()[exponent+maxExponent], bits.LeadingZeros64(mantissa)
+	ten, zeros := powersOfTen[exponent+maxExponent].Load(), bits.LeadingZeros64(mantissa)
+	if ten == nil {
+		ten = newPowerOfTen(exponent)
+		powersOfTen[exponent+maxExponent].Store(ten)
+	}
 	high, _ := bits.Mul64(mantissa<<zeros, ten.mantissa) // less than 2 below the true product
 	dropped := 10 + int(high>>63)
 	half := uint64(1) << (dropped - 1)

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // Parse reads a number as C, Fortran, Mathematica or a spreadsheet writes it, with the
@@ -39,13 +41,13 @@ func Parse(cell []byte, mark byte) (float64, bool) {
 }
 
 // grouped needs the decimal mark too, for 1,234 alone could mean either.
-var grouped = map[byte]*regexp.Regexp{
-	'.': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([,' ]\d{3})+\.\d+$`),
-	',': regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([.' ]\d{3})+,\d+$`),
+var grouped = map[byte]func() *regexp.Regexp{
+	'.': lazy.Regexp(`^[-+]?[1-9]\d{0,2}([,' ]\d{3})+\.\d+$`),
+	',': lazy.Regexp(`^[-+]?[1-9]\d{0,2}([.' ]\d{3})+,\d+$`),
 }
 
 func withoutThousands(cell []byte, mark byte) []byte {
-	if !bytes.ContainsAny(cell, ",' ") || !grouped[mark].Match(cell) {
+	if !bytes.ContainsAny(cell, ",' ") || !grouped[mark]().Match(cell) {
 		return cell
 	}
 	return slices.DeleteFunc(bytes.Clone(cell), func(b byte) bool { return !IsDigit(b) && b != mark && b != '-' })
@@ -75,7 +77,7 @@ func respell(plain, cell []byte, mark byte) []byte {
 // IsWhole is false of numbers so large that rounding alone makes them whole.
 func IsWhole(value float64) bool { return value == math.Trunc(value) && math.Abs(value) < 1e15 }
 
-var withError = regexp.MustCompile(`^([-+]?\d*\.?(\d*))\((\d+\.?\d*|\.\d+)\)([eE][-+]?\d+)?$`)
+var withError = lazy.Regexp(`^([-+]?\d*\.?(\d*))\((\d+\.?\d*|\.\d+)\)([eE][-+]?\d+)?$`)
 
 // WithError reads the notation 0.41623(12), 548(13), 343.1(8.6) or 1.23(45)e-05. Digits in
 // parentheses count in the mean's last place, unless they have a point of their own.
@@ -83,7 +85,7 @@ func WithError(cell []byte) (mean, stdErr float64, ok bool) {
 	if bytes.IndexByte(cell, '(') < 0 {
 		return 0, 0, false
 	}
-	parts := withError.FindSubmatch(cell)
+	parts := withError().FindSubmatch(cell)
 	if parts == nil {
 		return 0, 0, false
 	}

@@ -2,10 +2,10 @@ package raw
 
 import (
 	"cmp"
-	"regexp"
 	"strconv"
 
 	"github.com/evofit/evofit/internal/format/numeral"
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // Config identifies a configuration: its replica, and its number within that.
@@ -14,14 +14,14 @@ type Config struct {
 	Number  float64
 }
 
-var lastNumber = regexp.MustCompile(`(?s)^(.*?)(\d+)(\D*)$`)
+var lastNumber = lazy.Regexp(`(?s)^(.*?)(\d+)(\D*)$`)
 
 // ParseConfig takes a label's last number for the configuration's, and the rest for its replica.
 func ParseConfig(label string) Config {
 	if number, err := strconv.ParseUint(label, 10, 53); err == nil {
 		return Config{Number: float64(number)}
 	}
-	parts := lastNumber.FindStringSubmatch(label)
+	parts := lastNumber().FindStringSubmatch(label)
 	if parts == nil {
 		return Config{Replica: label}
 	}

@@ -10,10 +10,11 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"regexp"
 
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 const (
@@ -75,7 +76,7 @@ func (s *Source) Close() {
 	}
 }
 
-var bzip2Magic = regexp.MustCompile(`^BZh[1-9](1AY&SY|\x17rE8P)`)
+var bzip2Magic = lazy.Regexp(`^BZh[1-9](1AY&SY|\x17rE8P)`)
 
 // unwrap takes off each layer of compression and names what lies beneath.
 func (s *Source) unwrap(stream io.Reader) error {
@@ -92,7 +93,7 @@ func (s *Source) unwrap(stream io.Reader) error {
 			if stream, err = gzip.NewReader(s.Reader); err != nil {
 				return s.Failed(err)
 			}
-		case bzip2Magic.Match(head):
+		case bzip2Magic().Match(head):
 			stream = bzip2.NewReader(s.Reader)
 		default:
 			return s.decodeUTF16(head)

@@ -1,12 +1,12 @@
 package role
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/evofit/evofit/internal/format/numeral"
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // Family holds names that differ only in their numbers.
@@ -39,10 +39,10 @@ func NewFamily(names []string) Family {
 }
 
 var (
-	configWord = regexp.MustCompile(`(?i)(^|[^a-z])(cfg|cnfg|conf|config|configuration|traj|trajectory)[-_. =]*$`)
-	sourceWord = regexp.MustCompile(`(?i)(^|[^a-z])(t|dt|ts|t?_?src|t?_?source)[-_. =]*$`)
+	configWord = lazy.Regexp(`(?i)(^|[^a-z])(cfg|cnfg|conf|config|configuration|traj|trajectory)[-_. =]*$`)
+	sourceWord = lazy.Regexp(`(?i)(^|[^a-z])(t|dt|ts|t?_?src|t?_?source)[-_. =]*$`)
 	// otherWord is glued to a number that counts something else, such as a momentum.
-	otherWord = regexp.MustCompile(`(?i)(^|[^a-z])(p[xyz]?|psq|q|k|mom|op|g|gamma|r|rep|m|mu)[_=]?$`)
+	otherWord = lazy.Regexp(`(?i)(^|[^a-z])(p[xyz]?|psq|q|k|mom|op|g|gamma|r|rep|m|mu)[_=]?$`)
 )
 
 // Distinct counts the values that a number takes.
@@ -50,10 +50,10 @@ func (f Family) Distinct(number int) int { return f.distinct[number] }
 
 // SaysConfig is true of a number that follows a word such as cfg, and SaysSource of one that
 // follows a word such as tsrc.
-func (f Family) SaysConfig(number int) bool { return configWord.MatchString(f.Texts[number]) }
+func (f Family) SaysConfig(number int) bool { return configWord().MatchString(f.Texts[number]) }
 
 // SaysSource is described with SaysConfig.
-func (f Family) SaysSource(number int) bool { return sourceWord.MatchString(f.Texts[number]) }
+func (f Family) SaysSource(number int) bool { return sourceWord().MatchString(f.Texts[number]) }
 
 // Counter returns the number that counts configurations, or -1 if none varies. The word before it
 // decides if it can, and otherwise the most values do, the last number among equals. It is not sure
@@ -64,7 +64,7 @@ func (f Family) Counter() (counter int, sure bool) {
 		switch {
 		case f.SaysConfig(i):
 			return 2
-		case f.SaysSource(i), otherWord.MatchString(f.Texts[i]), f.distinct[i] < few:
+		case f.SaysSource(i), otherWord().MatchString(f.Texts[i]), f.distinct[i] < few:
 			return 0
 		}
 		return 1

@@ -1,13 +1,14 @@
 package role
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // Columns says what each column of a table holds. An absent single column is -1.
@@ -30,18 +31,18 @@ type Columns struct {
 func NoColumns() Columns { return Columns{Time: -1, Value: -1, Imaginary: -1, Error: -1} }
 
 var (
-	tagHeading       = regexp.MustCompile(`^(tag|name|key|label|channel|operator|op|observable|obs|(corr|correlator)(name|id|tag))$`)
-	replicaHeading   = regexp.MustCompile(`^(replica|replicum|rep|stream|chain)$`)
-	configHeading    = regexp.MustCompile(`^[in]?(cfg|cnfg|conf|config|configuration|traj|trajectory|sample|bin|meas|measurement)(id|no|nr|num|number|index)?$`)
-	sourceHeading    = regexp.MustCompile(`^(t(ime)?(src|source)|(src|source)t(ime)?)$`)
-	remarkHeading    = regexp.MustCompile(`^(remark|note|comment|status|flag|quality)s?$`)
-	timeHeading      = regexp.MustCompile(`^(t|ta|nt|it|dt|x0|x0a|tau|τ|time|timeslice|tslice|slice)$`)
-	valueHeading     = regexp.MustCompile(`^(value|val|mean|avg|average|c|g|y|corr|correlator|data|(c|g|corr|value)?(re|real)(part|c|g)?)$`)
-	imaginaryHeading = regexp.MustCompile(`^(c|g|corr|value)?(im|imag|imaginary)(part|c|g)?$`)
-	errorHeading     = regexp.MustCompile(`^((c|g|y|corr|value|mean|stat|std|standard)?(err|error)(c|g)?|sigma|σ|sdev|std|stddev|sem|uncertainty|(d|δ|delta)(c|g|y|corr|value))$`)
-	bracketed        = regexp.MustCompile(`\(.*\)|\[.*\]`)
-	numberedHeading  = regexp.MustCompile(`^(.*?)(\d{1,9})[)\]]?$`)
-	timePrefix       = regexp.MustCompile(`^(|t|tau|τ|time|c|g|corr|ct|gt)$`)
+	tagHeading       = lazy.Regexp(`^(tag|name|key|label|channel|operator|op|observable|obs|(corr|correlator)(name|id|tag))$`)
+	replicaHeading   = lazy.Regexp(`^(replica|replicum|rep|stream|chain)$`)
+	configHeading    = lazy.Regexp(`^[in]?(cfg|cnfg|conf|config|configuration|traj|trajectory|sample|bin|meas|measurement)(id|no|nr|num|number|index)?$`)
+	sourceHeading    = lazy.Regexp(`^(t(ime)?(src|source)|(src|source)t(ime)?)$`)
+	remarkHeading    = lazy.Regexp(`^(remark|note|comment|status|flag|quality)s?$`)
+	timeHeading      = lazy.Regexp(`^(t|ta|nt|it|dt|x0|x0a|tau|τ|time|timeslice|tslice|slice)$`)
+	valueHeading     = lazy.Regexp(`^(value|val|mean|avg|average|c|g|y|corr|correlator|data|(c|g|corr|value)?(re|real)(part|c|g)?)$`)
+	imaginaryHeading = lazy.Regexp(`^(c|g|corr|value)?(im|imag|imaginary)(part|c|g)?$`)
+	errorHeading     = lazy.Regexp(`^((c|g|y|corr|value|mean|stat|std|standard)?(err|error)(c|g)?|sigma|σ|sdev|std|stddev|sem|uncertainty|(d|δ|delta)(c|g|y|corr|value))$`)
+	bracketed        = lazy.Regexp(`\(.*\)|\[.*\]`)
+	numberedHeading  = lazy.Regexp(`^(.*?)(\d{1,9})[)\]]?$`)
+	timePrefix       = lazy.Regexp(`^(|t|tau|τ|time|c|g|corr|ct|gt)$`)
 )
 
 // Simplify drops from a heading its units, case, spaces and punctuation.
@@ -51,7 +52,7 @@ func Simplify(heading string) string {
 			return unicode.ToLower(r)
 		}
 		return -1
-	}, bracketed.ReplaceAllString(norm.NFKC.String(heading), ""))
+	}, bracketed().ReplaceAllString(norm.NFKC.String(heading), ""))
 }
 
 // FromHeadings gives columns the roles that their headings name.
@@ -59,27 +60,27 @@ func FromHeadings(headings []string) Columns {
 	r := NoColumns()
 	for column, heading := range headings {
 		word := Simplify(heading)
-		if numberedHeading.MatchString(heading) && word != "x0" {
+		if numberedHeading().MatchString(heading) && word != "x0" {
 			word = "" // C(3) is a slice, not the column of values.
 		}
 		switch {
-		case tagHeading.MatchString(word):
+		case tagHeading().MatchString(word):
 			r.Tags = append(r.Tags, column)
-		case replicaHeading.MatchString(word):
+		case replicaHeading().MatchString(word):
 			r.Configs = slices.Insert(r.Configs, 0, column)
-		case configHeading.MatchString(word):
+		case configHeading().MatchString(word):
 			r.Configs = append(r.Configs, column)
-		case sourceHeading.MatchString(word):
+		case sourceHeading().MatchString(word):
 			r.Sources = append(r.Sources, column)
-		case remarkHeading.MatchString(word):
+		case remarkHeading().MatchString(word):
 			r.Remarks = append(r.Remarks, column)
-		case r.Time < 0 && timeHeading.MatchString(word) && (word != "x0" || !slices.Contains(headings, "x1")):
+		case r.Time < 0 && timeHeading().MatchString(word) && (word != "x0" || !slices.Contains(headings, "x1")):
 			r.Time = column
-		case r.Value < 0 && valueHeading.MatchString(word):
+		case r.Value < 0 && valueHeading().MatchString(word):
 			r.Value = column
-		case r.Imaginary < 0 && imaginaryHeading.MatchString(word):
+		case r.Imaginary < 0 && imaginaryHeading().MatchString(word):
 			r.Imaginary = column
-		case r.Error < 0 && errorHeading.MatchString(word):
+		case r.Error < 0 && errorHeading().MatchString(word):
 			r.Error = column
 		default:
 			r.Others = append(r.Others, column)
@@ -105,7 +106,7 @@ func NumberedRun(headings []string) (columns, numbers []int, prefix string) {
 	type family struct{ columns, numbers []int }
 	families := map[string]family{}
 	for column, heading := range headings {
-		parts := numberedHeading.FindStringSubmatch(heading)
+		parts := numberedHeading().FindStringSubmatch(heading)
 		if parts == nil {
 			continue
 		}
@@ -130,23 +131,23 @@ func NumberedRun(headings []string) (columns, numbers []int, prefix string) {
 // OfName returns the role that a heading, an axis's label or an array's name suggests, or "".
 func OfName(name string) Role {
 	switch word := Simplify(name); {
-	case timeHeading.MatchString(word):
+	case timeHeading().MatchString(word):
 		return Time
-	case configHeading.MatchString(strings.TrimSuffix(word, "s")), word == "meas", word == "trajectories":
+	case configHeading().MatchString(strings.TrimSuffix(word, "s")), word == "meas", word == "trajectories":
 		return Config
-	case sourceHeading.MatchString(word):
+	case sourceHeading().MatchString(word):
 		return Average
-	case valueHeading.MatchString(word):
+	case valueHeading().MatchString(word):
 		return Value
-	case errorHeading.MatchString(word):
+	case errorHeading().MatchString(word):
 		return Error
 	}
 	return ""
 }
 
 var (
-	timeLabel   = regexp.MustCompile(`(?i)^(n?t|tau|x0|time.*)$`)
-	configLabel = regexp.MustCompile(`(?i)^n?_?(cfg|cnfg|conf|traj|sample|meas|bin)`)
+	timeLabel   = lazy.Regexp(`(?i)^(n?t|tau|x0|time.*)$`)
+	configLabel = lazy.Regexp(`(?i)^n?_?(cfg|cnfg|conf|traj|sample|meas|bin)`)
 )
 
 // OfAxis returns the role that a file's label gives an axis, or "".
@@ -156,9 +157,9 @@ func OfAxis(label string) Role {
 		return Average
 	case Role(label) == ReIm:
 		return ReIm
-	case timeLabel.MatchString(label):
+	case timeLabel().MatchString(label):
 		return Time
-	case configLabel.MatchString(label):
+	case configLabel().MatchString(label):
 		return Config
 	}
 	return ""
@@ -166,4 +167,4 @@ func OfAxis(label string) Role {
 
 // GivesTimes says whether the prefix of numbered headings makes their numbers times, as in t0, t=0
 // and C(0), unlike V1 or col1.
-func GivesTimes(prefix string) bool { return timePrefix.MatchString(prefix) }
+func GivesTimes(prefix string) bool { return timePrefix().MatchString(prefix) }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/evofit/evofit/internal/format/numeral"
 	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // Path gives roles to the parts of a name, as in pi_dt_{avg}.{cfg}.h5. It may span the end of a
@@ -26,7 +27,7 @@ type Path struct {
 	splits [][2]Path
 }
 
-var pathToken = regexp.MustCompile(`\{[^{}]*\}|[*?{}]`)
+var pathToken = lazy.Regexp(`\{[^{}]*\}|[*?{}]`)
 
 // ParsePath reads the value of --path.
 func ParsePath(text string) (Path, error) {
@@ -53,7 +54,7 @@ func compilePath(text string) (Path, error) {
 		return Path{}, fmt.Errorf("it is over the limit of %d bytes", raw.MaxNameBytes)
 	}
 	p, expression, end := Path{text: text}, "", 0
-	for _, span := range pathToken.FindAllStringIndex(text, -1) {
+	for _, span := range pathToken().FindAllStringIndex(text, -1) {
 		token := text[span[0]:span[1]]
 		r, matches := Role(strings.Trim(token, "{}*?")), `[^/]+?`
 		switch {
@@ -61,7 +62,7 @@ func compilePath(text string) (Path, error) {
 			matches = `[^/]*?`
 		case token == "?":
 			matches = `[^/]`
-		case !word.MatchString(string(r)):
+		case !word().MatchString(string(r)):
 			return Path{}, errors.New("each pair of braces must hold one word, as in 'pion.{cfg}.h5'")
 		case r == Tau, r == Frequency:
 			return Path{}, fmt.Errorf("a name can number the slices, as {t}, but not give %s", r)
@@ -117,7 +118,7 @@ func (p Path) OfFile(path string) (parts Parts, remainder Path, ok bool) {
 	for _, split := range append([][2]Path{{p}}, p.splits...) {
 		// A pattern of nothing but labels would match any file.
 		head := split[0]
-		if pathToken.ReplaceAllString(head.text, "") == "" && !slices.Contains(head.roles, Config) {
+		if pathToken().ReplaceAllString(head.text, "") == "" && !slices.Contains(head.roles, Config) {
 			continue
 		}
 		if parts, ok := head.match(head.atEnd, path); ok {
@@ -131,10 +132,10 @@ func (p Path) OfFile(path string) (parts Parts, remainder Path, ok bool) {
 func (p Path) OfDataset(name string) (Parts, bool) { return p.match(p.within, name) }
 
 var (
-	lastWord = regexp.MustCompile(`\pL+[^\pL/]*$`)
-	timeWord = regexp.MustCompile(`(^|[^\pL])t[_=]?$`)
+	lastWord = lazy.Regexp(`\pL+[^\pL/]*$`)
+	timeWord = lazy.Regexp(`(^|[^\pL])t[_=]?$`)
 	// numberWord is what goes out of a name along with the number after it.
-	numberWord = regexp.MustCompile(`(?i)[._ =-]+(cfg|cnfg|conf|config|traj|n|c)?[._ =-]*$|(^|/)(cfg|cnfg|conf|config|configuration|traj|trajectory)[._ =-]*$`)
+	numberWord = lazy.Regexp(`(?i)[._ =-]+(cfg|cnfg|conf|config|traj|n|c)?[._ =-]*$|(^|/)(cfg|cnfg|conf|config|configuration|traj|trajectory)[._ =-]*$`)
 )
 
 func (p Path) match(expression *regexp.Regexp, name string) (parts Parts, ok bool) {
@@ -149,9 +150,9 @@ func (p Path) match(expression *regexp.Regexp, name string) (parts Parts, ok boo
 			continue
 		}
 		parts.Rest, end = parts.Rest+name[end:from], to
-		parts.echoes = append(parts.echoes, [2]string{lastWord.FindString(p.literals[i]), name[from:to]})
+		parts.echoes = append(parts.echoes, [2]string{lastWord().FindString(p.literals[i]), name[from:to]})
 		if r == Time {
-			parts.Rest = timeWord.ReplaceAllString(parts.Rest, "$1")
+			parts.Rest = timeWord().ReplaceAllString(parts.Rest, "$1")
 		}
 		parts.Rest = WithoutNumberWord(parts.Rest)
 		if !parts.take(r, name[from:to]) {
@@ -163,7 +164,7 @@ func (p Path) match(expression *regexp.Regexp, name string) (parts Parts, ok boo
 }
 
 // WithoutNumberWord trims the separators, and any word such as cfg, that stood before a number.
-func WithoutNumberWord(before string) string { return numberWord.ReplaceAllString(before, "$2") }
+func WithoutNumberWord(before string) string { return numberWord().ReplaceAllString(before, "$2") }
 
 func (parts *Parts) take(r Role, text string) bool {
 	switch {

@@ -4,9 +4,10 @@ package role
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // Role is one of the words below, or else a label: something that tells correlators apart.
@@ -70,7 +71,7 @@ func (l List) Labelled() List {
 	return filled
 }
 
-var word = regexp.MustCompile(`^[\pL\pN_.-]+$`)
+var word = lazy.Regexp(`^[\pL\pN_.-]+$`)
 
 // ParseColumns reads the value of --columns. An empty one gives nil.
 func ParseColumns(text string) (List, error) {
@@ -95,7 +96,7 @@ func parseList(text, example string) (l List, err error) {
 		return nil, nil
 	}
 	for item := range strings.SplitSeq(text, ",") {
-		if item = strings.TrimSpace(item); !word.MatchString(item) {
+		if item = strings.TrimSpace(item); !word().MatchString(item) {
 			return nil, fmt.Errorf("it must be words with commas between them, as in %s", example)
 		}
 		l = append(l, Role(item))
@@ -123,4 +124,4 @@ func (l List) refuseColumnRoles(what string) error {
 }
 
 // IsLabelWord is true of a text that --columns would take for a label.
-func IsLabelWord(text string) bool { return word.MatchString(text) && Role(text).IsLabel() }
+func IsLabelWord(text string) bool { return word().MatchString(text) && Role(text).IsLabel() }

@@ -6,7 +6,6 @@ import (
 	"encoding/binary"
 	"errors"
 	"io"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -14,6 +13,7 @@ import (
 
 	"github.com/evofit/evofit/internal/format/numeral"
 	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // line is one line of text in UTF-8, without its end.
@@ -113,7 +113,7 @@ func (l *lineReader) next() (line, error) {
 var typography = strings.NewReplacer("\ufeff", "", "\u00a0", " ", "\u2009", " ", "\u202f", " ", "\u2212", "-")
 
 var (
-	spacedThousands = regexp.MustCompile(`(^|[-+ \t;"])[1-9]\d{0,2}([\x{a0}\x{2009}\x{202f}]\d{3})+\b`)
+	spacedThousands = lazy.Regexp(`(^|[-+ \t;"])[1-9]\d{0,2}([\x{a0}\x{2009}\x{202f}]\d{3})+\b`)
 	noBreakSpaces   = strings.NewReplacer("\u00a0", "", "\u2009", "", "\u202f", "")
 )
 
@@ -127,7 +127,7 @@ func (l *lineReader) normalize(text []byte) []byte {
 		}
 	}
 	if bytes.ContainsAny(trim(text), " \t;") { // Otherwise the no-break spaces separate the cells.
-		text = spacedThousands.ReplaceAllFunc(text, func(number []byte) []byte { return []byte(noBreakSpaces.Replace(string(number))) })
+		text = spacedThousands().ReplaceAllFunc(text, func(number []byte) []byte { return []byte(noBreakSpaces.Replace(string(number))) })
 	}
 	return []byte(typography.Replace(string(text)))
 }

@@ -2,10 +2,10 @@ package inspect
 
 import (
 	"fmt"
-	"regexp"
 	"strconv"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // DescribeLine measures a three-point function up to its sink. It is never folded: its symmetry
@@ -24,7 +24,7 @@ func DescribeLine(c sample.Correlator, sinkTime int, resampled string) Correlato
 	return facts
 }
 
-var digits = regexp.MustCompile(`\d+`)
+var digits = lazy.Regexp(`\d+`)
 
 // ThreePointPattern returns a value for --three-point if a correlator ends at a time that its name
 // holds, and another runs further, as a two-point function would.
@@ -35,7 +35,7 @@ func ThreePointPattern(all []CorrelatorFacts) string {
 		longest = max(longest, c.LastT)
 	}
 	for _, c := range all {
-		for _, at := range digits.FindAllStringIndex(c.Name, -1) {
+		for _, at := range digits().FindAllStringIndex(c.Name, -1) {
 			if c.Name[at[0]:at[1]] == strconv.Itoa(c.LastT) && c.LastT >= leastSinkTime && c.LastT < longest {
 				return c.Name[:at[0]] + "{T}" + c.Name[at[1]:]
 			}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,6 +14,7 @@ import (
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format"
 	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/lazy"
 	"github.com/evofit/evofit/internal/pattern"
 )
 
@@ -230,7 +230,7 @@ func (r Request) covers(point float64) bool {
 	return (r.Input.TauMin == nil || point+slack >= *r.Input.TauMin) && (r.Input.TauMax == nil || point-slack <= *r.Input.TauMax)
 }
 
-var momentumInName = regexp.MustCompile(`(?i)(?:^|[^a-z])q[=_]?(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)`)
+var momentumInName = lazy.Regexp(`(?i)(?:^|[^a-z])q[=_]?(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)`)
 
 // placeMomenta takes each q from the flag, the data or the channel's name, in that order.
 func (r Request) placeMomenta(channels []function) error {
@@ -241,7 +241,7 @@ func (r Request) placeMomenta(channels []function) error {
 		c := &channels[i]
 		if len(r.Momenta) > 0 {
 			c.Q = &r.Momenta[i]
-		} else if match := momentumInName.FindStringSubmatch(c.Name); c.Q == nil && match != nil {
+		} else if match := momentumInName().FindStringSubmatch(c.Name); c.Q == nil && match != nil {
 			if q, err := strconv.ParseFloat(match[1], 64); err == nil {
 				c.Q = &q
 			}

@@ -3,11 +3,12 @@ package folder
 import (
 	"os"
 	"path/filepath"
-	"regexp"
+
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // draftName matches the name that a file has until it is complete.
-var draftName = regexp.MustCompile(`^\..*\.(json|html|js|csv|tex|npz|svg|pdf|evofit-files)\d{6,}$`)
+var draftName = lazy.Regexp(`^\..*\.(json|html|js|csv|tex|npz|svg|pdf|evofit-files)\d{6,}$`)
 
 // RemoveDrafts removes the half-written files that a killed run left in dir. The caller must hold
 // the folder's lock.
@@ -22,7 +23,7 @@ func RemoveDrafts(dir string) {
 	for _, folder := range folders {
 		entries, _ := os.ReadDir(folder)
 		for _, entry := range entries {
-			if entry.Type().IsRegular() && draftName.MatchString(entry.Name()) {
+			if entry.Type().IsRegular() && draftName().MatchString(entry.Name()) {
 				_ = os.Remove(filepath.Join(folder, entry.Name())) // One that stays does no harm.
 			}
 		}
