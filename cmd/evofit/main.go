@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"runtime"
 
 	"github.com/evofit/evofit/internal/printable"
 )
@@ -19,12 +18,8 @@ const (
 	exitInterrupted = 75 // stopped on a signal, with a checkpoint (EX_TEMPFAIL)
 )
 
-// ballast puts off the first garbage collection until a small job is over, which saves it a sixth of
-// its time. Its pages are never touched, so it takes no memory.
-var ballast = make([]byte, 24<<20)
-
 func main() {
-	defer runtime.KeepAlive(&ballast)
+	delayCollection()
 	if err := newRootCommand().Execute(); err != nil {
 		fmt.Fprintln(os.Stderr, "evofit:", printable.Message(err.Error()))
 		os.Exit(exitCode(err))
