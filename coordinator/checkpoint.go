@@ -159,7 +159,7 @@ func (ch *openChannel) restore(progress *pb.Progress, seed uint64) error {
 			return errDamaged
 		}
 	case len(progress.GetIslands()) > 0:
-		ch.search = newSearch(ch.config, seed, ch.name)
+		ch.search = newSearch(ch.config, seed)
 		if ch.stage() != stageSearch || ch.search.restore(progress) != nil {
 			return errDamaged
 		}

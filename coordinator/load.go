@@ -46,7 +46,7 @@ func (ch *openChannel) load(job Job) error {
 		open.Kind = &pb.Open_Spectrum{Spectrum: text}
 		return err
 	}
-	// The name keys the random numbers. Nodes see it as JSON leaves it, which is as UTF-8.
+	// Nodes see the name as JSON leaves it, which is as UTF-8.
 	ch.name, ch.config = string([]rune(channel.Fit.Name)), channel.Search.WithDefaults()
 	message, err := wire.EncodeChannel(*channel.Fit, ch.config)
 	open.Kind = &pb.Open_Fit{Fit: message}

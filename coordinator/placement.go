@@ -21,7 +21,7 @@ const (
 // and otherwise spreads them over its share of the least loaded.
 func (r *run) beginSearch(ch *openChannel, home *member) {
 	if ch.search == nil {
-		ch.search = newSearch(ch.config, r.job.Seed, ch.name)
+		ch.search = newSearch(ch.config, r.job.Seed)
 	}
 	s := ch.search
 	s.began, s.advanced = time.Now(), time.Now()

@@ -40,9 +40,9 @@ type search struct {
 	began, advanced time.Time
 }
 
-func newSearch(config island.Config, seed uint64, channel string) *search {
+func newSearch(config island.Config, seed uint64) *search {
 	return &search{
-		config: config, key: island.Key{Seed: seed, Channel: channel},
+		config: config, key: island.Key{Seed: seed},
 		ran: make([]int, config.Islands), states: make([]*pb.IslandState, config.Islands), hosts: make([]*member, config.Islands),
 	}
 }

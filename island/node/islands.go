@@ -64,7 +64,7 @@ func (c *channel) adopt(work *fitAnalysis, adoptions []*pb.Adoption) error {
 		if i >= len(c.hosts) {
 			return errOutOfOrder
 		}
-		key := island.Key{Seed: work.seed, Channel: work.data.Name, Island: i}
+		key := island.Key{Seed: work.seed, Island: i}
 		c.islands[i] = &resident{key: key, epoch: int(state.GetEpoch()), start: state, snapshot: time.Now()}
 	}
 	maps.DeleteFunc(c.islands, func(i int, _ *resident) bool { return c.hosts[i] != "" })
