@@ -33,21 +33,19 @@ type matrix struct {
 	symmetry sample.Symmetry
 	// duration is the last time at which some operator has a signal.
 	duration int
+	// gathered holds the matrices that at has made, by time and row. Many pairs of times share each.
+	gathered map[[2]int]*mat.Dense
+	padded   []float64 // scratch for combineRows
 }
 
 func newMatrix(a *series.Assembly, bin int) *matrix {
-	m := &matrix{operators: len(a.Operators), copies: copiesOf(a), symmetry: commonSymmetry(a)}
+	m := &matrix{operators: len(a.Operators), copies: copiesOf(a), symmetry: commonSymmetry(a), gathered: map[[2]int]*mat.Dense{}}
 	weights := resampleWeights(a.Elements[0].Configs(), bin)
+	joined := slices.Concat(weights...)
 	var scratch []float64
 	for _, e := range a.Elements {
 		e = e.Averaged(&scratch)
-		rows := make([]float64, len(weights)*e.Times)
-		for k, w := range weights {
-			for config, weight := range w {
-				simd.Axpy(rows[k*e.Times:][:e.Times], weight, e.Row(config))
-			}
-		}
-		e.Values, e.Replicas = rows, nil
+		e.Values, e.Replicas = combineRows(joined, e.Values, e.Times, &m.padded), nil
 		e.Correlator = e.Fold(m.symmetry)
 		if m.parts = append(m.parts, e); e.Diagonal() {
 			m.duration = max(m.duration, lastSignal(e.Correlator))
@@ -134,7 +132,16 @@ func (m *matrix) has(t int) bool {
 }
 
 // at returns the matrix at time t, for the mean if row is 0 and otherwise for that resample.
+// The caller must not change it.
 func (m *matrix) at(t, row int) *mat.Dense {
+	key := [2]int{t, row}
+	if m.gathered[key] == nil {
+		m.gathered[key] = m.gather(t, row)
+	}
+	return m.gathered[key]
+}
+
+func (m *matrix) gather(t, row int) *mat.Dense {
 	n := m.operators
 	c := mat.NewDense(n*m.copies, n*m.copies, nil)
 	set := func(i, j int, value float64) {
@@ -143,7 +150,7 @@ func (m *matrix) at(t, row int) *mat.Dense {
 	}
 	for k := range m.parts {
 		e := &m.parts[k]
-		value := e.Row(row)[t-e.FirstT]
+		value := e.Values[row*e.Times+t-e.FirstT]
 		if e.Imaginary {
 			set(n+e.Left, e.Right, value)
 			set(e.Left, n+e.Right, -value)
@@ -154,12 +161,4 @@ func (m *matrix) at(t, row int) *mat.Dense {
 		}
 	}
 	return c
-}
-
-// between returns Vᵀ·C·V and C·V.
-func between(c, vectors *mat.Dense) (rotated, applied *mat.Dense) {
-	rotated, applied = new(mat.Dense), new(mat.Dense)
-	applied.Mul(c, vectors)
-	rotated.Mul(vectors.T(), applied)
-	return rotated, applied
 }

@@ -2,6 +2,7 @@ package gevp
 
 import (
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 )
@@ -12,19 +13,20 @@ import (
 type variation struct {
 	// turns holds, for each level, the sine of the angle by which it turns towards each direction.
 	turns [][]complex128
-	// values holds each level's change of eigenvalue, and overlaps a column for each: C(t0)·v/vᵀ·C(t0)·v.
-	values   []float64
-	overlaps *mat.Dense
+	// values holds each level's change of eigenvalue.
+	values []float64
+	// overlaps returns a column for each level: C(t0)·v/vᵀ·C(t0)·v. Only the chosen times need it.
+	overlaps func() *mat.Dense
 }
 
 // vary takes the matrices of a row, at times that are later by lag. It turns each pair of directions
 // as if they were alone, which is exact at second order. No pair turns by over 45°, so two levels
 // that cross are not swapped.
 func (s *solution) vary(row, lag int) variation {
-	early, applied := between(s.at(s.t0+lag, row), s.vectors)
-	late, _ := between(s.at(s.td+lag, row), s.vectors)
+	early, applied := s.between(s.t0+lag, row, s.vectors)
+	late, _ := s.between(s.td+lag, row, s.vectors)
 	size, _ := early.Dims()
-	v, turned := variation{overlaps: new(mat.Dense)}, mat.NewDense(size, len(s.levels), nil)
+	v, turned := variation{}, mat.NewDense(size, len(s.levels), nil)
 	norms := make([]float64, len(s.values))
 	for m, value := range s.values {
 		norms[m] = s.sign * math.Pow(math.Abs(value), float64(lag)/float64(s.td-s.t0))
@@ -52,7 +54,7 @@ func (s *solution) vary(row, lag int) variation {
 		turned.Set(own, k, 1/early.At(own, own))
 		v.turns, v.values = append(v.turns, turns), append(v.values, late.At(own, own)/early.At(own, own)-value)
 	}
-	v.overlaps.Mul(applied, turned)
+	v.overlaps = sync.OnceValue(func() *mat.Dense { return s.times(applied, turned) })
 	return v
 }
 

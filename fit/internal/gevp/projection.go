@@ -111,7 +111,7 @@ func (s *solution) describeLevels() (levels []Level) {
 	d, centre := s.doubt(draws), s.vary(0, 0)
 	rng := rand.New(rand.NewPCG(stream.Key(0, "gevp drift", s.t0, s.td)))
 	for k, n := range s.levels {
-		level := Level{Value: s.values[n], Headroom: clearedShare * (s.energies[s.levels[len(s.levels)-1]] - s.energies[n]), Vector: mat.Col(nil, n*s.copies, s.vectors)}
+		level := Level{Value: s.values[n], Headroom: clearedShare * (s.energies[s.levels[len(s.levels)-1]] - s.energies[n]), Vector: mat.Col(nil, n*s.copies, s.vectors.columns)}
 		for row := range draws {
 			level.Shifts = append(level.Shifts, d.shifts[k][row]+d.drifts[k]*rng.NormFloat64())
 		}
@@ -142,9 +142,9 @@ func (s *solution) describeLevels() (levels []Level) {
 
 func (s *solution) overlap(v *variation, operator, level int) complex128 {
 	if s.copies == 1 {
-		return complex(v.overlaps.At(operator, level), 0)
+		return complex(v.overlaps().At(operator, level), 0)
 	}
-	return complex(v.overlaps.At(operator, level), v.overlaps.At(s.operators+operator, level))
+	return complex(v.overlaps().At(operator, level), v.overlaps().At(s.operators+operator, level))
 }
 
 // Fits reports whether a projection that came from elsewhere can belong to the matrix.
@@ -154,29 +154,47 @@ func (p *Projection) Fits(a *series.Assembly) bool {
 	})
 }
 
+// A tile of so many elements and values stays in the fastest cache while every level takes its share.
+const tileElements, tileValues = 32, 64
+
 // Correlators returns v†·C·v for each level.
 func (p *Projection) Correlators(a *series.Assembly) []sample.Correlator {
-	all, n := make([]sample.Correlator, len(p.Levels)), len(a.Operators)
-	for k := range all {
-		all[k] = a.Elements[0].Correlator
-		all[k].Name, all[k].Values = series.ProjectedName(k), make([]float64, len(all[k].Values))
-	}
+	size := len(a.Elements[0].Values)
+	padded := simd.Pad(size)
+	stride := padded | simd.Lanes // An odd number of cache lines spreads a tile over the whole cache.
+	sums, elements := make([]float64, len(p.Levels)*stride), make([]float64, min(tileElements, len(a.Elements))*stride)
+	weights := make([]float64, len(p.Levels)*tileElements)
 	var scratch []float64
-	for _, e := range a.Elements {
-		e = e.Averaged(&scratch)
-		for k, level := range p.Levels {
-			v, i, j := level.Vector, e.Left, e.Right
-			weight := v[i] * v[j]
-			if e.Imaginary {
-				weight = v[n+i]*v[j] - v[i]*v[n+j]
-			} else if len(v) > n {
-				weight += v[n+i] * v[n+j]
+	for group := range slices.Chunk(a.Elements, tileElements) {
+		for j, e := range group {
+			copy(elements[j*stride:], e.Averaged(&scratch).Values)
+			for k, level := range p.Levels {
+				weights[k*tileElements+j] = level.weightOf(&e, len(a.Operators))
 			}
-			if !e.Diagonal() {
-				weight *= 2 // It stands for its transpose too.
-			}
-			simd.Axpy(all[k].Values, weight, e.Values)
+		}
+		for first := 0; first < padded && len(p.Levels) > 0; first += tileValues {
+			simd.MulAdd(sums[first:], elements[first:], stride, min(tileValues, padded-first), len(group), weights, tileElements, len(p.Levels))
 		}
 	}
+	all := make([]sample.Correlator, len(p.Levels))
+	for k := range all {
+		all[k] = a.Elements[0].Correlator
+		all[k].Name, all[k].Values = series.ProjectedName(k), slices.Clip(sums[k*stride:][:size])
+	}
 	return all
+}
+
+// weightOf is the factor of an element in the level's correlator.
+func (l *Level) weightOf(e *series.Element, operators int) float64 {
+	v, i, j, n := l.Vector, e.Left, e.Right, operators
+	weight := v[i] * v[j]
+	if e.Imaginary {
+		weight = float64(v[n+i]*v[j]) - float64(v[i]*v[n+j])
+	} else if len(v) > n {
+		weight = float64(weight) + float64(v[n+i]*v[n+j])
+	}
+	if !e.Diagonal() {
+		weight *= 2 // It stands for its transpose too.
+	}
+	return weight
 }

@@ -41,7 +41,7 @@ func (m *matrix) basisAt(t0 int) *basis {
 	if values == nil {
 		return nil
 	}
-	noise := b.noiseAlong(t0, axes, values)
+	noise := b.noiseAlong(t0, frameOf(axes), values)
 	limit := beyondChance(values)
 	var kept []float64
 	for k, value := range values {
@@ -79,7 +79,7 @@ func beyondChance(values []float64) float64 {
 // diagonalize returns the descending eigenvalues of the matrix within some columns, one for each
 // direction, and the combinations of the columns that belong to them. They are nil if it fails.
 func (b *basis) diagonalize(t int, columns *mat.Dense) (values []float64, vectors *mat.Dense) {
-	rotated, _ := between(b.at(t, 0), columns)
+	rotated, _ := b.between(t, 0, frameOf(columns))
 	rotated.Scale(-b.sign, rotated) // gonum's eigenvalues ascend.
 	raw := rotated.RawMatrix()
 	var eigen mat.EigenSym
@@ -91,16 +91,14 @@ func (b *basis) diagonalize(t int, columns *mat.Dense) (values []float64, vector
 	}
 	var rotation mat.Dense
 	eigen.VectorsTo(&rotation)
-	vectors = new(mat.Dense)
-	vectors.Mul(columns, &rotation)
-	return values, vectors
+	return values, b.times(columns, &rotation)
 }
 
 // noiseAlong returns the error of each direction's value at time t.
-func (b *basis) noiseAlong(t int, vectors *mat.Dense, values []float64) []float64 {
+func (b *basis) noiseAlong(t int, vectors frame, values []float64) []float64 {
 	noise := make([]float64, len(values))
 	for row := 1; row <= quickDraws; row++ {
-		rotated, _ := between(b.at(t, row), vectors)
+		rotated, _ := b.between(t, row, vectors)
 		for k, value := range values {
 			noise[k] = math.Hypot(noise[k], (b.sign*rotated.At(k*b.copies, k*b.copies)-value)/math.Sqrt(quickDraws))
 		}
@@ -112,7 +110,7 @@ func (b *basis) noiseAlong(t int, vectors *mat.Dense, values []float64) []float6
 type solution struct {
 	*basis
 	td      int
-	vectors *mat.Dense
+	vectors frame
 	// An energy is 0 where the eigenvalue has none.
 	values, energies []float64
 	// levels lists the directions whose eigenvalues stand clear of the noise.
@@ -121,10 +119,11 @@ type solution struct {
 
 // solve returns nil if no level has a signal.
 func (b *basis) solve(td int) *solution {
-	s := &solution{basis: b, td: td}
-	if s.values, s.vectors = b.diagonalize(td, b.vectors); s.values == nil {
+	values, vectors := b.diagonalize(td, b.vectors)
+	if values == nil {
 		return nil
 	}
+	s := &solution{basis: b, td: td, values: values, vectors: frameOf(vectors)}
 	noise, limit := b.noiseAlong(td, s.vectors, s.values), beyondChance(s.values)
 	for k, value := range s.values {
 		if s.energies = append(s.energies, s.energyOf(value)); s.energies[k] > 0 && value > limit*noise[k] {
