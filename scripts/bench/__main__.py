@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .measure import Bench, MissingData
 
-SECTIONS = ["jobs", "three_point", "refit", "kernels", "profile", "campaign", "scaling"]
+SECTIONS = ["jobs", "three_point", "gevp", "refit", "kernels", "profile", "campaign", "scaling", "release"]
 
 
 def describe_machine() -> str:
@@ -25,6 +25,9 @@ def main() -> None:
     parser.add_argument("sections", nargs="*", metavar="SECTION", help=f"any of {', '.join(SECTIONS)} (default: all)")
     parser.add_argument("--channels", type=int, default=160, help="size of the campaign (default: 160)")
     parser.add_argument("--peer-seconds", type=float, default=5, help="CPU time for each sample of a peer's refits")
+    parser.add_argument(
+        "--operators", type=int, nargs="*", default=[8], metavar="N", help="sizes of release's matrices (default: 8)"
+    )
     arguments = parser.parse_args()
     for name in set(arguments.sections) - set(SECTIONS):
         parser.error(f"there is no section {name!r}; choose from {', '.join(SECTIONS)}")
@@ -37,7 +40,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory(prefix="evofit-bench-") as folder:
             try:
                 section = importlib.import_module(f".{name}", __package__)
-                section.run(Bench(Path(folder), arguments.channels, arguments.peer_seconds))
+                section.run(Bench(Path(folder), arguments.channels, arguments.peer_seconds, arguments.operators))
             except MissingData as reason:
                 print(f"Skipped: {reason}")
 

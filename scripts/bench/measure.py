@@ -35,6 +35,7 @@ class Bench:
     scratch: Path
     channels: int
     peer_seconds: float
+    operators: list[int]
 
     def campaign(self, name: str, *flags: object) -> tuple[list[Path], list[dict[str, Any]]]:
         """Makes a synthetic campaign, and returns its files and their truths."""
@@ -78,9 +79,9 @@ def reference(name: str) -> Path:
     return path
 
 
-def fit(*arguments: object, repeats: int = 1) -> Run:
+def fit(*arguments: object, repeats: int = 1, binary: Path = EVOFIT) -> Run:
     """Returns the run of median CPU time."""
-    command = list(map(str, [sys.executable, "-IS", "-c", LAUNCHER, EVOFIT, "fit", "--json", *arguments]))
+    command = list(map(str, [sys.executable, "-IS", "-c", LAUNCHER, binary, "fit", "--json", *arguments]))
     runs = []
     for _ in range(repeats):
         start = time.perf_counter()
