@@ -61,7 +61,9 @@ func exactly(outcome Outcome) string {
 	if outcome.Spectrum != nil {
 		return string(must(json.Marshal(outcome.Spectrum)))
 	}
-	return fmt.Sprint(string(must(json.Marshal(outcome.Fit))), outcome.Fit.Samples)
+	samples := outcome.Fit.Samples
+	samples.Statistical = nil // Within a struct it would print as an address.
+	return fmt.Sprint(string(must(json.Marshal(outcome.Fit))), samples, outcome.Fit.Samples.Statistical)
 }
 
 func must[T any](value T, err error) T {
