@@ -88,6 +88,9 @@ func checkTable(c sample.Correlator, bin int) error {
 	if c.Bins(bin) < 2 && !c.Gaussian {
 		return fmt.Errorf("has %d configurations, which make fewer than 2 bins of %d; lower --bin", c.Configs(), bin)
 	}
+	if simd.AllFinite(c.Values) {
+		return nil
+	}
 	for i, value := range c.Values {
 		if t := i % c.Times; !simd.Finite(value) || math.IsNaN(c.Values[t]) {
 			if math.IsNaN(value) && math.IsNaN(c.Values[t]) {

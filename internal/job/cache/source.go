@@ -35,7 +35,8 @@ type Source struct {
 	// Imaginary gives the place of a correlator's imaginary part among the source's data, if it was kept.
 	Imaginary map[int]int
 	Roles     []interpret.Finding
-	digest    [sha256.Size]byte
+	// digest is set for data that are dropped, to check their next reading.
+	digest [sha256.Size]byte
 	// Warnings are what the reader said on that reading.
 	Warnings []string
 }
@@ -87,7 +88,6 @@ func (s *Source) readFirst() ([]sample.Correlator, error) {
 	}
 	var correlators []sample.Correlator
 	correlators, s.Imaginary = withImaginary(content)
-	s.digest = Digest(correlators)
 	return correlators, nil
 }
 
