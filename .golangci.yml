@@ -61,7 +61,8 @@ linters:
             - "${base-path}/fit/internal/notes/**"
             - "${base-path}/proto/**"
             - "${base-path}/internal/repro/**"
-          allow: [&repro github.com/evofit/evofit/internal/repro]
+            - "${base-path}/internal/lazy/**"
+          allow: [&repro github.com/evofit/evofit/internal/repro, &lazy github.com/evofit/evofit/internal/lazy]
         kernels:
           <<: *layer
           files: ["${base-path}/fit/internal/whiten/**", "${base-path}/fit/internal/nnls/**"]
@@ -287,6 +288,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/mesh/**", "${base-path}/internal/checkpoint/**"]
           allow:
+            - *lazy
             - &proto github.com/evofit/evofit/proto
             - &checkpoint-parts github.com/evofit/evofit/internal/checkpoint/
         wire:
@@ -321,6 +323,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/format/*/**"]
           allow:
+            - *lazy
             - *repro
             - *fit-sample
             - &printable github.com/evofit/evofit/internal/printable
@@ -338,6 +341,7 @@ linters:
             - "${base-path}/internal/format/jsonfile/**"
             - "${base-path}/internal/format/lab/**"
           allow:
+            - *lazy
             - *repro
             - *printable
             - &numeral github.com/evofit/evofit/internal/format/numeral
@@ -349,6 +353,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/format/**"]
           allow:
+            - *lazy
             - *repro
             - *fit-sample
             - &fit-spectral github.com/evofit/evofit/fit/spectral
@@ -358,6 +363,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/report/*/**"]
           allow:
+            - *lazy
             - *printable
             - &checkpoint-disk github.com/evofit/evofit/internal/checkpoint/disk
             - &report-parts github.com/evofit/evofit/internal/report/
@@ -372,11 +378,12 @@ linters:
             - "${base-path}/internal/pattern/**"
             - "${base-path}/internal/job/suggest/**"
             - "${base-path}/internal/job/tomlfile/**"
-          allow: [*printable]
+          allow: [*lazy, *printable]
         job-data:
           <<: *layer
           files: ["${base-path}/internal/job/cache/**", "${base-path}/internal/job/inspect/**"]
           allow:
+            - *lazy
             - *repro
             - *fit-sample
             - *snr
@@ -388,6 +395,7 @@ linters:
           <<: *layer
           files: ["${base-path}/internal/job/**"]
           allow:
+            - *lazy
             - *repro
             - *fit
             - *island-only
