@@ -92,17 +92,16 @@ func Pow(x, y float64) float64 {
 
 // Hypot returns √(x² + y²) without overflow or underflow, to 4e-16.
 func Hypot(x, y float64) float64 {
-	sum := float64(x*x) + float64(y*y)
-	if sum > 0x1p-900 && sum < 0x1p900 {
-		return math.Sqrt(sum)
+	x, y = math.Abs(x), math.Abs(y)
+	if x < y {
+		x, y = y, x
 	}
-	if math.IsInf(x, 0) || math.IsInf(y, 0) {
+	switch {
+	case x > math.MaxFloat64 || y > math.MaxFloat64:
 		return math.Inf(1)
+	case y == 0:
+		return x
 	}
-	scale := 0x1p600
-	if sum > 1 {
-		scale = 0x1p-600
-	}
-	x, y = x*scale, y*scale
-	return math.Sqrt(float64(x*x)+float64(y*y)) / scale
+	ratio := y / x
+	return x * math.Sqrt(1+float64(ratio*ratio))
 }

@@ -63,33 +63,31 @@ func (s site) terms(files *token.FileSet, scope ast.Node) (terms []ast.Expr) {
 	for node := range ast.Preorder(scope) {
 		switch n := node.(type) {
 		case *ast.BinaryExpr:
-			if (n.Op == token.ADD || n.Op == token.SUB) && here(n.OpPos) {
+			if here(n.OpPos) { // It may be 2*x, which is compiled as x + x.
 				terms = append(terms, n.X, n.Y)
 			}
 		case *ast.AssignStmt:
 			if (n.Tok == token.ADD_ASSIGN || n.Tok == token.SUB_ASSIGN) && here(n.TokPos) {
-				terms = append(terms, n.Lhs[0], n.Rhs[0])
+				terms = append(terms, n.Rhs[0])
 			}
 		}
 	}
 	return terms
 }
 
-// suspects returns the terms that are products; or else the products that were assigned to them;
-// or else the terms that are calls, which may be inlined.
+// suspects returns the terms that are products; or else the products that were assigned to them; or
+// else the terms themselves, whose products lie in an inlined call or caller, or behind a named constant.
 func suspects(scope ast.Node, terms []ast.Expr) []ast.Expr {
-	var written, assigned, called []ast.Expr
+	var written, assigned, others []ast.Expr
 	for _, term := range terms {
 		if isProduct(term) {
 			written = append(written, term)
 		}
-		switch t := bare(term).(type) {
-		case *ast.Ident:
-			assigned = append(assigned, productsAssignedTo(t.Name, scope)...)
-		case *ast.CallExpr:
-			if name, ok := t.Fun.(*ast.Ident); !ok || name.Name != "float64" {
-				called = append(called, term)
-			}
+		if name, ok := bare(term).(*ast.Ident); ok {
+			assigned = append(assigned, productsAssignedTo(name.Name, scope)...)
+		}
+		if mayBeUnrounded(term) {
+			others = append(others, term)
 		}
 	}
 	for _, found := range [][]ast.Expr{written, assigned} {
@@ -97,7 +95,19 @@ func suspects(scope ast.Node, terms []ast.Expr) []ast.Expr {
 			return found
 		}
 	}
-	return called
+	return others
+}
+
+func mayBeUnrounded(term ast.Expr) bool {
+	switch t := bare(term).(type) {
+	case *ast.BasicLit:
+		return false
+	case *ast.BinaryExpr:
+		return t.Op == token.QUO
+	case *ast.CallExpr:
+		return types.ExprString(t.Fun) != "float64"
+	}
+	return true
 }
 
 func productsAssignedTo(variable string, scope ast.Node) (products []ast.Expr) {

@@ -128,7 +128,7 @@ func (t tridiagonal) sweep(first, last int) {
 	shift := d[last] - float64(e[last-1]*(e[last-1]/(half+math.Copysign(repro.Hypot(half, e[last-1]), half))))
 	lead, bulge := d[first]-shift, e[first]
 	for k := first; k < last; k++ {
-		cos, sin, length := 1.0, 0.0, repro.Hypot(lead, bulge)
+		cos, sin, length := 1.0, 0.0, hypot(lead, bulge)
 		if length > 0 {
 			cos, sin = lead/length, -bulge/length
 		}
@@ -145,4 +145,12 @@ func (t tridiagonal) sweep(first, last int) {
 			rotate(t.axes[k], t.axes[k+1], cos, sin)
 		}
 	}
+}
+
+// hypot spares the chain from one rotation to the next a division, where the squares are in range.
+func hypot(x, y float64) float64 {
+	if square := float64(x*x) + float64(y*y); square > 0x1p-900 && square < 0x1p900 {
+		return math.Sqrt(square)
+	}
+	return repro.Hypot(x, y)
 }

@@ -109,6 +109,10 @@ func TestSolveAndCholeskyAreGonums(t *testing.T) {
 		}
 		near(t, "solution", x, &want, 1e-11)
 		near(t, "factor", lower.T(), factor.RawU(), 1e-11)
+		side := mat.Col(nil, 0, Product(a.T(), b))
+		SolveLower(lower, side)
+		SolveLowerTransposed(lower, side)
+		near(t, "normal equations", mat.NewVecDense(len(side), side), want.ColView(0), 1e-9)
 	}
 }
 

@@ -1,5 +1,5 @@
 // Package linalg multiplies and factorises gonum's matrices with the same bits on every processor,
-// which gonum's own methods do not. No function changes its arguments.
+// which gonum's own methods do not. No function changes a matrix that it is given.
 package linalg
 
 import (

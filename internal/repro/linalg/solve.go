@@ -9,13 +9,14 @@ import (
 )
 
 // Cholesky returns the lower triangular L of A = L·Lᵀ. It fails unless A is positive definite.
-func Cholesky(a mat.Symmetric) (lower *mat.Dense, ok bool) {
-	n := a.SymmetricDim()
+// It reads the lower triangle alone.
+func Cholesky(a mat.Matrix) (lower *mat.Dense, ok bool) {
+	n, _ := a.Dims()
 	lower = mat.NewDense(n, n, nil)
 	for i := range n {
 		row := lower.RawRowView(i)
 		for j := range i {
-			row[j] = (a.At(j, i) - repro.Dot(row[:j], lower.RawRowView(j))) / lower.At(j, j)
+			row[j] = (a.At(i, j) - repro.Dot(row[:j], lower.RawRowView(j))) / lower.At(j, j)
 		}
 		pivot := a.At(i, i) - repro.Dot(row[:i], row)
 		if !(pivot > 0) {
@@ -24,6 +25,21 @@ func Cholesky(a mat.Symmetric) (lower *mat.Dense, ok bool) {
 		row[i] = math.Sqrt(pivot)
 	}
 	return lower, true
+}
+
+// SolveLower overwrites x with the solution of L·y = x.
+func SolveLower(lower *mat.Dense, x []float64) {
+	for i := range x {
+		x[i] = (x[i] - repro.Dot(x[:i], lower.RawRowView(i))) / lower.At(i, i)
+	}
+}
+
+// SolveLowerTransposed overwrites x with the solution of Lᵀ·y = x.
+func SolveLowerTransposed(lower *mat.Dense, x []float64) {
+	for i := len(x) - 1; i >= 0; i-- {
+		x[i] /= lower.At(i, i)
+		repro.AddScaled(x[:i], -x[i], lower.RawRowView(i))
+	}
 }
 
 // Solve returns the X that minimises |A·X - B|, for an A with no more columns than rows. It fails
