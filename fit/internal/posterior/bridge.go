@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // bridge integrates out the unknowns of three-point data. There is one for every pair of levels, far
@@ -105,13 +106,13 @@ func (b *bridge) factorise(d *Density) float64 {
 	for i := range b.rows {
 		volume.multiply(b.factor[i*(b.stride+1)])
 	}
-	return -volume.log - math.Log(volume.product)
+	return -volume.log - repro.Log(volume.product)
 }
 
 func (b *bridge) fill(d *Density, p *part) {
 	p.spread = d.exponentials[p.place]
 	for j, w := range p.Widths {
-		p.widths[j] = math.Sqrt(w.Firm*w.Firm + w.Loose*w.Loose*p.spread*p.spread)
+		p.widths[j] = math.Sqrt(float64(w.Firm*w.Firm) + float64(w.Loose*w.Loose*p.spread*p.spread))
 	}
 	clear(p.psi)
 	for k := range p.Transitions {
@@ -119,7 +120,7 @@ func (b *bridge) fill(d *Density, p *part) {
 		factor := t.Weight * p.widths[t.Unknown] * math.Sqrt(d.sizes[t.Levels[0]]*d.sizes[t.Levels[1]])
 		source, sink := b.curvesOf(p, t)
 		for i, value := range source {
-			p.psi[i*p.stride+t.Unknown] += factor * value * sink[i]
+			p.psi[i*p.stride+t.Unknown] += float64(factor * value * sink[i])
 		}
 		p.factors[k] = factor
 	}
@@ -164,13 +165,13 @@ func (b *bridge) addSlopes(d *Density, gradient []float64) {
 			source, sink := b.curvesOf(p, t)
 			var whole, early, late float64
 			for i, value := range source {
-				slope := p.slopes[i*p.stride+t.Unknown] * value * sink[i]
-				whole, early, late = whole+slope, early+slope*fromSource[i], late+slope*fromSink[i]
+				slope := float64(p.slopes[i*p.stride+t.Unknown] * value * sink[i])
+				whole, early, late = whole+slope, early+float64(slope*fromSource[i]), late+float64(slope*fromSink[i])
 			}
 			factor, loose := p.factors[k]/b.system.variance, p.Widths[t.Unknown].Loose*p.spread/p.widths[t.Unknown]
-			d.pulls[t.Levels[0]] -= factor * early
-			d.pulls[t.Levels[1]] -= factor * late
-			gradient[p.place] += factor * whole * loose * loose
+			d.pulls[t.Levels[0]] -= float64(factor * early)
+			d.pulls[t.Levels[1]] -= float64(factor * late)
+			gradient[p.place] += float64(factor * whole * loose * loose)
 			for _, level := range t.Levels {
 				d.addSizeSlope(gradient, level, factor*whole/2)
 			}
@@ -208,7 +209,7 @@ func (b *bridge) redraw(shift []float64, rng *rand.Rand) {
 	for _, p := range b.parts {
 		clear(p.centres)
 		for j := 0; j < len(p.widths) && rng != nil; j++ {
-			p.centres[j] = rng.NormFloat64()
+			p.centres[j] = repro.Normal(rng)
 		}
 		simd.Cross(b.scratch, b.stride, p.centres, p.stride, 1, p.psi, p.stride, p.Rows, p.stride)
 		simd.Axpy(shift[b.offset+p.First:][:p.Rows], -1, b.scratch)
@@ -229,7 +230,7 @@ func (b *bridge) complete(row *Row) {
 	pulls := b.pulls()
 	for _, p := range b.parts {
 		unknowns := b.best(p, pulls)
-		row.Chi2 -= b.system.variance * simd.Dot(unknowns, unknowns)
+		row.Chi2 -= float64(b.system.variance * simd.Dot(unknowns, unknowns))
 		simd.Axpy(unknowns, 1, p.centres)
 		fit := PartFit{Strengths: make([]float64, len(p.factors)), Curve: make([]float64, p.Rows), Spread: p.spread}
 		for k, factor := range p.factors {

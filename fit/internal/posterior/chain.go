@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // These set how fast a chain forgets, and not what it samples. They were chosen for the most
@@ -50,7 +51,7 @@ func newChain(d *Density, t *Tuning, start []float64, rng *rand.Rand) *chain {
 		momentum: vector(), kicked: vector(), moved: vector(),
 	}
 	for k := range c.momentum {
-		c.momentum[k] = rng.NormFloat64()
+		c.momentum[k] = repro.Normal(rng)
 	}
 	copy(c.here.x, start)
 	c.evaluate(&c.here)
@@ -70,22 +71,22 @@ func (c *chain) evaluate(p *place) {
 // step returns the probability with which it was accepted.
 func (c *chain) step() float64 {
 	if c.steps%steadySteps == 0 {
-		c.shrinkage = math.Exp(-jitter * c.rng.Float64())
+		c.shrinkage = repro.Exp(-jitter * c.rng.Float64())
 	}
 	c.steps++
 	size := c.tuning.Step * c.shrinkage
 	kept := 1 / (1 + size/momentumLife)
-	fresh := math.Sqrt(1 - kept*kept)
+	fresh := math.Sqrt(1 - float64(kept*kept))
 	for k, force := range c.here.force {
-		c.momentum[k] = kept*c.momentum[k] + fresh*c.rng.NormFloat64()
-		c.kicked[k] = c.momentum[k] + size/2*force
+		c.momentum[k] = float64(kept*c.momentum[k]) + float64(fresh*repro.Normal(c.rng))
+		c.kicked[k] = c.momentum[k] + float64(size/2*force)
 		c.moved[k] = size * c.kicked[k]
 	}
 	copy(c.trial.x, c.here.x)
 	simd.Combine(c.trial.x, c.tuning.Axes, len(c.trial.x), c.moved)
 	c.evaluate(&c.trial)
 	simd.Axpy(c.kicked, size/2, c.trial.force)
-	odds := math.Exp(c.trial.log - c.here.log + (simd.Dot(c.momentum, c.momentum)-simd.Dot(c.kicked, c.kicked))/2)
+	odds := repro.Exp(c.trial.log - c.here.log + float64((simd.Dot(c.momentum, c.momentum)-simd.Dot(c.kicked, c.kicked))/2))
 
 	if c.threshold += thresholdDrift; c.threshold > 1 {
 		c.threshold -= 2

@@ -140,7 +140,7 @@ func (d *Density) Log(gradient, x []float64) float64 {
 	above := 0.0
 	for level, root := range slices.Backward(d.roots) {
 		above += d.pulls[level]
-		if gradient[scales+level] += above * d.exponentials[scales+level]; root == 0 {
+		if gradient[scales+level] += float64(above * d.exponentials[scales+level]); root == 0 {
 			above = 0
 		}
 	}

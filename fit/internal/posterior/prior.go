@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // A point of a chain holds these scales. Then come, for each tower, the logarithms of its first
@@ -112,7 +113,7 @@ func (m *Model) quirks(t Tower) int {
 }
 
 // Lightest is the first tower's first energy at a point.
-func Lightest(x []float64) float64 { return math.Exp(x[scales]) }
+func Lightest(x []float64) float64 { return repro.Exp(x[scales]) }
 
 // gaussian is a prior by its mean and standard deviation.
 type gaussian struct{ mean, width float64 }
@@ -121,9 +122,9 @@ type gaussian struct{ mean, width float64 }
 func (m *Model) scalePriors() []gaussian {
 	all := make([]gaussian, m.Dimension())
 	for hadron, duration := range m.Durations {
-		logDuration := math.Log(max(float64(duration), leastDuration))
+		logDuration := repro.Log(max(float64(duration), leastDuration))
 		priors := [scales]gaussian{
-			logGap:    {math.Log(gapCentre) - gapPower*logDuration, gapDoubt * logDuration},
+			logGap:    {repro.Log(gapCentre) - float64(gapPower*logDuration), gapDoubt * logDuration},
 			logSize:   {0, sizeDoubt},
 			growth:    {growthCentre, growthDoubt},
 			logitSign: {0, signDoubt},
@@ -148,7 +149,7 @@ func (d *Density) Strain(x []float64) (excess float64) {
 	for k, prior := range d.scalePriors {
 		if prior.width > 0 {
 			pull := (x[k] - prior.mean) / prior.width
-			excess += pull*pull - 1
+			excess += float64(pull*pull) - 1
 		}
 	}
 	return excess
@@ -164,7 +165,7 @@ func (d *Density) unpack(x []float64) bool {
 	copy(e, x[:n])
 	for level, root := range d.roots {
 		own := x[d.owners[level].first:]
-		e[n+level] = own[logSize] + own[growth]*root
+		e[n+level] = own[logSize] + float64(own[growth]*root)
 		if at := d.quirkAt[level]; at > 0 {
 			e[n+level] += x[at]
 		}
@@ -201,35 +202,35 @@ func (d *Density) addPrior(gradient, x []float64) float64 {
 	for k, prior := range d.scalePriors {
 		if prior.width > 0 {
 			pull := (x[k] - prior.mean) / prior.width
-			chi2 += pull * pull
+			chi2 += float64(pull * pull)
 			gradient[k] -= pull / prior.width
 		}
 	}
 	for _, tower := range d.Towers {
 		gap := d.hadrons[tower.Hadron].first + logGap
 		for n := 1; n < tower.Levels; n++ {
-			z, share := x[scales+first+n]-x[gap]-wider(n), 1.0
+			z, share := x[scales+first+n]-x[gap]-float64(wider(n)), 1.0
 			if n == 1 && tower.Headroom > 0 {
 				share = d.exponentials[gap] / (d.exponentials[gap] + tower.Headroom)
-				z += math.Log(share)
+				z += repro.Log(share)
 			}
 			spread := gapFreedom * gapScatter * gapScatter
 			if n == tower.Open && z > 0 {
 				spread *= openScatter * openScatter
 			}
 			student *= 1 + z*z/spread
-			pull := (gapFreedom + 1) * z / (spread + z*z)
+			pull := (gapFreedom + 1) * z / (spread + float64(z*z))
 			gradient[scales+first+n] -= pull
-			gradient[gap] += pull * share
+			gradient[gap] += float64(pull * share)
 		}
 		for _, prior := range tower.Priors {
 			pull := (d.energies[first+prior.Level] - prior.Mean) / prior.Width
-			chi2 += pull * pull
+			chi2 += float64(pull * pull)
 			d.pulls[first+prior.Level] -= pull / prior.Width
 		}
 		first += tower.Levels
 	}
-	return -(chi2 + (gapFreedom+1)*math.Log(student)) / 2
+	return -(chi2 + float64((gapFreedom+1)*repro.Log(student))) / 2
 }
 
 // amplitudePrior is that of an amplitude of some level, at the point unpacked last.
@@ -239,7 +240,7 @@ func (d *Density) amplitudePrior(a *Amplitude, level int) gaussian {
 	case Leading:
 		return gaussian{size, leadingScatter * math.Abs(size)}
 	case Excited:
-		return gaussian{h.sign * size, (1 - narrowing*h.sign) * math.Abs(size)}
+		return gaussian{h.sign * size, (1 - float64(narrowing*h.sign)) * math.Abs(size)}
 	case Unsigned:
 		return gaussian{0, math.Abs(size)}
 	case Absent:
@@ -259,7 +260,7 @@ func (d *Density) addScaleSlopes(gradient []float64, a *Amplitude, level int, by
 	case Found, Correction:
 		return
 	case Excited:
-		gradient[h.first+logitSign] += (byMean - byWidth*narrowing*h.sign/(1-narrowing*h.sign)) * (1 - h.sign)
+		gradient[h.first+logitSign] += float64((byMean - byWidth*narrowing*h.sign/(1-float64(narrowing*h.sign))) * (1 - h.sign))
 	case Absent:
 		gradient[h.first+logAbsent] += byWidth
 	}
@@ -269,9 +270,9 @@ func (d *Density) addScaleSlopes(gradient []float64, a *Amplitude, level int, by
 // addSizeSlope passes on the derivative by the logarithm of a level's size.
 func (d *Density) addSizeSlope(gradient []float64, level int, slope float64) {
 	own := gradient[d.owners[level].first:]
-	own[logSize] += slope
-	own[growth] += slope * d.roots[level]
+	own[logSize] += float64(slope)
+	own[growth] += float64(slope * d.roots[level])
 	if at := d.quirkAt[level]; at > 0 {
-		gradient[at] += slope
+		gradient[at] += float64(slope)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // This file turns points into rows that follow the resamples of the data, so that the rows of
@@ -56,7 +57,7 @@ func (d *Density) Rows(points [][]float64, shifts [][][]float64, rng *rand.Rand)
 		explained, whole := variance(r.Energies[level]), variance(energies[level])
 		r.StatErrors = append(r.StatErrors, math.Sqrt(min(explained, whole)))
 		if whole > 0 {
-			importance[level] = min(explained/whole, 1) / (groundRank + root*root)
+			importance[level] = min(explained/whole, 1) / (groundRank + float64(root*root))
 		}
 	}
 	pointAt, resampleAt := ascending(len(points)), ascending(len(points))
@@ -185,7 +186,7 @@ func (d *Density) row(x, shift, slopes []float64, rng *rand.Rand) *Row {
 		}
 		simd.Cross(change, n, own, s.rows, 1, s.columns, s.rows, n, s.rows)
 		for j := 0; j < n && rng != nil; j++ {
-			change[j] += s.variance * rng.NormFloat64() / s.priors[j].width
+			change[j] += s.variance * repro.Normal(rng) / s.priors[j].width
 		}
 		simd.Solve(s.factor, s.stride, change)
 		simd.SolveTransposed(s.factor, s.stride, change)

@@ -1,9 +1,8 @@
 package posterior
 
 import (
-	"math"
-
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // system is the linear problem of some groups: data = B·a + noise of the given variance, with
@@ -70,7 +69,7 @@ func (s *system) integrate() float64 {
 	simd.Gram(s.factor, s.stride, s.columns, s.rows, s.rows, n+1)
 	for j, prior := range s.priors {
 		diagonal := &s.factor[j*s.stride+j]
-		*diagonal += rounding**diagonal + s.variance/(prior.width*prior.width)
+		*diagonal += float64(rounding**diagonal) + s.variance/(prior.width*prior.width)
 	}
 	if simd.Cholesky(s.factor, s.stride, n+1, n, 0) >= 0 {
 		return impossible
@@ -81,12 +80,12 @@ func (s *system) integrate() float64 {
 	chi2, volume := 0.0, logProduct{product: 1}
 	for j, prior := range s.priors {
 		pull := s.shifts[j] / prior.width
-		chi2, s.scratch[j] = chi2+pull*pull, -s.shifts[j]
+		chi2, s.scratch[j] = chi2+float64(pull*pull), -s.shifts[j]
 		volume.multiply(prior.width * s.factor[j*s.stride+j])
 	}
 	// Summing the residual itself keeps χ² accurate where the normal equations are not.
 	simd.Combine(residual, s.columns, s.rows, s.scratch)
-	return -(chi2+simd.Dot(residual, residual)/s.variance)/2 - volume.log - math.Log(volume.product)
+	return float64(-(chi2+simd.Dot(residual, residual)/s.variance)/2) - volume.log - repro.Log(volume.product)
 }
 
 // logProduct is exp(log)·product. It takes one logarithm in place of many, as long as that stays finite.
@@ -95,7 +94,7 @@ type logProduct struct{ log, product float64 }
 func (p *logProduct) multiply(factor float64) {
 	const large = 1e150
 	if p.product *= factor; p.product > large || p.product < 1/large {
-		p.product, p.log = 1, p.log+math.Log(p.product)
+		p.product, p.log = 1, p.log+repro.Log(p.product)
 	}
 }
 
@@ -143,5 +142,5 @@ func (s *system) slopesOf(j int) (byEnergy, byMean, byWidth float64) {
 	precision := 1 / (prior.width * prior.width)
 	return (prior.mean+shift)*cross[n]/s.variance - simd.Dot(inverse, cross),
 		prior.mean * shift * precision,
-		(shift*shift+s.variance*inverse[j])*precision - 1
+		float64((float64(shift*shift)+float64(s.variance*inverse[j]))*precision) - 1
 }

@@ -43,7 +43,7 @@ func (d *Density) Unseen(x []float64, amplitude int, energies, widths []float64)
 		copy(columns[free*s.rows:], s.columns[own*s.rows:][:s.rows])
 		simd.Gram(gram, stride, columns, s.rows, s.rows, free+2)
 		for j, precision := range precisions {
-			gram[j*stride+j] += rounding*gram[j*stride+j] + precision
+			gram[j*stride+j] += float64(rounding*gram[j*stride+j]) + precision
 			gram[(free+1)*stride+j] += pulls[j]
 		}
 		if simd.Cholesky(gram, stride, free+2, free+1, 0) >= 0 {
@@ -51,7 +51,7 @@ func (d *Density) Unseen(x []float64, amplitude int, energies, widths []float64)
 		}
 		root := gram[free*stride+free]
 		best, stdErr := gram[(free+1)*stride+free]/root/size, math.Sqrt(s.variance)/root/math.Abs(size)
-		shares = append(shares, max(best, 0)+exclusion*stdErr)
+		shares = append(shares, max(best, 0)+float64(exclusion*stdErr))
 	}
 	return shares, simd.AllFinite(shares)
 }

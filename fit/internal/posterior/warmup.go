@@ -5,9 +5,12 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // Tuning is what chains need to know of a posterior's shape. It survives encoding/json exactly.
@@ -103,16 +106,16 @@ func (d *Density) pointOf(guess Guess) []float64 {
 		const apart = 1e-4 // relative; equal energies have no logarithm of a gap
 		own, typical := x[scales+d.First(k):], d.scalePriors[d.hadrons[tower.Hadron].first+logGap]
 		below := min(max(guess[k][0].Energy, tower.Lightest*(1+apart)), tower.Heaviest*(1-apart))
-		own[0] = math.Log(below)
+		own[0] = repro.Log(below)
 		for n := 1; n < tower.Levels; n++ {
-			gap := math.Exp(typical.mean + wider(n) + typical.width)
+			gap := repro.Exp(typical.mean + float64(wider(n)) + typical.width)
 			if n == 1 {
 				gap += tower.Headroom
 			}
 			if n < len(guess[k]) {
 				gap = max(guess[k][n].Energy-below, apart*below)
 			}
-			own[n], below = math.Log(gap), below+gap
+			own[n], below = repro.Log(gap), below+gap
 		}
 	}
 	return x
@@ -124,7 +127,7 @@ func (d *Density) firstAxes(guess Guess) []float64 {
 	for k, levels := range guess {
 		for n, level := range levels {
 			at := scales + d.First(k) + n
-			widths[at] = min(firstWidth, level.Error/math.Exp(x[at]))
+			widths[at] = min(firstWidth, level.Error/repro.Exp(x[at]))
 		}
 	}
 	axes := make([]float64, len(x)*stride)
@@ -152,7 +155,7 @@ func walk(chains []*chain, steps int) window {
 	}
 	for step := range steps {
 		for k, c := range chains {
-			t.Step *= math.Exp((c.step() - acceptance) / math.Sqrt(float64(step*len(chains)+k+1)))
+			t.Step *= repro.Exp((c.step() - acceptance) / math.Sqrt(float64(step*len(chains)+k+1)))
 			row := k*steps + step
 			w.forces.SetRow(row, c.here.force)
 			if step > 0 {
@@ -171,26 +174,24 @@ func walk(chains []*chain, steps int) window {
 // the inverse of the forces'. For a Gaussian that is exact even if the walkers saw little of it.
 func (t *Tuning) reshape(positions, forces *mat.Dense) {
 	_, n := positions.Dims()
-	var stiffness mat.Cholesky
-	if !stiffness.Factorize(scatterOf(forces)) {
+	lower, ok := linalg.Cholesky(scatterOf(forces))
+	if !ok {
 		return
 	}
-	var middle, vectors, turn mat.Dense
-	var eigen mat.EigenSym
-	upper := stiffness.RawU()
-	middle.Product(upper, scatterOf(positions), upper.T())
-	if !simd.AllFinite(middle.RawMatrix().Data) || !eigen.Factorize(mat.NewSymDense(n, middle.RawMatrix().Data), true) {
+	middle := linalg.Product(lower.T(), scatterOf(positions), lower)
+	values, vectors, ok := linalg.Eigen(mat.NewSymDense(n, middle.RawMatrix().Data))
+	if !ok {
 		return
 	}
-	eigen.VectorsTo(&vectors)
-	values := eigen.Values(nil)
-	vectors.Apply(func(_, j int, v float64) float64 { return v * math.Sqrt(math.Sqrt(values[j])) }, &vectors)
-	if turn.Solve(upper, &vectors) != nil || !simd.AllFinite(turn.RawMatrix().Data) {
-		return
+	turn := mat.NewDense(n, n, nil)
+	for j, value := range values {
+		axis := mat.Col(turn.RawRowView(j), j, vectors)
+		floats.Scale(math.Sqrt(math.Sqrt(value)), axis)
+		linalg.SolveLowerTransposed(lower, axis)
 	}
-	var axes mat.Dense
-	axes.Mul(turn.T(), mat.NewDense(n, simd.Pad(n), t.Axes))
-	t.Axes, t.Step = axes.RawMatrix().Data, max(t.Step, firstWidth)
+	if simd.AllFinite(turn.RawMatrix().Data) {
+		t.Axes, t.Step = linalg.Product(turn, mat.NewDense(n, simd.Pad(n), t.Axes)).RawMatrix().Data, max(t.Step, firstWidth)
+	}
 }
 
 // scatterOf sums the products of the rows' deviations from their own walker's mean.
@@ -264,7 +265,7 @@ func mean(values []float64) (sum float64) {
 func variance(values []float64) (sum float64) {
 	centre := mean(values)
 	for _, value := range values {
-		sum += (value - centre) * (value - centre)
+		sum += float64((value - centre) * (value - centre))
 	}
 	return sum / float64(len(values)-1)
 }
