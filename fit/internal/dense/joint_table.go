@@ -9,6 +9,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/resample"
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/internal/spread"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // JointTable is what the rows of a joint posterior say.
@@ -167,7 +168,7 @@ func (t *JointTable) examine(density *posterior.Density, points [][]float64, see
 				t.Curves, t.Spreads = append(t.Curves, make([]float64, len(part.Curve))), append(t.Spreads, 1)
 			}
 			simd.Axpy(t.Curves[k], each, part.Curve)
-			t.Spreads[k] *= math.Pow(part.Spread, each)
+			t.Spreads[k] *= repro.Pow(part.Spread, each)
 		}
 	}
 	for _, column := range changes {
