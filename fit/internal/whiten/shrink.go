@@ -59,7 +59,7 @@ func shrink(noise Noise, correlation *mat.SymDense) Whitening {
 		residual, regressors := 1.0, 0.0
 		for k, j := range r.neighbours {
 			share := trust[linkOf(noise.Points, i, j)]
-			residual -= share * (2 - share) * weights[k] * weights[k]
+			residual -= float64(share * (2 - share) * weights[k] * weights[k])
 			regressors += share
 			weights[k] *= share
 		}
@@ -99,7 +99,7 @@ func affinities(points []Point, correlation *mat.SymDense) map[[2]int]float64 {
 	for i, p := range points {
 		for j := i - 1; j >= 0 && points[j].T == p.T; j-- {
 			for _, pair := range [][2]int{{p.Series, points[j].Series}, {points[j].Series, p.Series}} {
-				sums[pair] += correlation.At(i, j) * correlation.At(i, j)
+				sums[pair] += float64(correlation.At(i, j) * correlation.At(i, j))
 				counts[pair]++
 			}
 		}
@@ -153,7 +153,7 @@ func nearest(points []Point, i int, affinity map[[2]int]float64, limit int) []in
 		case p.Series == own.Series:
 			remoteness[j] = lagRemoteness * (lag - 1)
 		case lag <= 1:
-			remoteness[j] = rank[p.Series] + tieBreak*lag
+			remoteness[j] = rank[p.Series] + float64(tieBreak*lag)
 		default:
 			remoteness[j] = (rank[p.Series] + 1) * lag * lagRemoteness
 		}
@@ -190,9 +190,9 @@ func trustInLinks(points []Point, regressions []regression, nu float64) map[link
 	for i, r := range regressions {
 		residual := 1.0
 		for k, loading := range r.loadings() {
-			residual = max(residual-loading*loading, smallestPivot)
+			residual = max(residual-float64(loading*loading), smallestPivot)
 			kind := linkOf(points, i, r.neighbours[k])
-			trust[kind] += loading * loading / residual * max(nu-float64(k+1)-2, 1)
+			trust[kind] += float64(loading * loading / residual * max(nu-float64(k+1)-2, 1))
 			counts[kind]++
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // Method names a treatment of the covariance.
@@ -97,11 +98,12 @@ func Auto(noise Noise) Whitening {
 }
 
 func rank(correlation *mat.SymDense) int {
-	var svd mat.SVD
-	if !svd.Factorize(correlation, mat.SVDNone) {
+	values, ok := linalg.Eigenvalues(correlation)
+	if !ok {
 		return 1
 	}
-	return svd.Rank(smallestEigenvalue)
+	least := smallestEigenvalue * values[len(values)-1]
+	return floats.Count(func(value float64) bool { return value > least }, values)
 }
 
 // full applies the corrections that are exact for Gaussian data, where χ² follows Hotelling's
@@ -126,17 +128,17 @@ func (n Noise) full(rows [][]float64) Whitening {
 func Cut(noise Noise, fraction float64) Whitening {
 	correlation := noise.correlation()
 	n := len(noise.Points)
-	var eigen mat.EigenSym
-	if !eigen.Factorize(correlation, true) {
+	values, vectors, ok := linalg.Eigen(correlation)
+	if !ok {
 		return Diagonal(noise)
 	}
-	values := eigen.Values(nil)
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	floor, kept := max(fraction, smallestEigenvalue)*values[n-1], 0.0
+	floor, kept := float64(max(fraction, smallestEigenvalue)*values[n-1]), 0.0
 	for k, value := range values {
 		if value < floor {
-			correlation.SymRankOne(correlation, floor-value, vectors.ColView(k))
+			mode := mat.Col(nil, k, vectors)
+			for i, entry := range mode {
+				simd.Axpy(correlation.RawSymmetric().Data[i*n:][:n], (floor-value)*entry, mode)
+			}
 		} else {
 			kept++
 		}
