@@ -86,7 +86,7 @@ func shareNoise(a, b *series.Series) bool {
 	for i, site := range a.Sites {
 		if j := b.Index(site.T); j >= 0 {
 			r := simd.Dot(a.Deviations[i], b.Deviations[j])
-			squares += r * r / max(1-r*r, 1e-6)
+			squares += r * r / max(1-float64(r*r), 1e-6)
 			count++
 		}
 	}
@@ -203,7 +203,7 @@ func (g *Group) EffectiveBins() float64 {
 	if g.Noise.Exact {
 		return math.Inf(1)
 	}
-	return bins * 3 * window / (2*window*window + 1)
+	return bins * 3 * window / (float64(2*window*window) + 1)
 }
 
 // ErrorScale widens resampling errors for a covariance that was fitted to the same bins, and for
