@@ -4,13 +4,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mathext"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/evofit/evofit/fit/internal/noise"
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/internal/whiten"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Goodness says how χ² behaves for a true model. All three are 1 for a known, full covariance.
@@ -33,10 +32,10 @@ func PValue(g Goodness, chi2 float64, dof int) float64 {
 	d1, x := float64(dof), max(chi2, 0)/g.Expected
 	const asKnown = 1 + 1e-4 // A breadth at which the F distribution is χ²'s.
 	if g.Breadth < asKnown {
-		return distuv.ChiSquared{K: d1}.Survival(x)
+		return repro.ChiSquared(d1).Survival(x)
 	}
-	d2 := (d1 - 2 + 4*g.Breadth) / (g.Breadth - 1)
-	return mathext.RegIncBeta(d2/2, d1/2, (d2-2)/(d2-2+x))
+	d2 := (d1 - 2 + float64(4*g.Breadth)) / (g.Breadth - 1)
+	return repro.IncompleteBeta(d2/2, d1/2, (d2-2)/(d2-2+x))
 }
 
 // NominalGoodness takes each group's whitening at its word.
@@ -86,13 +85,13 @@ func (p *Problem) GoodnessAlong(tangents []Tangent) Goodness {
 			column := scatter[bin*stride:][:rows]
 			clear(column[own:])
 			simd.Cross(weights, count, column, rows, 1, basis, rows, count, rows)
-			absorbed += honest * simd.Dot(weights, weights)
+			absorbed += float64(honest * simd.Dot(weights, weights))
 			floats.Scale(-1, weights)
 			simd.Combine(column, basis, rows, weights)
-			left += honest * simd.Dot(column, column)
+			left += float64(honest * simd.Dot(column, column))
 		}
 		directions, fitted = directions+float64(count), fitted+float64(own)
-		crosstalk += honest * honest * squaredCovariance(scatter, stride, rows, w.EffectiveBins(), bins)
+		crosstalk += float64(honest * honest * squaredCovariance(scatter, stride, rows, w.EffectiveBins(), bins))
 	}
 	dof := fitted - directions
 	if dof < 1 || !(left > 0) || !simd.Finite(absorbed+left+crosstalk) {
@@ -127,7 +126,7 @@ func squaredCovariance(columns []float64, stride, rows int, independent float64,
 	for i := range n {
 		row := gram[i*n:][:i+1]
 		trace += row[i]
-		squares += 2*simd.Dot(row, row) - row[i]*row[i]
+		squares += float64(2*simd.Dot(row, row)) - float64(row[i]*row[i])
 	}
 	return squares - trace*trace/max(independent-1, 1)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // This file is the nonlinear half of the fit. Its parameters are the logarithms of the energies,
@@ -68,7 +69,7 @@ func (s *Solver) Descend(g *genome.Genotype, steps int, enough float64) (chi2 fl
 			break
 		}
 		length := simd.Dot(s.step[:s.nonlinear(g)], s.step)
-		next := s.try(g, damping, chi2-poorRatio*gain)
+		next := s.try(g, damping, chi2-float64(poorRatio*gain))
 		ratio := (chi2 - next) / gain
 		if moved = ratio > 0; moved {
 			g.CopyFrom(&s.trial)
@@ -135,7 +136,7 @@ func (s *Solver) propose(g *genome.Genotype, damping float64) (used, gain float6
 			longest = max(longest, math.Abs(change))
 		}
 		if longest <= longestStep {
-			return damping, gain + damping*simd.Dot(step, step)
+			return damping, gain + float64(damping*simd.Dot(step, step))
 		}
 		damping *= max(1, longest/longestStep/shortening)
 	}
@@ -169,7 +170,7 @@ func (s *Solver) factorizeNormal(g *genome.Genotype, damping float64) bool {
 func (s *Solver) applyStep(dst, g *genome.Genotype) {
 	dst.CopyFrom(g)
 	for m := range dst.States {
-		dst.States[m].Energy = s.Space.Clamp(dst.States[m].Energy * math.Exp(s.step[m]))
+		dst.States[m].Energy = s.Space.Clamp(dst.States[m].Energy * repro.Exp(s.step[m]))
 	}
 	s.Basis.Move(dst, s.step[len(dst.States):])
 }

@@ -42,7 +42,7 @@ func (p *Problem) VariancesAlong(tangents []Tangent) []float64 {
 		shifts := make([]float64, count*bins)
 		simd.Cross(shifts, bins, directions, rows, count, g.Scatter(), len(g.Data), bins, rows)
 		optimism := g.Optimism(t.Basis, t.Leading, t.Rows) / g.Whitening.Optimism
-		along += optimism * scale * scale * simd.Dot(shifts[:bins], shifts)
+		along += float64(optimism * scale * scale * simd.Dot(shifts[:bins], shifts))
 		// The correction for skewed noise is of first order, and may be off by its own size.
 		skew += simd.Dot(t.Leading, g.Unskewed()) - simd.Dot(t.Leading, g.Data)
 		length += simd.Dot(t.Leading, t.Leading)

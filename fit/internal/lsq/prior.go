@@ -37,7 +37,7 @@ func (s *Solver) PriorChi2(g *genome.Genotype) float64 {
 	for _, prior := range s.Priors {
 		if m := StateOf(prior, g); m >= 0 {
 			pull := (prior.Mean - g.States[m].Energy) / prior.Width
-			chi2 += pull * pull
+			chi2 += float64(pull * pull)
 		}
 	}
 	return chi2
@@ -49,7 +49,7 @@ func (s *Solver) addPriorSlopes(g *genome.Genotype) {
 			energy, row := g.States[m].Energy, s.normal[(m+1)*s.normalStride:]
 			slope := energy / prior.Width
 			row[0] += slope * (prior.Mean - energy) / prior.Width
-			row[m+1] += slope * slope
+			row[m+1] += float64(slope * slope)
 		}
 	}
 }

@@ -110,7 +110,7 @@ func (w *Work) Eliminate(worth, worthOfLightest float64) {
 		w.Linear[victim].Clamped, *w.Linear[victim].Value = true, 0
 		for j, column := range w.Linear {
 			if !column.Clamped {
-				*column.Value -= shift * row[j]
+				*column.Value -= float64(shift * row[j])
 				simd.Axpy(covariance[j*stride:][:n], -row[j]/row[victim], row)
 			}
 		}
