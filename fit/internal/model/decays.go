@@ -1,11 +1,10 @@
 package model
 
 import (
-	"math"
-
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The sizes of a genotype trade the cost of a search against the spectra that it can describe. They
@@ -127,7 +126,7 @@ func (b *decayBasis) SetStart(start int) {
 func (b *decayBasis) Prepare(g *genome.Genotype) {
 	for m, state := range g.States {
 		powers := b.powers[m*b.span:][:b.span]
-		x := math.Exp(-state.Energy)
+		x := repro.Exp(-state.Energy)
 		p0, p1, p2, p3 := 1.0, x, x*x, x*x*x
 		step := p2 * p2
 		k := 0
@@ -165,7 +164,7 @@ func (b *decayBasis) decay(column []float64, series int, g *genome.Genotype, sta
 	l, powers := &b.lags[series][g.States[state].Spectrum], b.powers[state*b.span:][:b.span]
 	backward, fitted := l.backward[:len(l.forward)], column[:len(l.forward)]
 	for i, k := range l.forward {
-		fitted[i] = powers[k] + l.mirror*powers[backward[i]]
+		fitted[i] = powers[k] + float64(l.mirror*powers[backward[i]])
 	}
 	l.finish(column, g.States[state])
 }
@@ -176,7 +175,7 @@ func (b *decayBasis) slope(column []float64, series int, g *genome.Genotype, sta
 	backward, fitted := l.backward[:len(l.forward)], column[:len(l.forward)]
 	factor := -amplitude * g.States[state].Energy
 	for i, k := range l.forward {
-		fitted[i] = factor * (float64(k)*powers[k] + l.mirror*float64(backward[i])*powers[backward[i]])
+		fitted[i] = factor * (float64(float64(k)*powers[k]) + float64(l.mirror*float64(backward[i])*powers[backward[i]]))
 	}
 	l.finish(column, g.States[state])
 }

@@ -7,6 +7,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Dense is the spectrum around a fit whose posterior gives the errors. It has a tower for each kind
@@ -88,7 +89,7 @@ func (b *denseBuilder) curve(series int, lightest genome.State) *posterior.Curve
 		}
 		for way := range ways {
 			curve.Lags[way*points+i] = float64(lag)
-			curve.Factors[way*points+i] = sign * math.Exp(-lightest.Energy*float64(lag-origin))
+			curve.Factors[way*points+i] = sign * repro.Exp(-lightest.Energy*float64(lag-origin))
 			lag, sign = c.Symmetry.Period-lag, sign*float64(c.Symmetry.Sign)
 		}
 	}
@@ -98,12 +99,12 @@ func (b *denseBuilder) curve(series int, lightest genome.State) *posterior.Curve
 // fromOrigin turns the value of a found level at a series' origin into an amplitude.
 func (b *denseBuilder) fromOrigin(series, tower, level int) float64 {
 	excess := b.fit.States[b.Found[tower][level]].Energy - b.Towers[tower].Reference
-	return math.Exp(excess * float64(b.Origin(series, b.start)))
+	return repro.Exp(excess * float64(b.Origin(series, b.start)))
 }
 
 // unit turns an amplitude into the one that a result reports.
 func (b *denseBuilder) unit(series, tower int) float64 {
-	unit := b.all[series].Unit * math.Exp(b.Towers[tower].Reference*float64(b.Origin(series, b.start)))
+	unit := b.all[series].Unit * repro.Exp(b.Towers[tower].Reference*float64(b.Origin(series, b.start)))
 	if b.fit.States[b.Found[tower][0]].Oscillating {
 		return unit * b.stagger
 	}
@@ -119,7 +120,7 @@ func (b *denseBuilder) leads(series, tower int) []float64 {
 		total := leadingPull * c.StdErr[i]
 		for n, state := range b.Found[tower] {
 			excess := b.fit.States[state].Energy - b.Towers[tower].Reference
-			sizes[n] = math.Abs(b.model.Amplitude(b.fit, series, state) * curve.Factors[i] * math.Exp(-excess*(curve.Lags[i]-origin)))
+			sizes[n] = math.Abs(b.model.Amplitude(b.fit, series, state) * curve.Factors[i] * repro.Exp(-excess*(curve.Lags[i]-origin)))
 			total += sizes[n]
 		}
 		simd.Axpy(counts, 1/total, sizes)

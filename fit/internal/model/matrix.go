@@ -6,6 +6,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Matrix is the kind in which element ij has the amplitude z_i·z_j for each state. A genotype has a
@@ -92,7 +93,7 @@ func (m *matrix) Carry(g *genome.Genotype, from, to int) {
 	elapsed := float64(m.Origin(0, to) - m.Origin(0, from))
 	for _, row := range g.Rows {
 		for i, term := range row {
-			row[i].Amplitude *= math.Exp(-g.States[g.StateOf(term)].Energy * elapsed / 2)
+			row[i].Amplitude *= repro.Exp(-g.States[g.StateOf(term)].Energy * elapsed / 2)
 		}
 	}
 }
@@ -165,7 +166,7 @@ func (b *matrixBasis) TiedSlopes(g *genome.Genotype, series int) []Slope {
 func (b *matrixBasis) Move(g *genome.Genotype, step []float64) {
 	for r, scale := range b.scales {
 		for m := range g.Rows[r] {
-			g.Rows[r][m].Amplitude += scale * step[len(g.States)*r+m]
+			g.Rows[r][m].Amplitude += float64(scale * step[len(g.States)*r+m])
 		}
 	}
 }
@@ -195,5 +196,5 @@ func (b *matrixBasis) Value(g *genome.Genotype, q Quantity) (value float64, ok b
 	}
 	m, origin := q.States[0], float64(b.Origin(0, b.start))
 	sign := math.Copysign(1, g.Rows[q.anchor][m].Amplitude)
-	return sign * g.Rows[q.Owner][m].Amplitude * b.matrix.units[q.Owner] * math.Exp(g.States[m].Energy*origin/2), true
+	return sign * g.Rows[q.Owner][m].Amplitude * b.matrix.units[q.Owner] * repro.Exp(g.States[m].Energy*origin/2), true
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Dense factorises the levels that the operators can tell apart: one for each, below the fit's top
@@ -24,7 +25,7 @@ func (m *matrix) Dense(fit *genome.Genotype, start int) Dense {
 				z := m.overlaps(b, tower, level)
 				element = m.addFactorised(b, tower, level, z)
 				for r := range sizes {
-					sizes[r] = math.Hypot(sizes[r], z[r]/math.Sqrt(float64(factorised)))
+					sizes[r] = repro.Hypot(sizes[r], z[r]/math.Sqrt(float64(factorised)))
 				}
 			} else {
 				element = m.addFree(b, tower, level, sizes)
@@ -116,7 +117,7 @@ func (m *matrix) reportOverlaps(b *denseBuilder, tower, level int, element eleme
 	anchor := m.anchorOf(m.overlaps(b, tower, level))
 	own, origin := element(anchor, anchor), float64(m.Origin(0, b.start))
 	for r, name := range m.operators {
-		mixed, unit := element(r, anchor), m.units[r]*math.Exp(b.Towers[tower].Reference*origin/2)
+		mixed, unit := element(r, anchor), m.units[r]*repro.Exp(b.Towers[tower].Reference*origin/2)
 		if mixed != nil && own != nil {
 			b.Readouts = append(b.Readouts, Readout{
 				Quantity: Quantity{Role: Overlap, States: [2]int{b.First(tower) + level, None}, Owner: r, Name: name},

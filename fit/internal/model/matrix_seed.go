@@ -10,6 +10,8 @@ import (
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // SeedOnly gives the overlaps their natural sizes, and the signs of the first operator's elements.
@@ -41,10 +43,7 @@ func (b *matrixBasis) SeedLast(g *genome.Genotype, pulls []float64) {
 		wish.SetSym(c.Left, c.Right, pull)
 	}
 	direction := mat.NewVecDense(n, slices.Repeat([]float64{1 / math.Sqrt(float64(n))}, n))
-	var eigen mat.EigenSym
-	if simd.AllFinite(wish.RawSymmetric().Data) && eigen.Factorize(wish, true) {
-		var vectors mat.Dense
-		eigen.VectorsTo(&vectors)
+	if _, vectors, ok := linalg.Eigen(wish); ok {
 		direction.CopyVec(vectors.ColView(n - 1))
 	}
 	for r, row := range g.Rows {
@@ -76,8 +75,7 @@ func (b *matrixBasis) Guess(space genome.Space) (seed genome.Genotype, ok bool) 
 	if err != nil {
 		return seed, false
 	}
-	var overlaps mat.Dense
-	overlaps.Mul(early, vectors)
+	overlaps := linalg.Product(early, vectors)
 	seed = space.New()
 	for m, value := range values[:min(len(values), space.MaxTerms)] {
 		if !(value > 0 && value < 1) {
@@ -86,7 +84,7 @@ func (b *matrixBasis) Guess(space genome.Space) (seed genome.Genotype, ok bool) 
 		for r := range seed.Rows {
 			seed.Rows[r] = append(seed.Rows[r], genome.Term{Amplitude: overlaps.At(r, m), Index: uint8(len(seed.States))})
 		}
-		seed.States = append(seed.States, genome.State{Energy: space.Clamp(-math.Log(value) / guessStep)})
+		seed.States = append(seed.States, genome.State{Energy: space.Clamp(-repro.Log(value) / guessStep)})
 	}
 	return seed, len(seed.States) > 0
 }

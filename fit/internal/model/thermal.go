@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Two hadrons may go opposite ways around the lattice. That adds a term which falls with the difference
@@ -14,9 +15,9 @@ func (d *decays) thermalCurve(c *series.Series, t int) float64 {
 	if d.thermal == 0 {
 		return 1
 	}
-	value := math.Exp(-d.thermal * float64(t-c.LeastDepth()))
+	value := repro.Exp(-d.thermal * float64(t-c.LeastDepth()))
 	if period := c.ThermalPeriod(); period > 0 {
-		value += math.Copysign(math.Exp(-d.thermal*float64(period-t-c.LeastDepth())), float64(c.Symmetry.Sign))
+		value += math.Copysign(repro.Exp(-d.thermal*float64(period-t-c.LeastDepth())), float64(c.Symmetry.Sign))
 	}
 	return value
 }
@@ -32,7 +33,7 @@ func (d *decays) fixedColumn(c *series.Series) (column []float64) {
 // constantUnit turns the curve's amplitude into the one that a result reports.
 func (d *decays) constantUnit(c *series.Series) float64 {
 	period := c.ThermalPeriod()
-	unit := c.Unit * math.Exp(d.thermal*(float64(c.LeastDepth())-float64(period)/2))
+	unit := float64(c.Unit * repro.Exp(d.thermal*(float64(c.LeastDepth())-float64(float64(period)/2))))
 	if d.thermal > 0 && period > 0 {
 		return 2 * unit
 	}

@@ -1,11 +1,11 @@
 package model
 
 import (
-	"math"
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Dense offers every level to every series. The fit says how large each series' amplitudes are, and
@@ -71,7 +71,7 @@ func (b *denseBuilder) habitOf(series, tower int) habit {
 	h.scale = own * b.fromOrigin(series, tower, h.main)
 	for n, state := range found {
 		if n != h.main && own != 0 {
-			h.others = math.Hypot(h.others, b.model.Amplitude(b.fit, series, state)/own)
+			h.others = repro.Hypot(h.others, b.model.Amplitude(b.fit, series, state)/own)
 		}
 	}
 	return h

@@ -1,11 +1,10 @@
 package model
 
 import (
-	"math"
-
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // This file turns a fit of decays into the numbers that a result reports.
@@ -42,7 +41,7 @@ func (b *decayBasis) Value(g *genome.Genotype, q Quantity) (value float64, ok bo
 
 func (b *decayBasis) amplitudeAtZero(g *genome.Genotype, series, state int) float64 {
 	origin := float64(b.Origin(series, b.start))
-	amplitude := b.model.Amplitude(g, series, state) * b.all[series].Unit * math.Exp(g.States[state].Energy*origin)
+	amplitude := b.model.Amplitude(g, series, state) * b.all[series].Unit * repro.Exp(g.States[state].Energy*origin)
 	if g.States[state].Oscillating {
 		return amplitude * b.stagger
 	}
@@ -63,9 +62,9 @@ func (b *decayBasis) Curve(g *genome.Genotype, series, t int) float64 {
 }
 
 func propagator(symmetry sample.Symmetry, energy float64, t int) float64 {
-	value := math.Exp(-energy * float64(t))
+	value := repro.Exp(-energy * float64(t))
 	if symmetry.Sign != 0 {
-		value += float64(symmetry.Sign) * math.Exp(-energy*float64(symmetry.Period-t))
+		value += float64(float64(symmetry.Sign) * repro.Exp(-energy*float64(symmetry.Period-t)))
 	}
 	return value
 }
@@ -76,14 +75,14 @@ func EffectiveMass(symmetry sample.Symmetry, t, step int, ratio float64) float64
 	if !(ratio > 1) || !simd.Finite(ratio) {
 		return 0
 	}
-	plain := math.Log(ratio) / float64(step)
+	plain := repro.Log(ratio) / float64(step)
 	if symmetry.Sign == 0 {
 		return plain
 	}
 	// Written relative to time t, so that nothing underflows.
 	fall := func(energy float64) float64 {
 		sign, far := float64(symmetry.Sign), float64(symmetry.Period-2*t)
-		return (1 + sign*math.Exp(-energy*far)) / (math.Exp(-energy*float64(step)) + sign*math.Exp(-energy*(far-float64(step))))
+		return (1 + float64(sign*repro.Exp(-energy*far))) / (repro.Exp(-energy*float64(step)) + float64(sign*repro.Exp(-energy*(far-float64(step)))))
 	}
 	const lightest, bisections = 1e-6, 32
 	low, high := lightest, plain+1
