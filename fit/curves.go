@@ -36,7 +36,7 @@ func (s *summarizer) curves(best *forms.Form, i int) (points, masses []Point) {
 		ratio := whole.Mean[k] / whole.Mean[later]
 		mass := model.EffectiveMass(symmetry, t, step, ratio)
 		a, b := whole.StdErr[k]/whole.Mean[k], whole.StdErr[later]/whole.Mean[later]
-		scatter := math.Sqrt(max(0, a*a+b*b-2*a*b*simd.Dot(whole.Deviations[k], whole.Deviations[later])))
+		scatter := math.Sqrt(max(0, float64(a*a)+float64(b*b)-float64(2*a*b*simd.Dot(whole.Deviations[k], whole.Deviations[later]))))
 		if stdErr := model.EffectiveMass(symmetry, t, step, ratio*(1+scatter)) - mass; mass > 0 && simd.Finite(stdErr) {
 			fitted := model.EffectiveMass(symmetry, t, step, s.modelAt(best, i, t)/s.modelAt(best, i, next))
 			masses = append(masses, Point{T: t, Value: mass, Error: stdErr, Fit: fitted})

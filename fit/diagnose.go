@@ -18,7 +18,7 @@ func (s *summarizer) diagnose(best *forms.Form) string {
 		residuals := w.Residual()
 		first, last := w.Sites[max(len(residuals)-1, 0)].Depth, w.Sites[0].Depth
 		for row, residual := range residuals {
-			square, depth := residual*residual, w.Sites[row].Depth
+			square, depth := float64(residual*residual), w.Sites[row].Depth
 			total += square
 			if 3*(depth-first) < last-first {
 				early += square

@@ -6,6 +6,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/gevp"
 	"github.com/evofit/evofit/fit/internal/spread"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // levelFit is the result of one projected correlator, whose term m is that of its state m.
@@ -51,9 +52,9 @@ func newLevelFit(result Result, vector gevp.Level, td int) *levelFit {
 			energies[m], energies[f.own], amplitudes[m], amplitudes[f.own] = energies[f.own], energies[m], amplitudes[f.own], amplitudes[m]
 			energy.Centre, amplitude.Centre = nil, nil
 		}
-		shift := vector.Shifts[k/2%len(vector.Shifts)] * float64(1-2*(k%2))
+		shift := float64(vector.Shifts[k/2%len(vector.Shifts)] * float64(1-2*(k%2)))
 		energies[f.own] += shift
-		amplitudes[f.own] *= math.Exp(shift * float64(td))
+		amplitudes[f.own] *= repro.Exp(shift * float64(td))
 		energy.Samples, amplitude.Samples = append(energy.Samples, energies[f.own]), append(amplitude.Samples, amplitudes[f.own])
 		shifts = append(shifts, shift)
 	}
@@ -66,7 +67,7 @@ func newLevelFit(result Result, vector gevp.Level, td int) *levelFit {
 	state.StatError, state.Spare = min(state.StatError, e.Error), false
 	term.Amplitude, term.Error, term.Spare = a.Value, a.Error, false
 	f.mixingError = spread.Deviation(shifts)
-	f.fitError = math.Sqrt(max(e.Error*e.Error-f.mixingError*f.mixingError, 0))
+	f.fitError = math.Sqrt(max(float64(e.Error*e.Error)-float64(f.mixingError*f.mixingError), 0))
 	return f
 }
 
@@ -75,7 +76,7 @@ func (f *levelFit) lightestClear(td int, term func(state int) (energy, amplitude
 	largest := -1.0
 	for m := range f.States {
 		energy, amplitude := term(m)
-		share := math.Abs(amplitude) * math.Exp(-energy*float64(td)) / f.vector.Value
+		share := math.Abs(amplitude) * repro.Exp(-energy*float64(td)) / f.vector.Value
 		if share >= ownShare {
 			return m
 		}
@@ -103,5 +104,5 @@ func (f *levelFit) overlap(operator, state int) Term {
 	o, own := f.vector.Overlaps[operator], f.Correlators[0].Terms[f.own]
 	root := math.Sqrt(math.Abs(own.Amplitude))
 	rootError := math.Sqrt(math.Abs(own.Amplitude)+own.Error) - root
-	return Term{State: state, Amplitude: o.Value * root, Error: math.Hypot(o.Error*root, o.Value*rootError), Phase: o.Phase}
+	return Term{State: state, Amplitude: o.Value * root, Error: repro.Hypot(o.Error*root, o.Value*rootError), Phase: o.Phase}
 }

@@ -11,6 +11,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/spread"
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/stream"
 )
 
@@ -74,7 +75,7 @@ func (l *levels) reportLevels(r *Result, ranked []*levelFit) {
 		}
 	}
 	// This is the chance that the worst of so many true fits is as bad (Šidák).
-	if r.PValue = -math.Expm1(float64(len(ranked)) * math.Log1p(-worst)); r.PValue < poorFit {
+	if r.PValue = -repro.Expm1(float64(len(ranked)) * repro.Log1p(-worst)); r.PValue < poorFit {
 		r.Status = StatusPoorFit
 	}
 }
@@ -134,7 +135,7 @@ func (l *levels) reportSamples(r *Result, fits, ranked []*levelFit, places [][]i
 	noise := make([]float64, len(s.Energies)+len(r.Operators)*len(ranked))
 	rng := rand.New(rand.NewPCG(stream.Key(0, "overlaps", l.problems[0].core.Fingerprint(), 0)))
 	for k := range noise {
-		noise[k] = rng.NormFloat64()
+		noise[k] = repro.Normal(rng)
 	}
 	s.Overlaps = overlapRows(ranked, noise, s.Failed, func(f *levelFit) *Samples { return &f.Samples })
 	if s.Statistical != nil {
@@ -154,7 +155,7 @@ func overlapRows(ranked []*levelFit, noise []float64, failed []int, of func(*lev
 			root := math.Sqrt(math.Abs(amplitude))
 			for i, o := range f.vector.Overlaps {
 				at := i*len(ranked) + n
-				rows[row][at] = root * (o.Value + share*o.Error*noise[row+at])
+				rows[row][at] = root * (o.Value + float64(share*o.Error*noise[row+at]))
 			}
 		}
 	}

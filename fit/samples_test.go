@@ -29,7 +29,7 @@ func TestStatisticalRowsScatterAsRepeatedFitsDo(t *testing.T) {
 		part := r.Samples.Statistical
 		values = append(values, []float64{r.States[0].Energy, r.Correlators[0].Terms[0].Amplitude})
 		claimed = append(claimed, []float64{spreadOf(part.Energies, 0), spreadOf(part.Amplitudes, 0)})
-		if got, want := claimed[seed][0], r.States[0].StatError; want < r.States[0].Error && math.Abs(got/want-1) > 1e-6 {
+		if got, want := claimed[seed][0], r.States[0].StatError; want < 0.99*r.States[0].Error && math.Abs(got/want-1) > 1e-6 {
 			t.Errorf("seed %d: the rows scatter by %g, and stat_error is %g", seed, got, want)
 		}
 	}

@@ -162,7 +162,7 @@ func (t *threePoint) plan(search Search) Plan {
 				if candidate.Tunings = joint.Tune(starts); candidate.Tunings != nil {
 					m := joint.Glance(candidate.Tunings)
 					trial.Chance = lsq.PValue(joint.Goodness, m.Chi2+m.Strain, m.Dof)
-					trial.Score = m.Chi2/joint.Goodness.Expected + m.Strain + score.ParameterCharge*m.Parameters - score.CutCharge*float64(joint.Points())
+					trial.Score = m.Chi2/joint.Goodness.Expected + m.Strain + score.ParameterCharge*m.Parameters - float64(score.CutCharge*float64(joint.Points()))
 				}
 			}
 			tried, trials = append(tried, candidate), append(trials, trial)

@@ -14,6 +14,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/spread"
 	"github.com/evofit/evofit/fit/internal/survey"
 	"github.com/evofit/evofit/fit/internal/threepoint"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // threePointSummarizer joins the results of the hadrons, and adds the matrix elements.
@@ -135,7 +136,7 @@ func (s *threePointSummarizer) reportElements() {
 func (s *threePointSummarizer) width(current int) (width float64) {
 	for k, p := range s.joint.Parts {
 		if p.Current == current {
-			width = math.Hypot(width, s.table.Spreads[k]*p.Scale(threepoint.EndsOf(s.joint.Hadrons)))
+			width = repro.Hypot(width, s.table.Spreads[k]*p.Scale(threepoint.EndsOf(s.joint.Hadrons)))
 		}
 	}
 	return width

@@ -10,6 +10,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/spread"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // These set the status and the warnings. Stricter values flag more wrong fits, and more right ones.
@@ -57,7 +58,7 @@ func (s *summarizer) isSharp(k int) bool {
 		limit = min(limit, loosestOnTop*own.Value)
 	}
 	bounded := own.Value+boundPull*own.Error >= s.Space.MaxEnergy || own.Value-boundPull*own.Error <= s.Space.MinEnergy
-	moved := math.Abs(own.Value-s.best.States[level.Found].Energy) > movedPull*math.Hypot(own.Error, s.best.Errors[level.Found])
+	moved := math.Abs(own.Value-s.best.States[level.Found].Energy) > movedPull*repro.Hypot(own.Error, s.best.Errors[level.Found])
 	return own.Error < limit && !bounded && !moved && !s.hardlyDecays(own.Value, own.Error) && s.shows(k, below) &&
 		(below == model.None || s.resolved(below))
 }
@@ -82,7 +83,7 @@ func (s *summarizer) shows(level, below int) bool {
 			return true
 		}
 		energy := s.estimates[level].Value
-		if math.Log(math.Abs(s.estimates[next].Value/own.Value))/(s.estimates[level+1].Value-energy) < 1/(energy-s.estimates[below].Value) {
+		if repro.Log(math.Abs(s.estimates[next].Value/own.Value))/(s.estimates[level+1].Value-energy) < 1/(energy-s.estimates[below].Value) {
 			return true
 		}
 	}

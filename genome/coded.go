@@ -3,6 +3,8 @@ package genome
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The operators in this file treat an energy as an integer, as the paper's section 5 suggests: its
@@ -37,7 +39,7 @@ func (s Space) CrossCoded(child, mother, father *Genotype, rng *rand.Rand) {
 }
 
 func (s Space) encode(energy float64) uint16 {
-	place := uint16(math.Round(math.MaxUint16 * math.Log(energy/s.MinEnergy) / math.Log(s.MaxEnergy/s.MinEnergy)))
+	place := uint16(math.Round(math.MaxUint16 * repro.Log(energy/s.MinEnergy) / repro.Log(s.MaxEnergy/s.MinEnergy)))
 	return place ^ place>>1
 }
 
@@ -45,5 +47,5 @@ func (s Space) decode(code uint16) float64 {
 	for shift := 1; shift < energyBits; shift *= 2 {
 		code ^= code >> shift
 	}
-	return s.Clamp(s.MinEnergy * math.Pow(s.MaxEnergy/s.MinEnergy, float64(code)/math.MaxUint16))
+	return s.Clamp(s.MinEnergy * repro.Pow(s.MaxEnergy/s.MinEnergy, float64(code)/math.MaxUint16))
 }

@@ -40,7 +40,7 @@ func (s Space) Cross(child, mother, father *Genotype, rng *rand.Rand) {
 }
 
 func blend(a, b float64, rng *rand.Rand) float64 {
-	return a + (b-a)*((1+2*overreach)*rng.Float64()-overreach)
+	return a + float64((b-a)*(float64((1+2*overreach)*rng.Float64())-overreach))
 }
 
 // spliceBits takes the lowest count bits from b and the others from a.

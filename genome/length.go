@@ -73,7 +73,7 @@ func (s Space) addTerm(g *Genotype, r, state int, rng *rand.Rand) {
 	}
 	share, moved := rng.Float64()/float64(len(row)+1), 0.0
 	for i := range row {
-		moved += share * row[i].Amplitude
+		moved += float64(share * row[i].Amplitude)
 		row[i].Amplitude *= 1 - share
 	}
 	g.Rows[r] = append(row, Term{Amplitude: moved, Index: uint8(state)})
@@ -83,8 +83,8 @@ func (s Space) addTerm(g *Genotype, r, state int, rng *rand.Rand) {
 func removeTerm(row []Term, i int) []Term {
 	amplitude := row[i].Amplitude
 	row = slices.Delete(row, i, i+1)
-	row[max(i-1, 0)].Amplitude += amplitude / 2
-	row[min(i, len(row)-1)].Amplitude += amplitude / 2
+	row[max(i-1, 0)].Amplitude += float64(amplitude / 2)
+	row[min(i, len(row)-1)].Amplitude += float64(amplitude / 2)
 	return row
 }
 

@@ -1,13 +1,17 @@
 package genome
 
-import "math/rand/v2"
+import (
+	"math/rand/v2"
+
+	"github.com/evofit/evofit/internal/repro"
+)
 
 // Perturb is step IV of the paper's mutation algorithm: it adds a Gaussian deviate to every
 // energy and amplitude, unless that would leave the space. The paper's width is absolute; here it
 // is relative to each value, so that the data's units do not matter.
 func (s Space) Perturb(g *Genotype, width float64, rng *rand.Rand) {
 	for k := range g.Parameters() {
-		s.perturb(g, k, 1+width*rng.NormFloat64())
+		s.perturb(g, k, 1+float64(width*repro.Normal(rng)))
 	}
 }
 
@@ -18,7 +22,7 @@ func (s Space) PerturbOne(g *Genotype, width float64, rng *rand.Rand) {
 	if rng.IntN(2) == 0 {
 		k = len(g.States) + rng.IntN(g.Parameters()-len(g.States))
 	}
-	s.perturb(g, k, 1+width*rng.NormFloat64())
+	s.perturb(g, k, 1+float64(width*repro.Normal(rng)))
 }
 
 // perturb scales parameter k, counting the energies and then each row's amplitudes.

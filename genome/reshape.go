@@ -3,6 +3,8 @@ package genome
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The mutations in this file go beyond the paper's. They expect a refit to follow, so they do not
@@ -18,7 +20,7 @@ func (s Space) Offer(g *Genotype, state State, rng *rand.Rand) {
 	g.States = append(g.States, state)
 	for r, row := range g.Rows {
 		if len(row) < s.MaxTerms {
-			amplitude := smallness * typicalAmplitude(row) * rng.NormFloat64()
+			amplitude := smallness * typicalAmplitude(row) * repro.Normal(rng)
 			if !s.allows(state, amplitude) {
 				amplitude = -amplitude
 			}
@@ -42,13 +44,13 @@ func (s Space) Split(g *Genotype, state int, rng *rand.Rand) {
 	if len(g.States) == s.MaxStates {
 		return
 	}
-	twin, gap := g.States[state], 1+widest*rng.Float64()
+	twin, gap := g.States[state], 1+float64(widest*rng.Float64())
 	g.States[state].Energy, twin.Energy = s.Clamp(twin.Energy/gap), s.Clamp(twin.Energy*gap)
 	g.States = append(g.States, twin)
 	for r, row := range g.Rows {
 		if i := g.Find(r, state); i >= 0 && len(row) < s.MaxTerms {
 			// Each row turns by its own angle, so that the two states' overlaps are not parallel.
-			sin, cos := math.Sincos(math.Pi / 4 * (0.5 + rng.Float64()))
+			sin, cos := repro.Sincos(math.Pi / 4 * (0.5 + float64(rng.Float64())))
 			g.Rows[r] = append(row, Term{Amplitude: sin * row[i].Amplitude, Index: uint8(len(g.States) - 1)})
 			g.Rows[r][i].Amplitude *= cos
 		}
@@ -66,9 +68,9 @@ func (g *Genotype) Fuse(state int) {
 	var excess, overlap float64
 	for r := range g.Rows {
 		a, b := g.amplitude(r, state), g.amplitude(r, other)
-		excess, overlap = excess+a*a-b*b, overlap+2*a*b
+		excess, overlap = excess+float64(a*a)-float64(b*b), overlap+float64(2*a*b)
 	}
-	sin, cos := math.Sincos(math.Atan2(overlap, excess) / 2)
+	sin, cos := repro.Sincos(repro.Atan2(overlap, excess) / 2)
 	for r, row := range g.Rows {
 		if i := g.Find(r, state); i >= 0 {
 			row[i].Amplitude *= cos
@@ -78,7 +80,7 @@ func (g *Genotype) Fuse(state int) {
 		}
 	}
 	a, b := g.States[state].Energy, g.States[other].Energy
-	g.States[state].Energy = min(max(a+sin*sin*(b-a), min(a, b)), max(a, b))
+	g.States[state].Energy = min(max(a+float64(sin*sin*(b-a)), min(a, b)), max(a, b))
 	g.Reduce()
 }
 

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // indexBits is the width of a term's index, which bounds the number of states.
@@ -86,7 +88,7 @@ const (
 // Randomize makes g a fresh genotype of a few states around the given energy. Amplitudes are in
 // units of the data, so each row's add up to 1.
 func (s Space) Randomize(g *Genotype, energy float64, rng *rand.Rand) {
-	g.States = append(g.States[:0], State{Energy: s.Clamp(energy * math.Exp(firstSpread*rng.NormFloat64()))})
+	g.States = append(g.States[:0], State{Energy: s.Clamp(energy * repro.Exp(firstSpread*repro.Normal(rng)))})
 	for r := range g.Rows {
 		g.Rows[r] = append(g.Rows[r][:0], Term{Amplitude: 1})
 	}
@@ -103,7 +105,7 @@ func (s Space) RandomState(g *Genotype, rng *rand.Rand) State {
 	}
 	low, high := s.Clamp(belowLightest*lightest), s.Clamp(aboveHeaviest*heaviest)
 	state := State{
-		Energy:      s.Clamp(low * math.Pow(high/low, rng.Float64())),
+		Energy:      s.Clamp(low * repro.Pow(high/low, rng.Float64())),
 		Oscillating: s.Oscillating && rng.IntN(2) == 0,
 	}
 	if s.MaxSpectrum > 0 {

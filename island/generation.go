@@ -2,10 +2,10 @@ package island
 
 import (
 	"cmp"
-	"math"
 	"slices"
 
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // A rate is the chance of a mutation in one generation. Higher ones explore more, and spoil more
@@ -78,12 +78,12 @@ func (i *Island) mutate(o *genome.Organism) {
 	g := &o.Genotype
 	misfit := o.Chi2 / float64(max(i.problem.Dof(g), 1))
 	changed := false
-	if i.chance(lengthRate * -math.Expm1(-lengthSteepness*misfit)) {
+	if i.chance(lengthRate * -repro.Expm1(-lengthSteepness*misfit)) {
 		i.space.MutateLength(g, i.rng)
 		changed = true
 	}
 	if i.chance(perturbRate) {
-		i.perturb(g, perturbWidth*-math.Expm1(-perturbSteepness*misfit))
+		i.perturb(g, perturbWidth*-repro.Expm1(-perturbSteepness*misfit))
 		changed = true
 	}
 	if len(g.Rows) > 1 && i.chance(sharingRate) {

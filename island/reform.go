@@ -1,6 +1,9 @@
 package island
 
-import "github.com/evofit/evofit/genome"
+import (
+	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
+)
 
 // This file holds the targeted mutations, which do most of the work: each changes the form of a
 // good fit, and refits it so that it can compete.
@@ -59,7 +62,7 @@ const leastSuccess = 0.05
 // credit updates the running share of a move's mutants that beat their parent.
 func (i *Island) credit(m move, improved bool) {
 	const forgetting = 0.2 // The share follows about the last five tries.
-	if i.successes[m] *= 1 - forgetting; improved {
+	if i.successes[m] = float64(i.successes[m] * (1 - forgetting)); improved {
 		i.successes[m] += forgetting
 	}
 }
@@ -88,7 +91,7 @@ func (i *Island) apply(m move, o *genome.Organism) {
 		i.space.FlipParity(g, i.rng)
 	case m == nudgeState: // The rows choose anew before a refit can pull the energy back.
 		energy := &g.States[max(state, i.rng.IntN(len(g.States)))].Energy
-		*energy = i.space.Clamp(*energy * (1 + nudgeWidth*i.rng.NormFloat64()))
+		*energy = i.space.Clamp(*energy * (1 + float64(nudgeWidth*repro.Normal(i.rng))))
 		i.solver.Regroup(o, 0)
 	case m == editTerms:
 		g.ShiftTerm(i.rng)

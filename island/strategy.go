@@ -2,11 +2,11 @@ package island
 
 import (
 	"context"
-	"math"
 	"math/rand/v2"
 
 	"github.com/evofit/evofit/fit/optimize"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // moveEnergies lets the strategy's continuous optimiser, if it has one, search around the energies
@@ -22,7 +22,7 @@ func (i *Island) moveEnergies(o *genome.Organism) {
 	o.Reduce()
 	setEnergies := func(logs []float64) {
 		for m, x := range logs {
-			o.States[m].Energy = i.space.Clamp(math.Exp(x))
+			o.States[m].Energy = i.space.Clamp(repro.Exp(x))
 		}
 	}
 	p := optimize.Problem{Cost: func(logs []float64) float64 {
@@ -32,7 +32,7 @@ func (i *Island) moveEnergies(o *genome.Organism) {
 		return i.scratch.Chi2
 	}}
 	for _, state := range o.States {
-		x := math.Log(state.Energy)
+		x := repro.Log(state.Energy)
 		p.Start, p.Lower, p.Upper = append(p.Start, x), append(p.Lower, x-reach), append(p.Upper, x+reach)
 	}
 	search := optimize.State[[]float64]{Seed: i.rng.Uint64()}

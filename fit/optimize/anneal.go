@@ -6,7 +6,7 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/stat"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Engine says how [Annealing] proposes and accepts moves.
@@ -120,7 +120,7 @@ func (a Annealing[P]) walk(s *State[P], rng *rand.Rand, accepts func(from, to fl
 	for range a.Moves {
 		size := s.Memory[atSize]
 		if a.Engine == Fast || a.Engine == Generalized {
-			size /= math.Abs(rng.NormFloat64()) // a Gaussian move over a Gaussian is a Cauchy move
+			size /= math.Abs(repro.Normal(rng)) // a Gaussian move over a Gaussian is a Cauchy move
 		}
 		trial := a.Move(s.Population[0], min(size, 1), rng)
 		cost := s.evaluate(a.Cost, trial)
@@ -133,9 +133,9 @@ func (a Annealing[P]) walk(s *State[P], rng *rand.Rand, accepts func(from, to fl
 		}
 	}
 	if len(visited) > 1 {
-		mean, spread = stat.MeanStdDev(visited, nil)
+		mean, spread = repro.Mean(visited), repro.StdDev(visited)
 	}
-	if math.IsNaN(spread) { // rounding can take the variance of equal costs below 0
+	if math.IsNaN(spread) { // a cost was infinite
 		spread = 0
 	}
 	return mean, spread, accepted / float64(a.Moves)
@@ -146,22 +146,22 @@ func (a Annealing[P]) accepts(from, to float64, memory []float64, rng *rand.Rand
 	rise := (to - from) / memory[atTemperature]
 	switch a.Engine {
 	case Generalized:
-		return math.Log1p(tsallis*rise)/tsallis < rng.ExpFloat64()
+		return repro.Log1p(tsallis*rise)/tsallis < repro.Exponential(rng)
 	case Threshold:
 		return rise < 1
 	case GreatDeluge:
 		return to < memory[atCeiling]
 	default:
-		return rise < rng.ExpFloat64()
+		return rise < repro.Exponential(rng)
 	}
 }
 
 // cool takes T to T/(1 + T·ln(1+δ)/3σ), but at most halves it: a stage that happened to accept
 // nothing has σ = 0.
 func (a Annealing[P]) cool(memory []float64, mean, spread float64) {
-	temperature, rate := memory[atTemperature], math.Log1p(a.Haste)
+	temperature, rate := memory[atTemperature], repro.Log1p(a.Haste)
 	memory[atTemperature] = max(temperature/min(2, 1+temperature*rate/(3*spread)), coldest)
-	memory[atCeiling] -= min(rate, 1) * max(memory[atCeiling]-mean, 0)
+	memory[atCeiling] -= float64(min(rate, 1) * max(memory[atCeiling]-mean, 0))
 }
 
 // frozen applies the rule σ²/T < ε·(first mean - mean), which must hold for several stages on end.

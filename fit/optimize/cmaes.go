@@ -5,10 +5,11 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/blas"
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // CMAES is the covariance matrix adaptation evolution strategy, with Hansen's constants
@@ -25,7 +26,7 @@ type CMAES struct {
 // Step runs one generation.
 func (c CMAES) Step(s *State[[]float64]) error {
 	n := len(c.Lower)
-	size := cmp.Or(c.Population, 4+int(3*math.Log(float64(max(n, 1)))))
+	size := cmp.Or(c.Population, 4+int(3*repro.Log(float64(max(n, 1)))))
 	rng, first, err := c.begin(s, 0, 1+3*n+n*n, inRange("Population", float64(size), 4, maxPopulation))
 	if err != nil {
 		return err
@@ -37,13 +38,11 @@ func (c CMAES) Step(s *State[[]float64]) error {
 		copy(g.mean, origin)
 		*g.sigma = c.spread()
 		for i := range n {
-			g.covariance.Data[i*n+i] = c.width(i) * c.width(i)
+			g.covariance[i*n+i] = c.width(i) * c.width(i)
 		}
 		return nil
 	}
-	factor := g.covariance
-	factor.Data = append([]float64(nil), factor.Data...)
-	root, ok := lapack64.Potrf(factor)
+	root, ok := linalg.Cholesky(mat.NewDense(n, n, g.covariance))
 	if !ok {
 		s.Converged = true
 		return nil
@@ -60,16 +59,18 @@ func (c CMAES) Step(s *State[[]float64]) error {
 }
 
 // sample draws a point, and returns it with its step from the mean in units of σ.
-func (c CMAES) sample(g gaussian, root blas64.Triangular, rng *rand.Rand) (x, step []float64) {
-	x, step = make([]float64, root.N), make([]float64, root.N)
+func (c CMAES) sample(g gaussian, root *mat.Dense, rng *rand.Rand) (x, step []float64) {
+	x, step = make([]float64, len(g.mean)), make([]float64, len(g.mean))
 	for i := range step {
-		step[i] = rng.NormFloat64()
+		step[i] = repro.Normal(rng)
 	}
-	blas64.Trmv(blas.NoTrans, root, vector(step))
+	for i := len(step) - 1; i >= 0; i-- {
+		step[i] = repro.Dot(step[:i+1], root.RawRowView(i))
+	}
 	// The distribution lives in the unbounded space, of which the box is a mirror image. Feeding
 	// mirrored steps back would distort the covariance.
 	for i := range x {
-		x[i] = c.reflect(i, g.mean[i]+*g.sigma*step[i])
+		x[i] = c.reflect(i, g.mean[i]+float64(*g.sigma*step[i]))
 	}
 	return x, step
 }
@@ -78,48 +79,54 @@ func (c CMAES) sample(g gaussian, root blas64.Triangular, rng *rand.Rand) (x, st
 type gaussian struct {
 	sigma                     *float64
 	mean, sigmaPath, rankPath []float64
-	covariance                blas64.Symmetric
+	// covariance is a square by rows, of which the lower triangle is used.
+	covariance []float64
 }
 
 func gaussianIn(memory []float64, n int) gaussian {
 	return gaussian{
 		sigma: &memory[0], mean: memory[1:][:n], sigmaPath: memory[1+n:][:n], rankPath: memory[1+2*n:][:n],
-		covariance: blas64.Symmetric{N: n, Stride: n, Uplo: blas.Lower, Data: memory[1+3*n:]},
+		covariance: memory[1+3*n:],
 	}
 }
 
 // adapt moves the distribution towards the better half of the steps.
-func (g gaussian) adapt(steps [][]float64, order []int, root blas64.Triangular) {
+func (g gaussian) adapt(steps [][]float64, order []int, root *mat.Dense) {
 	weights := make([]float64, len(steps)/2)
 	for k := range weights {
-		weights[k] = math.Log((float64(len(weights)) + 0.5) / float64(k+1))
+		weights[k] = repro.Log((float64(len(weights)) + 0.5) / float64(k+1))
 	}
-	floats.Scale(1/floats.Sum(weights), weights)
-	n, mass := float64(root.N), 1/floats.Dot(weights, weights)
+	floats.Scale(1/repro.Sum(weights), weights)
+	n, mass := float64(len(g.mean)), 1/repro.Dot(weights, weights)
 	rankRate, sigmaRate := (4+mass/n)/(n+4+2*mass/n), (mass+2)/(n+mass+5)
-	rankOne := 2 / ((n+1.3)*(n+1.3) + mass)
-	rankMu := min(1-rankOne, 2*(mass-2+1/mass)/((n+2)*(n+2)+mass))
+	rankOne := 2 / (float64((n+1.3)*(n+1.3)) + mass)
+	rankMu := min(1-rankOne, 2*(mass-2+1/mass)/(float64((n+2)*(n+2))+mass))
 	damping := 1 + sigmaRate + 2*max(0, math.Sqrt((mass-1)/(n+1))-1)
 	expectedLength := math.Sqrt(n) * (1 - 1/(4*n) + 1/(21*n*n))
 
-	shift := make([]float64, root.N)
-	floats.Scale(1-rankOne-rankMu, g.covariance.Data)
+	shift := make([]float64, len(g.mean))
+	floats.Scale(1-rankOne-rankMu, g.covariance)
 	for k, weight := range weights {
-		floats.AddScaled(shift, weight, steps[order[k]])
-		blas64.Syr(rankMu*weight, vector(steps[order[k]]), g.covariance)
+		repro.AddScaled(shift, weight, steps[order[k]])
+		g.widen(rankMu*weight, steps[order[k]])
 	}
-	floats.AddScaled(g.mean, *g.sigma, shift)
+	repro.AddScaled(g.mean, *g.sigma, shift)
 	accumulate(g.rankPath, shift, rankRate, mass)
-	blas64.Syr(rankOne, vector(g.rankPath), g.covariance)
+	g.widen(rankOne, g.rankPath)
 
-	blas64.Trsv(blas.NoTrans, root, vector(shift))
+	linalg.SolveLower(root, shift)
 	accumulate(g.sigmaPath, shift, sigmaRate, mass)
-	*g.sigma *= math.Exp(min(1, sigmaRate/damping*(floats.Norm(g.sigmaPath, 2)/expectedLength-1)))
+	*g.sigma *= repro.Exp(min(1, sigmaRate/damping*(repro.Norm(g.sigmaPath)/expectedLength-1)))
 }
 
 func accumulate(path, shift []float64, rate, mass float64) {
 	floats.Scale(1-rate, path)
-	floats.AddScaled(path, math.Sqrt(rate*(2-rate)*mass), shift)
+	repro.AddScaled(path, math.Sqrt(rate*(2-rate)*mass), shift)
 }
 
-func vector(x []float64) blas64.Vector { return blas64.Vector{N: len(x), Inc: 1, Data: x} }
+// widen adds weight × x·xᵀ to the covariance.
+func (g gaussian) widen(weight float64, x []float64) {
+	for i, entry := range x {
+		repro.AddScaled(g.covariance[i*len(x):][:i+1], weight*entry, x)
+	}
+}

@@ -69,7 +69,7 @@ func (d DifferentialEvolution) trial(parents [][]float64, target int, weight, cr
 	forced := rng.IntN(len(trial))
 	for i := range trial {
 		if i == forced || rng.Float64() < crossover {
-			trial[i] = d.reflect(i, base[i]+weight*(plus[i]-minus[i]))
+			trial[i] = d.reflect(i, base[i]+float64(weight*(plus[i]-minus[i])))
 		}
 	}
 	return trial

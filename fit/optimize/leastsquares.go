@@ -5,6 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // LeastSquares finds the local minimum of a sum of squares inside a box, by Levenberg-Marquardt
@@ -18,7 +21,7 @@ type LeastSquares struct {
 // Cost is the sum of the squared residuals.
 func (l LeastSquares) Cost(x []float64) float64 {
 	r := l.Residuals(x)
-	return floats.Dot(r, r)
+	return repro.Dot(r, r)
 }
 
 // Step takes one downhill step, damping it as much as that needs.
@@ -54,22 +57,19 @@ func (l LeastSquares) linearize(x []float64) (*mat.SymDense, *mat.VecDense) {
 	r := l.Residuals(x)
 	transposed := mat.NewDense(len(x), len(r), nil)
 	for i := range x {
-		h := 1e-8 * (l.Upper[i] - l.Lower[i])
+		h := float64(1e-8 * (l.Upper[i] - l.Lower[i]))
 		if x[i]+h > l.Upper[i] {
 			h = -h
 		}
 		shifted, row := slices.Clone(x), transposed.RawRowView(i)
 		shifted[i] += h
 		floats.Scale(1/h, floats.SubTo(row, l.Residuals(shifted), r))
-		if slope := floats.Dot(row, r); (x[i] == l.Lower[i] && slope > 0) || (x[i] == l.Upper[i] && slope < 0) {
+		if slope := repro.Dot(row, r); (x[i] == l.Lower[i] && slope > 0) || (x[i] == l.Upper[i] && slope < 0) {
 			clear(row)
 		}
 	}
-	var curvature mat.SymDense
-	var slope mat.VecDense
-	curvature.SymOuterK(1, transposed)
-	slope.MulVec(transposed, mat.NewVecDense(len(r), r))
-	return &curvature, &slope
+	curvature, slope := linalg.Product(transposed, transposed.T()), linalg.Product(transposed, mat.NewVecDense(len(r), r))
+	return mat.NewSymDense(len(x), curvature.RawMatrix().Data), mat.NewVecDense(len(x), slope.RawMatrix().Data)
 }
 
 func (l LeastSquares) dampedStep(x []float64, curvature *mat.SymDense, slope *mat.VecDense, damping float64) ([]float64, bool) {
@@ -82,13 +82,13 @@ func (l LeastSquares) dampedStep(x []float64, curvature *mat.SymDense, slope *ma
 			damped.SetSym(i, i, 1)
 		}
 	}
-	var factor mat.Cholesky
-	if !factor.Factorize(damped) {
+	lower, ok := linalg.Cholesky(damped)
+	if !ok {
 		return nil, false
 	}
-	trial := make([]float64, len(x))
-	// The only error is a warning of ill conditioning, and the step is judged by its cost anyway.
-	_ = factor.SolveVecTo(mat.NewVecDense(len(x), trial), slope)
+	trial := mat.Col(nil, 0, slope)
+	linalg.SolveLower(lower, trial)
+	linalg.SolveLowerTransposed(lower, trial)
 	for i, step := range trial {
 		trial[i] = min(max(x[i]-step, l.Lower[i]), l.Upper[i])
 	}

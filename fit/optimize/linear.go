@@ -10,7 +10,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
-	"gonum.org/v1/gonum/stat"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Linear solves A·x = B for a symmetric positive definite A, by conjugate gradients or steepest
@@ -50,23 +51,23 @@ func (l Linear) Step(s *State[[]float64]) error {
 		s.Evaluations++
 		copy(direction, floats.SubTo(residual, l.B, product))
 	}
-	if before := floats.Dot(residual, residual); before != 0 {
+	if before := repro.Dot(residual, residual); before != 0 {
 		l.Multiply(product, direction)
 		s.Evaluations++
-		curvature := floats.Dot(direction, product)
+		curvature := repro.Dot(direction, product)
 		if !(curvature > 0) || math.IsInf(curvature, 0) {
 			return fmt.Errorf("optimize: dᵀAd is %g along a search direction; the matrix must be finite and positive definite", curvature)
 		}
-		floats.AddScaled(s.Best, before/curvature, direction)
-		floats.AddScaled(residual, -before/curvature, product)
-		kept := floats.Dot(residual, residual) / before
+		repro.AddScaled(s.Best, before/curvature, direction)
+		repro.AddScaled(residual, -before/curvature, product)
+		kept := repro.Dot(residual, residual) / before
 		if l.Steepest {
 			kept = 0
 		}
-		floats.AddScaledTo(direction, residual, kept, direction)
+		repro.AddScaledTo(direction, residual, kept, direction)
 	}
-	s.Cost = floats.Norm(residual, 2)
-	s.Converged = s.Cost <= cmp.Or(l.Tolerance, 1e-10)*floats.Norm(l.B, 2)
+	s.Cost = repro.Norm(residual)
+	s.Converged = s.Cost <= cmp.Or(l.Tolerance, 1e-10)*repro.Norm(l.B)
 	return nil
 }
 
@@ -90,17 +91,16 @@ func LogDet(ctx context.Context, multiply func(dst, x []float64), n, probes int,
 			return 0, 0, err
 		}
 	}
-	value, spread := stat.MeanStdDev(estimates, nil)
-	return value, spread / math.Sqrt(float64(probes)), nil
+	return repro.Mean(estimates), repro.StdDev(estimates) / math.Sqrt(float64(probes)), nil
 }
 
 // logForm returns rᵀ·ln(M)·r.
 func logForm(ctx context.Context, multiply func(dst, x []float64), r []float64) (float64, error) {
 	const nodes = 32
 	// The integrand is smooth for eigenvalues near 1, so M is divided by its mean eigenvalue.
-	norm, excess := floats.Dot(r, r), make([]float64, len(r))
+	norm, excess := repro.Dot(r, r), make([]float64, len(r))
 	multiply(excess, r)
-	scale := floats.Dot(r, excess) / norm
+	scale := repro.Dot(r, excess) / norm
 	if !(scale > 0) {
 		return 0, fmt.Errorf("optimize: rᵀMr is %g for a probe; the matrix must be positive definite", scale*norm)
 	}
@@ -109,14 +109,14 @@ func logForm(ctx context.Context, multiply func(dst, x []float64), r []float64) 
 
 	var angles, weights [nodes]float64
 	quad.Legendre{}.FixedLocations(angles[:], weights[:], 0, math.Pi)
-	sum, guess := norm*math.Log(scale), slices.Clone(r)
+	sum, guess := norm*repro.Log(scale), slices.Clone(r)
 	for k, angle := range angles {
 		// λ = (1 - cos θ)/2 crowds the nodes at both ends, where extreme eigenvalues put their poles.
-		lambda := (1 - math.Cos(angle)) / 2
+		lambda := (1 - repro.Cos(angle)) / 2
 		shifted := func(dst, x []float64) {
 			multiply(dst, x)
 			floats.Scale(lambda/scale, dst)
-			floats.AddScaled(dst, 1-lambda, x)
+			repro.AddScaled(dst, 1-lambda, x)
 		}
 		var s State[[]float64]
 		if err := Minimize(ctx, Linear{Multiply: shifted, B: r, Start: guess}, &s, Stop{Steps: 100 * len(r)}); err != nil {
@@ -125,7 +125,7 @@ func logForm(ctx context.Context, multiply func(dst, x []float64), r []float64) 
 		if !s.Converged {
 			return 0, fmt.Errorf("optimize: conjugate gradients did not converge in %d steps; the matrix must be symmetric and well conditioned", s.Steps)
 		}
-		sum += weights[k] * math.Sin(angle) / 2 * floats.Dot(excess, s.Best)
+		sum += float64(weights[k] * repro.Sin(angle) / 2 * repro.Dot(excess, s.Best))
 		guess = s.Best
 	}
 	return sum, nil

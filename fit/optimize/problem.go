@@ -7,6 +7,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Problem is a function to minimise inside a box.
@@ -26,7 +28,7 @@ type Problem struct {
 func (p Problem) Move(x []float64, size float64, rng *rand.Rand) []float64 {
 	moved := make([]float64, len(x))
 	for i := range x {
-		moved[i] = p.reflect(i, x[i]+size*p.width(i)*rng.NormFloat64())
+		moved[i] = p.reflect(i, x[i]+float64(size*p.width(i)*repro.Normal(rng)))
 	}
 	return moved
 }
@@ -84,7 +86,7 @@ func (p Problem) origin(rng *rand.Rand) []float64 {
 	}
 	x := make([]float64, len(p.Lower))
 	for i := range x {
-		x[i] = p.Lower[i] + p.width(i)*rng.Float64()
+		x[i] = p.Lower[i] + float64(p.width(i)*rng.Float64())
 	}
 	return x
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // QuantumField is the evolution strategy of Bremer and Lehnhoff (doi:10.5220/0006037000210029).
@@ -64,7 +66,7 @@ func (q QuantumField) sample(f field, levels []float64, width float64, rng *rand
 		parent := rng.IntN(len(f.sources))
 		x := q.Move(f.sources[parent], width, rng)
 		rise := f.potential(x) - levels[parent]
-		if rise <= rng.ExpFloat64() {
+		if rise <= repro.Exponential(rng) {
 			return x
 		}
 		if gentlest == nil || rise < leastRise {
@@ -87,16 +89,16 @@ func (f field) potential(x []float64) float64 {
 	for k, source := range f.sources {
 		sum := 0.0
 		for i, c := range source {
-			sum += (x[i] - c) * (x[i] - c)
+			sum += float64((x[i] - c) * (x[i] - c))
 		}
 		f.squares[k] = sum / (2 * f.bandwidth * f.bandwidth)
 		nearest = min(nearest, f.squares[k])
 	}
 	var psi, moment float64
 	for _, square := range f.squares {
-		weight := math.Exp(nearest - square) // relative to the nearest source, or ψ underflows
+		weight := repro.Exp(nearest - square) // relative to the nearest source, or ψ underflows
 		psi += weight
-		moment += weight * square
+		moment += float64(weight * square)
 	}
 	return moment / psi
 }

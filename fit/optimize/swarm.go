@@ -36,7 +36,7 @@ func (w Swarm) Step(s *State[[]float64]) error {
 	for k, own := range s.Population {
 		position, velocity := s.Memory[2*n*k:][:n], s.Memory[2*n*k+n:][:n]
 		for i, x := range position {
-			v := inertia*velocity[i] + pull*(rng.Float64()*(own[i]-x)+rng.Float64()*(s.Best[i]-x))
+			v := float64(inertia*velocity[i]) + float64(pull*(float64(rng.Float64()*(own[i]-x))+float64(rng.Float64()*(s.Best[i]-x))))
 			position[i] = w.reflect(i, x+v)
 			velocity[i] = position[i] - x
 		}

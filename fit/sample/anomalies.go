@@ -4,8 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-	"gonum.org/v1/gonum/stat/distuv"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Drifts reports whether the measurements trend along a Monte Carlo history, as they do before it
@@ -44,21 +43,22 @@ func trendChance(history []float64, decay float64) float64 {
 	n := float64(len(history))
 	trend, residuals := make([]float64, len(history)), make([]float64, len(history))
 	for i := range trend {
-		trend[i] = math.Exp(-float64(i) / decay)
+		trend[i] = repro.Exp(-float64(i) / decay)
 	}
-	offset, slope := stat.LinearRegression(trend, history, nil, false)
+	slope := repro.Covariance(trend, history) / repro.Variance(trend)
+	offset := repro.Mean(history) - float64(slope*repro.Mean(trend))
 	for i := range residuals {
-		residuals[i] = history[i] - offset - slope*trend[i]
+		residuals[i] = history[i] - offset - float64(slope*trend[i])
 	}
 	memory := 1.0
 	if a := integrate([][]float64{residuals}, []int{len(history)}); a.evidence > 1 {
 		memory = 2 * a.Tau
 	}
-	pull := slope * math.Sqrt((n-2)*stat.Variance(trend, nil)/(memory*stat.Variance(residuals, nil)))
+	pull := slope * math.Sqrt((n-2)*repro.Variance(trend)/(memory*repro.Variance(residuals)))
 	if math.IsNaN(pull) {
 		return 1
 	}
-	return 2 * distuv.StudentsT{Sigma: 1, Nu: max(2, n/memory-2)}.Survival(math.Abs(pull))
+	return 2 * repro.Student(max(2, n/memory-2)).Survival(math.Abs(pull))
 }
 
 // Outliers lists the configurations, counting from 0, that lie far outside the scatter of the

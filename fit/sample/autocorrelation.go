@@ -3,7 +3,7 @@ package sample
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Autocorrelation describes the memory of one observable's Monte Carlo history.
@@ -34,7 +34,7 @@ func (a Autocorrelation) Remaining(bin int) float64 {
 	}
 	captured := 0.5
 	for i, rho := range a.rho {
-		captured += max(0, 1-float64(i+1)/float64(bin)) * rho
+		captured += float64(max(0, 1-float64(i+1)/float64(bin)) * rho)
 	}
 	return max(1, a.Tau/max(captured, 0.5))
 }
@@ -92,8 +92,8 @@ func integrate(histories [][]float64, replicas []int) Autocorrelation {
 		if a.Tau <= 0.5 {
 			break
 		}
-		decay := windowFactor / math.Log((2*a.Tau+1)/(2*a.Tau-1))
-		if math.Exp(-float64(lag)/decay) < decay/math.Sqrt(float64(lag)*n) {
+		decay := windowFactor / repro.Log((2*a.Tau+1)/(2*a.Tau-1))
+		if repro.Exp(-float64(lag)/decay) < decay/math.Sqrt(float64(lag)*n) {
 			break
 		}
 	}
@@ -108,7 +108,7 @@ func autocovariance(histories [][]float64, replicas []int, lag int) float64 {
 	for _, history := range histories {
 		for _, length := range replicas {
 			if length > lag {
-				sum += floats.Dot(history[:length-lag], history[lag:length])
+				sum += repro.Dot(history[:length-lag], history[lag:length])
 				pairs += float64(length - lag)
 			}
 			history = history[length:]
@@ -145,7 +145,7 @@ func windowAverages(slices [][]float64) [][]float64 {
 		}
 		average := make([]float64, len(part[0]))
 		for _, history := range part {
-			floats.AddScaled(average, 1/float64(len(part)), history)
+			repro.AddScaled(average, 1/float64(len(part)), history)
 		}
 		averages = append(averages, average)
 	}

@@ -68,7 +68,7 @@ func (c Correlator) MeanAndError() (mean, stdErr []float64) {
 	for config := range n {
 		for t, value := range c.Row(config) {
 			deviation := (value - mean[t]) / units[t]
-			stdErr[t] += deviation * deviation
+			stdErr[t] += float64(deviation * deviation)
 		}
 	}
 	for t, squares := range stdErr {

@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // GEVP solves the generalised eigenvalue problem late·v = λ·early·v of a correlator matrix at two
@@ -24,24 +26,18 @@ func GEVP(early, late *mat.SymDense) (values []float64, vectors *mat.Dense, err 
 	}
 	basis := mat.NewDense(n, rank, nil)
 	basis.Apply(func(i, j int, _ float64) float64 { return axes.At(i, j) / math.Sqrt(norms[j]) }, basis)
-	var reduced mat.Dense
-	reduced.Product(basis.T(), late, basis)
+	reduced := linalg.Product(basis.T(), late, basis)
 	values, rotation, ok := descendingEigen(mat.NewSymDense(rank, reduced.RawMatrix().Data))
 	if !ok {
 		return nil, nil, errors.New("the eigenvalues of the correlator matrix did not converge")
 	}
-	vectors = new(mat.Dense)
-	vectors.Mul(basis, rotation)
-	return values, vectors, nil
+	return values, linalg.Product(basis, rotation), nil
 }
 
 func descendingEigen(a *mat.SymDense) (values []float64, vectors *mat.Dense, ok bool) {
-	var eigen mat.EigenSym
-	if !eigen.Factorize(a, true) {
+	if values, vectors, ok = linalg.Eigen(a); !ok {
 		return nil, nil, false
 	}
-	values, vectors = eigen.Values(nil), new(mat.Dense)
-	eigen.VectorsTo(vectors)
 	slices.Reverse(values)
 	for i := range values {
 		slices.Reverse(vectors.RawRowView(i))

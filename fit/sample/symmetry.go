@@ -1,6 +1,10 @@
 package sample
 
-import "math"
+import (
+	"math"
+
+	"github.com/evofit/evofit/internal/repro"
+)
 
 // Symmetry says how a correlator mirrors itself: C(Period - t) = Sign·C(t). Sign is +1 for cosh,
 // -1 for sinh, and 0 for data with no mirror image.
@@ -64,13 +68,13 @@ func (s Symmetry) mismatch(firstT int, mean, stdErr []float64) (m mismatch) {
 		if j >= len(mean) {
 			continue
 		}
-		forward, backward := mean[i], float64(s.Sign)*mean[j]
-		noise := math.Hypot(stdErr[i], stdErr[j])
+		forward, backward := mean[i], float64(float64(s.Sign)*mean[j])
+		noise := repro.Hypot(stdErr[i], stdErr[j])
 		if noise > 0 && max(math.Abs(forward), math.Abs(backward)) > signalPull*noise {
 			even, odd := (forward+backward)/noise, (forward-backward)/noise
-			m.kept, m.broken, m.pairs = m.kept+even*even, m.broken+odd*odd, m.pairs+1
+			m.kept, m.broken, m.pairs = m.kept+float64(even*even), m.broken+float64(odd*odd), m.pairs+1
 			middle := s.Period/2 - firstT
-			m.rises = m.rises || math.Abs(backward)-risePull*stdErr[j] > max(math.Abs(mean[middle]), math.Abs(mean[middle+1]))
+			m.rises = m.rises || math.Abs(backward)-float64(risePull*stdErr[j]) > max(math.Abs(mean[middle]), math.Abs(mean[middle+1]))
 		}
 	}
 	return m
@@ -89,7 +93,7 @@ func (c Correlator) tolerates(m mismatch) bool {
 	if m.broken < negligible*m.kept || m.broken < noiseLimit*m.pairs {
 		return true
 	}
-	return m.broken < noiseLimit*m.pairs*2*SlowestMode(c).Tau
+	return m.broken < float64(noiseLimit*m.pairs)*2*SlowestMode(c).Tau
 }
 
 // Fold averages each slice up to half the period with its mirror image, where the data hold one.
@@ -120,6 +124,6 @@ func meanOfMeasured(a, b float64) float64 {
 	case math.IsNaN(b):
 		return a
 	default:
-		return (a + b) / 2
+		return (float64(a) + float64(b)) / 2
 	}
 }

@@ -5,9 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/evofit/evofit/fit/spectral/internal/design"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // faintest keeps a model from vanishing, which would forbid weight whatever the data or a moment say.
@@ -29,7 +28,7 @@ func (p *Problem) visibility() []float64 {
 		return nil
 	default:
 		// Beyond the weight that the data need, a model fades as its part in the first value does.
-		return p.omega.Map(func(omega float64) float64 { return max(math.Exp(-first*max(0, omega-p.setup.Needed)), faintest) })
+		return p.omega.Map(func(omega float64) float64 { return max(repro.Exp(-first*max(0, omega-p.setup.Needed)), faintest) })
 	}
 }
 
@@ -37,7 +36,7 @@ func (p *Problem) visibility() []float64 {
 func (p *Problem) visibilityBelowZero() []float64 {
 	var lengths []float64
 	for _, column := range design.Transpose(p.setup.Rows[:max(1, p.rank-len(p.settings.Moments))]) {
-		lengths = append(lengths, floats.Norm(column, 2))
+		lengths = append(lengths, repro.Norm(column))
 	}
 	faint := min(100, slices.Max(lengths)/100)
 	for j, length := range lengths {
@@ -67,10 +66,10 @@ func (p *Problem) blindSpots(weights []float64) (warnings []string) {
 		return warnings
 	}
 	edge, sizes := faded/points[0], moduli(weights)
-	if beyond := floats.Sum(sizes[p.omega.Index(edge):]); beyond > notable*floats.Sum(sizes) {
+	if beyond := repro.Sum(sizes[p.omega.Index(edge):]); beyond > notable*repro.Sum(sizes) {
 		warnings = append(warnings, fmt.Sprintf(
 			"τ starts at %g, so the data hardly see the %.0f%% of the weight above ω = %.2g; that tail and the total weight "+
-				"depend on the range of ω, so quote a --window below it", points[0], math.Round(100*beyond/floats.Sum(sizes)), edge))
+				"depend on the range of ω, so quote a --window below it", points[0], math.Round(100*beyond/repro.Sum(sizes)), edge))
 	}
 	return warnings
 }

@@ -6,11 +6,12 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spectral/internal/grid"
 	"github.com/evofit/evofit/fit/spectral/internal/region"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -81,7 +82,7 @@ func (p *Problem) weightLimit(r *Result, problem region.Problem, rows [][]float6
 	if weights == nil {
 		weights = rows[0][:len(p.omega)]
 	}
-	limit := 2 * floats.Norm(p.fade(moduli(weights)), 1)
+	limit := 2 * repro.SumAbs(p.fade(moduli(weights)))
 	r.Warnings = append(r.Warnings, fmt.Sprintf("the bounds need a limit on ∫|S| dω, and assume %.3g, twice what was found; give a true one with --max-weight", limit*unit))
 	return limit
 }
@@ -101,7 +102,7 @@ func (b *bounder) addAll(r *Result, weights []float64) {
 	for order := range highestMoment + 1 {
 		// Unseen weight leaves the higher moments open.
 		if order == 0 || !b.short {
-			power := b.settings.fold(func(omega float64) float64 { return math.Pow(omega, float64(order)) })
+			power := b.settings.fold(func(omega float64) float64 { return repro.Pow(omega, float64(order)) })
 			r.Moments = append(r.Moments, MomentBound{order, b.confined(power, weights)})
 		}
 	}
@@ -110,7 +111,7 @@ func (b *bounder) addAll(r *Result, weights []float64) {
 // confined bounds the sum of f times the weights over the spectra within the range.
 func (b *bounder) confined(f func(omega float64) float64, weights []float64) Bounded {
 	values := b.omega.Map(f)
-	return b.bound(b.inRange, f, floats.Dot(values, weights), floats.Dot(moduli(values), moduli(weights)))
+	return b.bound(b.inRange, f, simd.Dot(values, weights), simd.Dot(moduli(values), moduli(weights)))
 }
 
 // bound takes a value and its typical size in the units of the data.
@@ -123,14 +124,14 @@ func (b *bounder) window(from, to float64, weights []float64) Bounded {
 	value := 0.0
 	for j, weight := range weights {
 		// A weight is spread over its cell, so that the value does not jump with the grid.
-		left, right := (b.omega[max(j-1, 0)]+b.omega[j])/2, (b.omega[min(j+1, len(weights)-1)]+b.omega[j])/2
+		left, right := float64((b.omega[max(j-1, 0)]+b.omega[j])/2), float64((b.omega[min(j+1, len(weights)-1)]+b.omega[j])/2)
 		share := max(0, min(right, to)-max(left, from))
 		if b.settings.Symmetric {
 			share += max(0, min(right, -from)-max(left, -to))
 		}
 		value += weight * share / (right - left)
 	}
-	return b.bound(b.all, b.settings.fold(indicator(from, to)), value, floats.Norm(weights, 1))
+	return b.bound(b.all, b.settings.fold(indicator(from, to)), value, repro.SumAbs(weights))
 }
 
 func indicator(from, to float64) func(omega float64) float64 {
@@ -143,7 +144,7 @@ func indicator(from, to float64) func(omega float64) float64 {
 }
 
 func gaussian(centre, width float64) func(omega float64) float64 {
-	return distuv.Normal{Mu: centre, Sigma: width}.Prob
+	return func(omega float64) float64 { return repro.NormalDensity(omega, centre, width) }
 }
 
 func (b *bounder) smeared(weights []float64) *Smeared {
@@ -157,9 +158,9 @@ func (b *bounder) smeared(weights []float64) *Smeared {
 func (b *bounder) smearAt(centres []float64, width float64, weights []float64) *Smeared {
 	s := &Smeared{Width: width, Omega: centres}
 	for _, centre := range centres {
-		s.Value = append(s.Value, floats.Dot(b.omega.Map(b.settings.fold(gaussian(centre, width))), weights))
+		s.Value = append(s.Value, simd.Dot(b.omega.Map(b.settings.fold(gaussian(centre, width))), weights))
 	}
-	size := floats.Norm(s.Value, math.Inf(1))
+	size := repro.MaxAbs(s.Value)
 	for i, centre := range centres {
 		bounded := b.bound(b.all, b.settings.fold(gaussian(centre, width)), s.Value[i], size)
 		s.Low, s.High = append(s.Low, bounded.Low), append(s.High, bounded.High)
@@ -173,7 +174,7 @@ func (b *bounder) smearedGrid(width float64, weights []float64) grid.Grid {
 	shown := b.shown()
 	low, high := shown[0], shown[len(shown)-1]
 	if sizes := moduli(weights); 2*(high-low)/width > mostSmeared {
-		low, high = max(low, b.omega.Quantile(sizes, tail)-3*width), min(high, b.omega.Quantile(sizes, 1-tail)+3*width)
+		low, high = max(low, b.omega.Quantile(sizes, tail)-float64(3*width)), min(high, b.omega.Quantile(sizes, 1-tail)+float64(3*width))
 		if b.settings.Symmetric {
 			low = -high
 		}
@@ -190,7 +191,7 @@ func (b *bounder) chooseWidth(weights []float64) float64 {
 	}
 	var widths []float64
 	narrowest, broadest := max(probes[4]-probes[0], b.omega.Span()/8)/40, b.omega.Span()/4
-	for decade := int(math.Floor(math.Log10(narrowest))); math.Pow10(decade) < broadest; decade++ {
+	for decade := int(math.Floor(repro.Log10(narrowest))); math.Pow10(decade) < broadest; decade++ {
 		for _, digits := range []float64{10, 15, 20, 30, 50, 70} {
 			if width := roundUp(0.999 * digits * math.Pow10(decade-1)); width >= narrowest && width <= broadest {
 				widths = append(widths, width)
@@ -200,7 +201,7 @@ func (b *bounder) chooseWidth(weights []float64) float64 {
 	at, _ := slices.BinarySearchFunc(widths[:len(widths)-1], 0, func(width float64, _ int) int {
 		s := b.smearAt(probes, width, weights)
 		floats.Sub(s.High, s.Low)
-		if slices.Sort(s.High); s.High[len(probes)/2]/2 > usefulBounds*floats.Norm(s.Value, math.Inf(1)) {
+		if slices.Sort(s.High); s.High[len(probes)/2]/2 > usefulBounds*repro.MaxAbs(s.Value) {
 			return -1
 		}
 		return 1

@@ -104,7 +104,7 @@ func (d Data) checkMatsubara(s Settings) error {
 	for _, wn := range d.Points {
 		multiple := wn * s.Beta / math.Pi
 		off := math.Abs(math.Remainder(multiple-odd, 2))
-		if (wn == 0 && odd == 1) || (s.Beta > 0 && off > spacingSlack+betaSlack*math.Abs(multiple)) {
+		if (wn == 0 && odd == 1) || (s.Beta > 0 && off > spacingSlack+float64(betaSlack*math.Abs(multiple))) {
 			return fmt.Errorf("the frequency %g is not %s for any n; check --beta and --kernel, and that the first column is ω_n", wn, form)
 		}
 	}

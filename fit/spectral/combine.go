@@ -8,10 +8,11 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spectral/internal/grid"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Combine makes the result from the blocks of all tasks, in order.
@@ -127,8 +128,8 @@ func (p *Problem) average(c *Curve, rows, samples [][]float64) []float64 {
 	weights, share := make([]float64, len(p.omega)), 1/float64(len(rows))
 	for i, row := range rows {
 		grid.Smooth(samples[i], *p.settings.Smooth)
-		floats.AddScaled(c.Spectrum, share, samples[i])
-		floats.AddScaled(weights, share, row[:len(weights)])
+		simd.Axpy(c.Spectrum, share, samples[i])
+		simd.Axpy(weights, share, row[:len(weights)])
 		c.Generations += row[len(weights)]
 		if p.misfit(row) <= p.goal()*(1+1e-6) {
 			c.Converged++
@@ -158,11 +159,11 @@ func deviation(samples [][]float64, quantity func(spectrum []float64) float64) f
 	for i, sample := range samples {
 		values[i] = quantity(sample)
 	}
-	return math.Sqrt(max(0, stat.Variance(values, nil)))
+	return math.Sqrt(max(0, repro.Variance(values)))
 }
 
 func (p *Problem) weightBetween(from, to int, spectrum []float64, samples [][]float64) fit.Estimate {
-	weight := func(s []float64) float64 { return floats.Dot(s[from:to], p.widths[from:to]) }
+	weight := func(s []float64) float64 { return simd.Dot(s[from:to], p.widths[from:to]) }
 	return fit.Estimate{Value: weight(spectrum), Error: deviation(samples, weight)}
 }
 
@@ -171,7 +172,7 @@ func (p *Problem) judgeCurve(r *Result, c Curve) bool {
 	if p.setup.Status == fit.StatusNoSignal {
 		return true
 	}
-	allowed := p.chi2(p.setup.Floor + 4*float64(p.setup.Dof+leastSignal))
+	allowed := p.chi2(p.setup.Floor + float64(4*float64(p.setup.Dof+leastSignal)))
 	if !resampled(c.Method) {
 		allowed = max(allowed, p.chi2(p.goal()))
 		if c.Converged < c.Samples {
@@ -191,7 +192,7 @@ func (p *Problem) points(weights []float64) []Point {
 	k, at := p.settings.kernel(), p.channel.Data.Points
 	model := make([]float64, len(p.setup.Mean))
 	for j, omega := range p.omega {
-		floats.AddScaled(model, math.Copysign(1, p.setup.Unit)*weights[j], p.settings.column(p.channel.Data, omega))
+		simd.Axpy(model, math.Copysign(1, p.setup.Unit)*weights[j], p.settings.column(p.channel.Data, omega))
 	}
 	points := make([]Point, len(model))
 	for i := range points {

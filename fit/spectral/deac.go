@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -55,9 +56,9 @@ func (p *Problem) deac(rng *rand.Rand) (weights []float64, generations int) {
 // and noisy data less.
 func (p *Problem) goal() float64 {
 	if p.settings.Tolerance == 0 {
-		return p.setup.Floor + min(max(floats.Norm(p.setup.Target, 2)/50, 10), 500)
+		return p.setup.Floor + min(max(repro.Norm(p.setup.Target)/50, 10), 500)
 	}
-	chi2 := p.settings.Tolerance * float64(len(p.setup.Mean))
+	chi2 := float64(p.settings.Tolerance * float64(len(p.setup.Mean)))
 	return p.setup.Floor + (chi2-p.setup.Chi2Floor)/(p.setup.Noise*p.setup.Noise)
 }
 
@@ -93,9 +94,9 @@ func (p *Problem) geneScales() []float64 {
 		case p.settings.Genes == genesHyperbolic:
 			// The limit keeps low frequencies from underflowing at low temperature.
 			const limit = 40
-			scales[j] *= math.Exp(min(p.settings.Beta/2, limit/p.omega.Span()) * (omega - p.omega[len(p.omega)-1]))
+			scales[j] *= repro.Exp(min(p.settings.Beta/2, limit/p.omega.Span()) * (omega - p.omega[len(p.omega)-1]))
 		case p.settings.Genes == genesNormalization && p.settings.Kernel == kernelBoson:
-			scales[j] /= 1 + math.Exp(-p.settings.Beta*omega)
+			scales[j] /= 1 + repro.Exp(-p.settings.Beta*omega)
 		}
 	}
 	return scales
@@ -118,7 +119,7 @@ func (pop *population) breed() {
 			trial.crossover = u / adaptation
 		}
 		if u := pop.rng.Float64(); u < adaptation {
-			trial.weight = 2 * u / adaptation
+			trial.weight = 2 * float64(u) / adaptation
 		}
 		base, plus, minus := pop.threeOthers(i)
 		simd.Differential(trial.genes, parent.genes, base, plus, minus, trial.weight,
@@ -168,15 +169,15 @@ func (p *Problem) normalise(projection []float64) (scale, misfit float64) {
 	target := p.setup.Target[:len(projection)]
 	var along, square float64
 	for k, value := range projection {
-		along += value * target[k]
-		square += value * value
+		along += float64(value * target[k])
+		square += float64(value * value)
 	}
 	if square > 0 {
 		scale = math.Abs(along) / square
 	}
 	for k, value := range projection {
-		miss := scale*value - target[k]
-		misfit += miss * miss
+		miss := float64(scale*value) - target[k]
+		misfit += float64(miss * miss)
 	}
 	return scale, misfit
 }

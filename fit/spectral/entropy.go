@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -61,14 +62,14 @@ func (e *entropySolver) path(model []float64, ratio float64) iter.Seq[stage] {
 		for left := maxStages; left > 0; left-- {
 			e.solve(alpha)
 			excess := max(0, simd.Dot(e.residual, e.residual)-e.floor)
-			cost := excess + 2*alpha*e.divergence()
+			cost := excess + float64(2*alpha*e.divergence())
 			// The cost falls no faster than α, so this stride cannot jump over the good fits.
 			stride := min(cost/(10*float64(e.rank+e.setup.Dof)), 30)
 			if stride > ratio && left > 1 {
 				alpha /= stride
 				continue
 			}
-			if !yield(stage{alpha, e.spectrum(), excess, cost, -cost/2 - e.occam(alpha)}) || !finite(cost) {
+			if !yield(stage{alpha, e.spectrum(), excess, cost, float64(-cost/2) - e.occam(alpha)}) || !finite(cost) {
 				return
 			}
 			alpha /= ratio
@@ -95,7 +96,7 @@ func (e *entropySolver) restart(model []float64) (alpha float64) {
 	clear(e.lambda)
 	copy(e.weights, model)
 	for j, weight := range model {
-		e.exponents[j] = math.Log(weight)
+		e.exponents[j] = repro.Log(weight)
 	}
 	e.curvature(0)
 	for k := range e.rank {
@@ -110,9 +111,9 @@ func (e *entropySolver) solve(alpha float64) {
 	for steps := 0; ; steps++ {
 		simd.Cross(e.residual, 1, e.rows, e.stride, e.rank, e.weights, e.stride, 1, e.stride)
 		floats.Sub(e.residual, e.target)
-		floats.AddScaledTo(e.gradient, e.residual, alpha, e.lambda)
+		repro.AddScaledTo(e.gradient, e.residual, alpha, e.lambda)
 		excess := max(0, simd.Dot(e.residual, e.residual)-e.floor)
-		if simd.Dot(e.gradient, e.gradient) < 1e-4*(1+excess)+1e-2*max(0, excess-100) || steps == maxNewtonSteps || !e.factorise(alpha) {
+		if simd.Dot(e.gradient, e.gradient) < float64(1e-4*(1+excess))+float64(1e-2*max(0, excess-100)) || steps == maxNewtonSteps || !e.factorise(alpha) {
 			return
 		}
 		floats.ScaleTo(e.step, -1, e.gradient)
@@ -160,7 +161,7 @@ func (e *entropySolver) advance(alpha float64) bool {
 	slope, square := simd.Dot(e.gradient, e.step), simd.Dot(e.step, e.step)
 	length := 1.0
 	for range maxHalvings {
-		if e.bend(length)+alpha*length*length*square/2 <= -0.9*length*slope {
+		if e.bend(length)+float64(alpha*length*length*square/2) <= -0.9*length*slope {
 			simd.Axpy(e.lambda, length, e.step)
 			simd.Axpy(e.exponents, length, e.shift)
 			e.weights, e.trial = e.trial, e.weights
@@ -179,11 +180,11 @@ func (e *entropySolver) bend(length float64) (bend float64) {
 	simd.Exp(e.trial)
 	clear(e.trial[e.parts:])
 	for j, weight := range e.weights[:e.parts] {
-		shift := length * e.shift[j]
+		shift := float64(length * e.shift[j])
 		if math.Abs(shift) < 1e-3 {
-			bend += weight * shift * shift / 2
+			bend += float64(weight * shift * shift / 2)
 		} else {
-			bend += e.trial[j] - weight*(1+shift)
+			bend += e.trial[j] - float64(weight*(1+shift))
 		}
 	}
 	return bend
@@ -192,7 +193,7 @@ func (e *entropySolver) bend(length float64) (bend float64) {
 // divergence is minus the entropy of the weights relative to the model.
 func (e *entropySolver) divergence() float64 {
 	logTerm := simd.Dot(e.lambda, e.residual) + simd.Dot(e.lambda, e.target)
-	return max(0, logTerm-floats.Sum(e.weights)+floats.Sum(e.model))
+	return max(0, logTerm-repro.Sum(e.weights)+repro.Sum(e.model))
 }
 
 // occam is the logarithm of the factor by which the data shrink the volume of likely spectra.
@@ -201,7 +202,7 @@ func (e *entropySolver) occam(alpha float64) (occam float64) {
 		return math.MaxFloat32
 	}
 	for k := range e.rank {
-		occam += math.Log(e.hessian[k*simd.Pad(e.rank)+k] / math.Sqrt(alpha))
+		occam += repro.Log(e.hessian[k*simd.Pad(e.rank)+k] / math.Sqrt(alpha))
 	}
 	return occam
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/spectral/internal/grid"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -74,7 +75,7 @@ type extent struct {
 // scout narrows a fit on the wide grid.
 func (v *surveyor) scout(wide spikeFit) (e extent) {
 	finest, _ := v.reach()
-	zero, limit := wide.omega.Index(0), wide.scatter.Chi2+affordable*wide.scatter.Scale*wide.scatter.Scale
+	zero, limit := wide.omega.Index(0), wide.scatter.Chi2+float64(affordable*wide.scatter.Scale*wide.scatter.Scale)
 	fits := func(from, to int) bool {
 		_, chi2 := wide.design.Within(from, to).Best()
 		return chi2 <= limit
@@ -151,7 +152,7 @@ func (p *Problem) endShares(weights []float64) (lower, upper float64) {
 	for j, omega := range p.omega {
 		weight := math.Abs(weights[j])
 		if !k.matsubara && !k.twoSided {
-			weight *= math.Exp(-points[0] * (omega - first))
+			weight *= repro.Exp(-points[0] * (omega - first))
 		}
 		total += weight
 		if omega-first <= 0.02*(last-first) {
@@ -205,7 +206,7 @@ func (v *surveyor) sharpen(f spikeFit, noise float64) spikeFit {
 	for range rounds {
 		omega := f.omega.Around(moduli(f.weights))
 		finer := v.measure(omega, f.design.Refine(f.omega, omega, v.column))
-		if finer.scatter.Chi2 > f.scatter.Chi2-worthwhile*noise*noise {
+		if finer.scatter.Chi2 > f.scatter.Chi2-float64(worthwhile*noise*noise) {
 			break
 		}
 		f, noise = finer, min(noise, finer.scatter.Scale)
@@ -232,7 +233,7 @@ func (v *surveyor) ends(extent float64) (low, high float64) {
 
 // roundUp keeps two digits.
 func roundUp(x float64) float64 {
-	exponent := int(math.Floor(math.Log10(x))) - 1
+	exponent := int(math.Floor(repro.Log10(x))) - 1
 	if exponent < 0 {
 		return math.Ceil(x*math.Pow10(-exponent)) / math.Pow10(-exponent)
 	}

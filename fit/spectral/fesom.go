@@ -4,9 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -27,7 +26,7 @@ const (
 func (p *Problem) fesom(rng *rand.Rand) (weights []float64, proposals int) {
 	draw := func(factors []float64) {
 		for i := range factors {
-			factors[i] = math.Abs(1 + rng.NormFloat64())
+			factors[i] = math.Abs(1 + repro.Normal(rng))
 		}
 	}
 	factors := make([]float64, p.stride+spareFactors)
@@ -35,7 +34,7 @@ func (p *Problem) fesom(rng *rand.Rand) (weights []float64, proposals int) {
 	weights = make([]float64, p.stride)
 	copy(weights, p.defaultModel(p.settings.Model))
 	batch, projections := make([]float64, proposalBatch*p.stride), make([]float64, proposalBatch*p.rank)
-	least := leastWeight * floats.Sum(weights)
+	least := leastWeight * repro.Sum(weights)
 	for misfit, goal := p.misfit(weights), p.goal(); misfit > goal && proposals < p.settings.Generations; {
 		draw(factors[rng.IntN(len(factors)-freshFactors+1):][:freshFactors])
 		for i := range proposalBatch {

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -98,7 +99,7 @@ func fermion(times []float64, omega, beta float64) []float64 {
 		origin, omega = beta, -omega
 	}
 	values := decay(times, origin, omega)
-	floats.Scale(1/(1+math.Exp(-beta*omega)), values)
+	floats.Scale(1/(1+repro.Exp(-beta*omega)), values)
 	return values
 }
 
@@ -113,13 +114,13 @@ func boseRatio(omega, beta float64) float64 {
 	if omega == 0 {
 		return beta
 	}
-	return -math.Expm1(-beta*omega) / omega
+	return -repro.Expm1(-beta*omega) / omega
 }
 
 func fermionMatsubara(frequencies []float64, omega, _ float64) []float64 {
 	values := make([]float64, 2*len(frequencies))
 	for i, wn := range frequencies {
-		square := wn*wn + omega*omega
+		square := float64(wn*wn) + float64(omega*omega)
 		values[i], values[len(frequencies)+i] = -omega/square, -wn/square
 	}
 	return values
@@ -129,7 +130,7 @@ func bosonMatsubara(frequencies []float64, omega, _ float64) []float64 {
 	values := make([]float64, len(frequencies))
 	for i, wn := range frequencies {
 		if values[i] = 1; wn != 0 {
-			values[i] = omega * omega / (wn*wn + omega*omega)
+			values[i] = omega * omega / (float64(wn*wn) + float64(omega*omega))
 		}
 	}
 	return values
@@ -139,10 +140,10 @@ func bosonMatsubara(frequencies []float64, omega, _ float64) []float64 {
 func (s Settings) momentKernel(order int, omega float64) float64 {
 	switch {
 	case s.Kernel != kernelBoson:
-		return math.Pow(omega, float64(order))
+		return repro.Pow(omega, float64(order))
 	case order%2 == 0:
-		return math.Pow(omega, float64(order)) * (1 + math.Exp(-s.Beta*omega))
+		return repro.Pow(omega, float64(order)) * (1 + repro.Exp(-s.Beta*omega))
 	default:
-		return math.Pow(omega, float64(order+1)) * boseRatio(omega, s.Beta)
+		return repro.Pow(omega, float64(order+1)) * boseRatio(omega, s.Beta)
 	}
 }

@@ -1,14 +1,14 @@
 package spectral
 
 import (
-	"math"
 	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/interp"
 
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spectral/internal/design"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // estimateAll runs the methods of maximum entropy on the data themselves.
@@ -27,7 +27,7 @@ func (p *Problem) estimateAll() map[string]Estimate {
 func (p *Problem) resample(method string, rng *rand.Rand) []float64 {
 	target := p.project(p.setup.Estimates[method].Weights)
 	for k := range target {
-		target[k] += rng.NormFloat64()
+		target[k] += repro.Normal(rng)
 	}
 	_, floor := p.freedom.Solve(design.Transpose(p.setup.Rows), target)
 	return p.newEntropySolver(target, floor).estimate(method).Weights
@@ -76,7 +76,7 @@ func (e *entropySolver) auto() Estimate {
 		if e.short {
 			e.fade(model)
 		}
-		floats.AddScaled(model, background, flat)
+		simd.Axpy(model, background, flat)
 		guess = e.byEvidence(model)
 	}
 	return guess
@@ -94,17 +94,17 @@ func (p *Problem) defaultModel(name string) []float64 {
 	for j, omega := range p.omega {
 		model[j] = max(shape(omega), faintest) * p.widths[j]
 	}
-	total := floats.Sum(p.fade(moduli(p.setup.Spikes)))
+	total := repro.Sum(p.fade(moduli(p.setup.Spikes)))
 	if p.settings.Signed {
 		// Signed spikes are mostly noise that cancels. This is the least weight that could make the data.
 		longest := 0.0
 		for _, column := range design.Transpose(p.setup.Rows) {
-			longest = max(longest, floats.Norm(column, 2))
+			longest = max(longest, repro.Norm(column))
 		}
-		total = floats.Norm(p.setup.Target, 2) / longest
+		total = repro.Norm(p.setup.Target) / longest
 	}
 	p.fade(model)
-	floats.Scale(total/floats.Sum(model), model)
+	floats.Scale(total/repro.Sum(model), model)
 	return model
 }
 
@@ -123,7 +123,7 @@ func (p *Problem) gaussian() func(omega float64) float64 {
 	width := min(mean-p.omega[0], p.omega[len(p.omega)-1]-mean) / 3
 	// Unlike theirs, it does not collapse when the mean lies at an end.
 	width = max(width, spread/2, slices.Min(p.widths))
-	return func(omega float64) float64 { return math.Exp(-(omega - mean) * (omega - mean) / (2 * width * width)) }
+	return func(omega float64) float64 { return repro.Exp(-(omega - mean) * (omega - mean) / (2 * width * width)) }
 }
 
 // tabulated interpolates a table, scaled to a peak of 1. Beyond its ends it keeps their values.
@@ -133,7 +133,12 @@ func tabulated(table [][2]float64) func(omega float64) float64 {
 		omega, values = append(omega, row[0]), append(values, row[1])
 	}
 	peak := slices.Max(values)
-	var line interp.PiecewiseLinear
-	_ = line.Fit(omega, values) // it has no error to return
-	return func(w float64) float64 { return line.Predict(w) / peak }
+	return func(w float64) float64 {
+		next, _ := slices.BinarySearch(omega, w)
+		if next == 0 || next == len(omega) {
+			return values[max(next-1, 0)] / peak
+		}
+		share := (w - omega[next-1]) / (omega[next] - omega[next-1])
+		return (float64((1-share)*values[next-1]) + float64(share*values[next])) / peak
+	}
 }

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -48,7 +50,7 @@ func (p *Problem) peaks(c Curve, samples [][]float64, bounds *bounder) []Peak {
 			peak.Weight = bounds.widen(p.weightBetween(from, to, signed, samples), hills[i].from, hills[i].to)
 		}
 		peak.Width = peak.High - peak.Low
-		peak.Error = math.Hypot(peak.StatError, shapeError*peak.Width)
+		peak.Error = repro.Hypot(peak.StatError, shapeError*peak.Width)
 		peaks[i] = peak
 	}
 	switch {
@@ -156,7 +158,7 @@ func (p *Problem) summits(c Curve) []summit {
 	}
 	var heavy []summit
 	for i, s := range summits {
-		if from, to := basin(c.Spectrum, summits, i); p.weightBetween(from, to, c.Spectrum, nil).Value >= leastPeakWeight*floats.Dot(c.Spectrum, p.widths) {
+		if from, to := basin(c.Spectrum, summits, i); p.weightBetween(from, to, c.Spectrum, nil).Value >= leastPeakWeight*simd.Dot(c.Spectrum, p.widths) {
 			heavy = append(heavy, s)
 		}
 	}

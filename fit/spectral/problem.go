@@ -13,6 +13,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spectral/internal/design"
 	"github.com/evofit/evofit/fit/spectral/internal/grid"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Problem is a channel ready for work. It is immutable, and safe to share between goroutines.
@@ -81,14 +82,14 @@ func newProblem(ch Channel, setup Setup) (*Problem, error) {
 	if setup.Status == fit.StatusNoSignal {
 		return p, nil
 	}
-	if p.rank == 0 || len(setup.Target) != p.rank || len(setup.Spikes) != size || floats.Norm(setup.Spikes, 1) == 0 ||
-		!finite(floats.Dot(setup.Target, setup.Target), floats.Sum(setup.Spikes), setup.Chi2Floor) || setup.Noise <= 0 ||
+	if p.rank == 0 || len(setup.Target) != p.rank || len(setup.Spikes) != size || repro.SumAbs(setup.Spikes) == 0 ||
+		!finite(simd.Dot(setup.Target, setup.Target), repro.Sum(setup.Spikes), setup.Chi2Floor) || setup.Noise <= 0 ||
 		(len(setup.Offset) != 0 && len(setup.Offset) != values) || setup.Ceiling < 0 || !setup.Fine.sound() {
 		return nil, errDamagedSetup
 	}
 	p.rows = make([]float64, p.rank*p.stride)
 	for k, row := range setup.Rows {
-		if len(row) != size || !finite(floats.Dot(row, row)) {
+		if len(row) != size || !finite(simd.Dot(row, row)) {
 			return nil, errDamagedSetup
 		}
 		copy(p.rows[k*p.stride:], row)
@@ -104,7 +105,7 @@ func newProblem(ch Channel, setup Setup) (*Problem, error) {
 // sound accepts a missing setup, for which the bounds fall back on the spectrum's own grid.
 func (f *FineSetup) sound() bool {
 	return f == nil || len(f.Omega) >= minPoints && finite(f.Omega...) && slices.IsSorted(f.Omega) &&
-		len(f.Rows) > 0 && len(f.Rows) == len(f.Target) && finite(floats.Dot(f.Target, f.Target), f.Optimism) &&
+		len(f.Rows) > 0 && len(f.Rows) == len(f.Target) && finite(simd.Dot(f.Target, f.Target), f.Optimism) &&
 		!slices.ContainsFunc(f.Rows, func(row []float64) bool { return len(row) != len(f.Omega) || !finite(row...) })
 }
 
@@ -194,11 +195,11 @@ func (p *Problem) project(weights []float64) []float64 {
 
 // misfit is the compressed χ² of the weights, in units of the noise.
 func (p *Problem) misfit(weights []float64) float64 {
-	distance := floats.Distance(p.project(weights), p.setup.Target, 2)
+	distance := repro.Distance(p.project(weights), p.setup.Target)
 	return distance * distance
 }
 
 // chi2 converts a misfit to the χ² of all the data, with their errors as given.
 func (p *Problem) chi2(misfit float64) float64 {
-	return p.setup.Chi2Floor + max(0, misfit-p.setup.Floor)*p.setup.Noise*p.setup.Noise
+	return p.setup.Chi2Floor + float64(max(0, misfit-p.setup.Floor)*p.setup.Noise*p.setup.Noise)
 }

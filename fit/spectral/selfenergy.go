@@ -7,7 +7,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spectral/internal/grid"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // plainConstant is the fall in χ² for which a constant that nobody asked for is fitted.
@@ -18,7 +20,7 @@ func (v *surveyor) prepareConstant() {
 	o := v.observation
 	constant := make([]float64, len(o.Mean))
 	floats.AddConst(1, constant[:len(v.data.Points)])
-	length := floats.Norm(o.Whiten(constant), 2)
+	length := repro.Norm(o.Whiten(constant))
 	floats.Scale(1/length, constant)
 	// Whitening divides by the errors and applies a symmetric matrix, so this is its transpose.
 	offset := o.Whiten(floats.MulTo(make([]float64, len(constant)), constant, o.Errors))
@@ -41,7 +43,7 @@ func (v *surveyor) weighConstant() {
 	from, to := v.wide.omega.Index(-reach), v.wide.omega.Index(reach)
 	_, least := with.wide.design.Within(from, to).Best()
 	_, without := v.wide.design.Within(from, to).Best()
-	if s := with.wide.scatter; without > least+plainConstant*s.Scale*s.Scale {
+	if s := with.wide.scatter; without > least+float64(plainConstant*s.Scale*s.Scale) {
 		*v = with
 	}
 }
@@ -56,16 +58,16 @@ func (p *Problem) addConstant(r *Result, weights []float64, bounds *bounder) {
 	}
 	constant := fit.Estimate{Error: p.setup.OffsetError}
 	for i, point := range r.Points {
-		constant.Value += p.setup.Offset[i] * (point.Value - point.Fit)
+		constant.Value += float64(p.setup.Offset[i] * (point.Value - point.Fit))
 	}
 	for i := range p.channel.Data.Points {
 		r.Points[i].Fit += constant.Value
 	}
 	if bounds != nil {
 		taken := bounds.confined(func(omega float64) float64 {
-			return floats.Dot(p.setup.Offset, p.settings.column(p.channel.Data, omega))
+			return simd.Dot(p.setup.Offset, p.settings.column(p.channel.Data, omega))
 		}, weights)
-		constant.Error = math.Hypot(constant.Error, taken.reach()/2)
+		constant.Error = repro.Hypot(constant.Error, taken.reach()/2)
 	}
 	if r.Constant = &constant; !p.settings.SelfEnergy {
 		r.Warnings = append(r.Warnings, fmt.Sprintf(
@@ -85,6 +87,6 @@ func (p *Problem) addRealPart(r *Result) {
 	floats.Scale(math.Copysign(1, p.setup.Unit), r.Real)
 	floats.AddConst(r.Constant.Value, r.Real)
 	for j, spread := range r.RealError {
-		r.RealError[j] = math.Hypot(spread, r.Constant.Error)
+		r.RealError[j] = repro.Hypot(spread, r.Constant.Error)
 	}
 }

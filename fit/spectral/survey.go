@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spectral/internal/design"
 	"github.com/evofit/evofit/fit/spectral/internal/grid"
 )
@@ -114,7 +115,7 @@ func (v *surveyor) judge(f spikeFit) {
 	s, o := f.scatter, v.observation
 	v.setup.Status, v.setup.Chi2Floor, v.setup.Dof, v.setup.Noise = fit.StatusOK, s.Chi2, s.Dof, s.Scale
 	reduced := s.Chi2 / float64(s.Dof)
-	explained := floats.Dot(v.whitened, v.whitened) - s.Chi2
+	explained := simd.Dot(v.whitened, v.whitened) - s.Chi2
 	switch {
 	case explained <= leastSignal*min(s.Scale*s.Scale, max(1, reduced)) && (!s.Misfit || explained <= 0):
 		v.setup.Status = fit.StatusNoSignal
@@ -179,7 +180,7 @@ func (v *surveyor) compress(f spikeFit) error {
 	}
 	ofData := len(s.Rows) - len(v.settings.Moments)
 	_, free := v.freedom.Solve(design.Transpose(s.Rows[:ofData]), s.Target[:ofData])
-	s.Chi2Floor += (s.Floor - free) * s.Noise * s.Noise
+	s.Chi2Floor += float64((s.Floor - free) * s.Noise * s.Noise)
 	if s.Floor-free > leastSignal {
 		s.Status = fit.StatusPoorFit
 		v.warn("the moments contradict the data or the range of ω: they raise χ² by %.3g", s.Floor-free)
@@ -221,7 +222,7 @@ func (v *surveyor) fine(p *Problem) (*FineSetup, error) {
 	if s.OmegaMin == nil && v.twoSided() && -highest < low {
 		omega = omega.With(grid.Refined(-highest, low, finest, outerPoints)...)
 	}
-	gap := edgeGap * p.omega.Span()
+	gap := float64(edgeGap * p.omega.Span())
 	for _, edge := range s.windowEdges() {
 		if edge-gap > omega[0] && edge+gap < omega[len(omega)-1] {
 			omega = omega.With(edge-gap, edge+gap)

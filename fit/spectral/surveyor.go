@@ -7,9 +7,11 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spectral/internal/design"
 	"github.com/evofit/evofit/fit/spectral/internal/grid"
 	"github.com/evofit/evofit/fit/spectral/internal/noise"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // surveyor fits a channel with spikes, on any grid. Making one settles what those fits rest on: the
@@ -111,7 +113,7 @@ func (v *surveyor) describeData() {
 // ceiling is a total weight well above that of any likely spectrum, in the units of the weights.
 func (v *surveyor) ceiling() float64 {
 	finest, _ := v.reach()
-	least := 1 / floats.Norm(v.settings.column(v.data, finest), math.Inf(1))
+	least := 1 / repro.MaxAbs(v.settings.column(v.data, finest))
 	// A normalised Green's function has a weight of 1, however small its values are.
 	return min(max(1/v.observation.Unit, 10*least), 1e3*least)
 }
@@ -135,7 +137,7 @@ func (v *surveyor) rewhiten() {
 func (v *surveyor) whiten(values []float64) []float64 {
 	v.observation.Whiten(values)
 	if v.constant != nil {
-		floats.AddScaled(values, -floats.Dot(v.constant, values), v.constant)
+		simd.Axpy(values, -simd.Dot(v.constant, values), v.constant)
 	}
 	return values
 }
@@ -222,19 +224,19 @@ func (v *surveyor) residuals() noise.Residuals {
 	r := noise.Residuals{Whitened: f.residual, Leverage: f.design.Leverage(f.weights, len(o.Mean))}
 	finest, _ := v.reach()
 	misses := floats.MulTo(make([]float64, len(o.Mean)), f.residual, o.Errors)
-	model := floats.AddScaledTo(make([]float64, len(o.Mean)), o.Mean, -math.Copysign(1, v.setup.Unit), misses)
+	model := repro.AddScaledTo(make([]float64, len(o.Mean)), o.Mean, -math.Copysign(1, v.setup.Unit), misses)
 	for i := range o.Mean {
 		const neighbours = 5
 		at, place := i%len(points), points[i%len(points)]
 		if v.kernel.matsubara {
-			place = math.Log(math.Abs(place) + finest)
+			place = repro.Log(math.Abs(place) + finest)
 		}
 		if v.constant != nil {
-			r.Leverage[i] += v.constant[i] * v.constant[i]
+			r.Leverage[i] += float64(v.constant[i] * v.constant[i])
 		}
 		// Data that have sunk into the noise are as large as that. A value's own noise must not count.
 		near := slices.Concat(misses[i-min(at, neighbours):i], misses[i+1:i+min(len(points)-at, neighbours+1)])
-		size := floats.Norm([]float64{model[at], model[len(model)-len(points)+at], floats.Norm(near, 2)}, 2)
+		size := repro.Norm([]float64{model[at], model[len(model)-len(points)+at], repro.Norm(near)})
 		r.Place, r.Size, r.Part = append(r.Place, place), append(r.Size, size), append(r.Part, float64(i/len(points)))
 	}
 	return r
@@ -246,7 +248,7 @@ func (v *surveyor) weighRise() {
 		return
 	}
 	s := v.wide.scatter
-	if _, without := v.wide.design.Within(v.wide.omega.Index(0), len(v.wide.omega)).Best(); !s.Misfit && without > s.Chi2+leastSignal*s.Scale*s.Scale {
+	if _, without := v.wide.design.Within(v.wide.omega.Index(0), len(v.wide.omega)).Best(); !s.Misfit && without > s.Chi2+float64(leastSignal*s.Scale*s.Scale) {
 		v.warn("the data need weight at ω < 0, so the range was extended there; if they are periodic in time, use --kernel boson")
 		return
 	}

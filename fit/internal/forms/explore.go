@@ -8,6 +8,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/score"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // These bound the work, and are set by judgement.
@@ -79,7 +80,7 @@ func (s *gatherer) fromLaterStarts(best Form) []Form {
 	}
 	least, total := slices.MinFunc(all, func(a, b Form) int { return score.Compare(a.Organism, b.Organism) }).Score, 0.0
 	for k := range all {
-		all[k].Weight = math.Exp((least - all[k].Score) / 2)
+		all[k].Weight = repro.Exp((least - all[k].Score) / 2)
 		total += all[k].Weight
 	}
 	for k := range all {

@@ -4,10 +4,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // withIslandPriors adds the islands' priors on the levels that have none.
@@ -34,11 +35,12 @@ func islandPriors(best *Form, islands []Form) []spec.Prior {
 				energies = append(energies, island.States[match].Energy)
 			}
 		}
-		// With weights gonum sums in Go. Its assembly's rounding depends on a short slice's address.
-		mean, spread := stat.PopMeanStdDev(energies, slices.Repeat([]float64{1}, len(energies)))
+		mean := repro.Mean(energies)
+		floats.AddConst(-mean, energies)
+		spread := repro.Norm(energies) / math.Sqrt(float64(len(energies)))
 		priors = append(priors, spec.Prior{
 			Level: lsq.Level(best.States, m), Oscillating: state.Oscillating, Spectrum: state.Spectrum,
-			Mean: mean, Width: math.Hypot(spread, min(leastWidth*best.Errors[m], state.Energy/2)),
+			Mean: mean, Width: repro.Hypot(spread, min(leastWidth*best.Errors[m], state.Energy/2)),
 		})
 	}
 	return priors

@@ -6,6 +6,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Match names, for each state of the best form, the state of another form that plays its part.
@@ -35,9 +36,9 @@ func Match(p *lsq.Problem, best, other *Form) []int {
 				above = min(above, neighbour.Energy)
 			}
 		}
-		lowest, highest := 0.0, min(state.Energy+(1-split)*(above-state.Energy), farthest*state.Energy+3*best.Errors[m])
+		lowest, highest := 0.0, min(state.Energy+float64((1-split)*(above-state.Energy)), float64(farthest*state.Energy)+float64(3*best.Errors[m]))
 		if below > 0 {
-			lowest = below + split*(state.Energy-below)
+			lowest = below + float64(split*(state.Energy-below))
 		}
 		for k, candidate := range other.States {
 			if !candidate.SameTower(state) || slices.Contains(matches, k) || candidate.Energy < lowest || candidate.Energy > highest {
@@ -73,5 +74,5 @@ func Showcase(p *lsq.Problem, f *Form, state int) int {
 // valueAtOrigin carries a state's amplitude in one series back to the origin of another start.
 func valueAtOrigin(p *lsq.Problem, f *Form, i, state, start int) float64 {
 	elapsed := p.Model.Origin(i, f.Start) - p.Model.Origin(i, start)
-	return p.Model.Amplitude(&f.Genotype, i, state) * math.Exp(f.States[state].Energy*float64(elapsed))
+	return p.Model.Amplitude(&f.Genotype, i, state) * repro.Exp(f.States[state].Energy*float64(elapsed))
 }

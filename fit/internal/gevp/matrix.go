@@ -16,6 +16,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/stream"
 )
 
@@ -84,7 +85,7 @@ func resampleWeights(configs, bin int) [][]float64 {
 	for range draws {
 		weights, mean := make([]float64, configs), 0.0
 		for block := range slices.Chunk(weights, bin) {
-			weight := rng.NormFloat64()
+			weight := repro.Normal(rng)
 			for k := range block {
 				block[k], mean = weight, mean+weight/float64(configs)
 			}
@@ -112,7 +113,7 @@ func lastSignal(c sample.Correlator) (last int) {
 // rms is the root mean square of some values, even of those whose squares would overflow or vanish.
 func rms(count int, value func(k int) float64) (root float64) {
 	for k := range count {
-		root = math.Hypot(root, value(k))
+		root = repro.Hypot(root, value(k))
 	}
 	return root / math.Sqrt(float64(count))
 }

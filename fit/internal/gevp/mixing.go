@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // This file asks what other vectors would have given: those of a resample, or those of later times.
@@ -29,7 +31,7 @@ func (s *solution) vary(row, lag int) variation {
 	v, turned := variation{}, mat.NewDense(size, len(s.levels), nil)
 	norms := make([]float64, len(s.values))
 	for m, value := range s.values {
-		norms[m] = s.sign * math.Pow(math.Abs(value), float64(lag)/float64(s.td-s.t0))
+		norms[m] = s.sign * repro.Pow(math.Abs(value), float64(lag)/float64(s.td-s.t0))
 	}
 	for k, n := range s.levels {
 		own, value, turns := n*s.copies, s.values[n], make([]complex128, len(s.values))
@@ -40,11 +42,11 @@ func (s *solution) vary(row, lag int) variation {
 			var admixture [2]float64
 			for c := range s.copies {
 				j := m*s.copies + c
-				admixture[c] = (late.At(j, own) - value*early.At(j, own)) / (norms[m] * (value - other))
+				admixture[c] = (late.At(j, own) - float64(value*early.At(j, own))) / (norms[m] * (value - other))
 			}
 			// The angle compares the two states' amplitudes at td, near which a fit takes its energy.
 			ratio := math.Sqrt(other / value)
-			secant := math.Sqrt(1 + 4*ratio*ratio*(admixture[0]*admixture[0]+admixture[1]*admixture[1]))
+			secant := math.Sqrt(1 + float64(4*ratio*ratio*(float64(admixture[0]*admixture[0])+float64(admixture[1]*admixture[1]))))
 			damping := math.Sqrt(2 / (secant * (1 + secant))) // sin θ over x, where tan 2θ = 2x
 			turns[m] = complex(admixture[0]*ratio*damping, admixture[1]*ratio*damping)
 			for c := range s.copies {
@@ -62,7 +64,7 @@ func (s *solution) vary(row, lag int) variation {
 // takes a heavier one for an excited state, if the gap is above about 1/√duration as its prior expects.
 func (s *solution) leverage(level, direction int) float64 {
 	gap := s.energies[direction] - s.energies[s.levels[level]]
-	return gap * math.Exp(-max(gap, 0)*gap*float64(s.duration)/2)
+	return gap * repro.Exp(-max(gap, 0)*gap*float64(s.duration)/2)
 }
 
 const (
@@ -97,7 +99,7 @@ func (s *solution) doubt(resamples int) doubt {
 		for m := range s.values {
 			leverage := s.leverage(level, m)
 			for k, v := range d.resampled {
-				shifts[k] += leverage * square(v.turns[level][m])
+				shifts[k] += float64(leverage * square(v.turns[level][m]))
 			}
 		}
 		d.shifts = append(d.shifts, shifts)
@@ -124,16 +126,16 @@ func (d *doubt) measureDrift(s *solution, lag int) {
 			for k, v := range moved {
 				variance += square(v.turns[level][m]-d.resampled[k].turns[level][m]-turn) / quickDraws
 			}
-			bias := s.leverage(level, m) * min(wholeDrift*wholeDrift*max(square(turn)-excusedNoise*variance, 0), 0.5)
+			bias := s.leverage(level, m) * min(wholeDrift*wholeDrift*max(square(turn)-float64(excusedNoise*variance), 0), 0.5)
 			up, down = up+max(bias, 0), down+max(-bias, 0)
 		}
 		d.drifts[level] = max(up, down)
 	}
 }
 
-func square(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+func square(z complex128) float64 { return float64(real(z)*real(z)) + float64(imag(z)*imag(z)) }
 
 // mixing is the whole error that the vectors give a level.
 func (d *doubt) mixing(level int) float64 {
-	return math.Hypot(d.drifts[level], rms(len(d.resampled), func(k int) float64 { return d.shifts[level][k] }))
+	return repro.Hypot(d.drifts[level], rms(len(d.resampled), func(k int) float64 { return d.shifts[level][k] }))
 }

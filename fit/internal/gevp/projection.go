@@ -2,7 +2,6 @@ package gevp
 
 import (
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/stream"
 )
 
@@ -113,25 +113,26 @@ func (s *solution) describeLevels() (levels []Level) {
 	for k, n := range s.levels {
 		level := Level{Value: s.values[n], Headroom: clearedShare * (s.energies[s.levels[len(s.levels)-1]] - s.energies[n]), Vector: mat.Col(nil, n*s.copies, s.vectors.columns)}
 		for row := range draws {
-			level.Shifts = append(level.Shifts, d.shifts[k][row]+d.drifts[k]*rng.NormFloat64())
+			level.Shifts = append(level.Shifts, d.shifts[k][row]+float64(d.drifts[k]*repro.Normal(rng)))
 		}
 		var anchor complex128 // The largest overlap, in units of its operator's size, counts as positive.
 		largest, c := 0.0, s.at(s.t0, 0)
 		for i := range s.operators {
 			z := s.overlap(&centre, i, k)
-			if size := cmplx.Abs(z) / math.Sqrt(math.Abs(c.At(i, i))); size > largest {
-				anchor, largest = z/complex(cmplx.Abs(z), 0), size
+			if size := modulus(z) / math.Sqrt(math.Abs(c.At(i, i))); size > largest {
+				anchor, largest = z, size
 			}
 		}
 		for i := range s.operators {
 			z := s.overlap(&centre, i, k)
-			o := Overlap{Value: real(z / anchor)}
+			along, across := float64(real(z)*real(anchor))+float64(imag(z)*imag(anchor)), float64(imag(z)*real(anchor))-float64(real(z)*imag(anchor))
+			o := Overlap{Value: along / modulus(anchor)}
 			if s.copies > 1 {
-				o.Value, o.Phase = cmplx.Polar(z / anchor)
+				o.Value, o.Phase = modulus(z), repro.Atan2(across, along)
 			}
-			o.Error = rms(draws, func(row int) float64 { return cmplx.Abs(s.overlap(&d.resampled[row], i, k) - z) })
+			o.Error = rms(draws, func(row int) float64 { return modulus(s.overlap(&d.resampled[row], i, k) - z) })
 			if d.drifted != nil {
-				o.Error = math.Hypot(o.Error, wholeDrift*cmplx.Abs(s.overlap(d.drifted, i, k)-z))
+				o.Error = repro.Hypot(o.Error, wholeDrift*modulus(s.overlap(d.drifted, i, k)-z))
 			}
 			level.Overlaps = append(level.Overlaps, o)
 		}
@@ -198,3 +199,5 @@ func (l *Level) weightOf(e *series.Element, operators int) float64 {
 	}
 	return weight
 }
+
+func modulus(z complex128) float64 { return repro.Hypot(real(z), imag(z)) }

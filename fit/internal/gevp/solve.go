@@ -8,6 +8,8 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // quickDraws are enough to tell a signal from noise, and to compare pairs of times.
@@ -73,25 +75,23 @@ func beyondChance(values []float64) float64 {
 			negative++
 		}
 	}
-	return clearPull + math.Sqrt(4*negative+1)
+	return clearPull + math.Sqrt(float64(4*negative)+1)
 }
 
 // diagonalize returns the descending eigenvalues of the matrix within some columns, one for each
 // direction, and the combinations of the columns that belong to them. They are nil if it fails.
 func (b *basis) diagonalize(t int, columns *mat.Dense) (values []float64, vectors *mat.Dense) {
 	rotated, _ := b.between(t, 0, frameOf(columns))
-	rotated.Scale(-b.sign, rotated) // gonum's eigenvalues ascend.
+	rotated.Scale(-b.sign, rotated) // Eigenvalues ascend.
 	raw := rotated.RawMatrix()
-	var eigen mat.EigenSym
-	if !simd.AllFinite(raw.Data) || !eigen.Factorize(mat.NewSymDense(raw.Rows, raw.Data), true) {
+	ascending, rotation, ok := linalg.Eigen(mat.NewSymDense(raw.Rows, raw.Data))
+	if !ok {
 		return nil, nil
 	}
-	for same := range slices.Chunk(eigen.Values(nil), b.copies) {
+	for same := range slices.Chunk(ascending, b.copies) {
 		values = append(values, -same[0])
 	}
-	var rotation mat.Dense
-	eigen.VectorsTo(&rotation)
-	return values, b.times(columns, &rotation)
+	return values, b.times(columns, rotation)
 }
 
 // noiseAlong returns the error of each direction's value at time t.
@@ -100,7 +100,7 @@ func (b *basis) noiseAlong(t int, vectors frame, values []float64) []float64 {
 	for row := 1; row <= quickDraws; row++ {
 		rotated, _ := b.between(t, row, vectors)
 		for k, value := range values {
-			noise[k] = math.Hypot(noise[k], (b.sign*rotated.At(k*b.copies, k*b.copies)-value)/math.Sqrt(quickDraws))
+			noise[k] = repro.Hypot(noise[k], (float64(b.sign*rotated.At(k*b.copies, k*b.copies))-value)/math.Sqrt(quickDraws))
 		}
 	}
 	return noise

@@ -7,6 +7,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Early times leave heavier states in the vectors, and late ones noise. This file weighs the two.
@@ -142,9 +143,9 @@ func best(trials []trial) trial {
 		cost := 0.0
 		for k, floor := range floors {
 			if k < len(t.mixing) {
-				cost += math.Log(math.Hypot(fitOverFloor*floor, t.mixing[k]))
+				cost += repro.Log(repro.Hypot(fitOverFloor*floor, t.mixing[k]))
 			} else {
-				cost += math.Log(energies[k]) + math.Log(3)*float64(len(floors))
+				cost += repro.Log(energies[k]) + float64(repro.Log(3)*float64(len(floors)))
 			}
 		}
 		if cost < least {

@@ -81,7 +81,7 @@ func (s *Climber) vacancies(states []genome.State) []genome.State {
 			below = states[0].Energy
 		}
 		for _, place := range above {
-			add(place.factor*below + place.offset)
+			add(float64(place.factor*below) + place.offset)
 		}
 	}
 	return places

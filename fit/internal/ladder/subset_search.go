@@ -90,7 +90,7 @@ func (b *subsetSearch) independent(t lsq.SweepTable, j int) bool {
 
 // extend tries every way of adding heavier terms to a subset.
 func (b *subsetSearch) extend(subset uint, depth int) {
-	for j := bits.Len(subset); j < len(b.columns) && b.floor+b.scorer.LeastTermPrice()*float64(depth+1) < b.cost; j++ {
+	for j := bits.Len(subset); j < len(b.columns) && b.floor+float64(b.scorer.LeastTermPrice()*float64(depth+1)) < b.cost; j++ {
 		if b.independent(b.table(depth), j) {
 			next := b.branch(depth)
 			next.Sweep(j)

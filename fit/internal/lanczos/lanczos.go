@@ -8,10 +8,9 @@
 package lanczos
 
 import (
-	"math"
-
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/spread"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Input is a correlator, with what its fit has learned of its form and noise.
@@ -72,7 +71,7 @@ func Run(in Input) Scan {
 		}
 	}
 	scan := Scan{FirstT: slices.first, Stride: slices.stride}
-	energy := func(root float64) float64 { return -math.Log(root) / float64(slices.stride) }
+	energy := func(root float64) float64 { return -repro.Log(root) / float64(slices.stride) }
 	for k, m := range steps {
 		if len(roots[k]) >= leastFound {
 			e := (&spread.Column{Samples: roots[k]}).Estimate()

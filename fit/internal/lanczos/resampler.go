@@ -6,6 +6,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/stream"
 )
 
@@ -50,7 +51,7 @@ func (r *resampler) next() []float64 {
 func (r *resampler) drawCounts() {
 	if r.Gaussian {
 		for bin := range r.counts {
-			r.counts[bin] = r.rng.NormFloat64()
+			r.counts[bin] = repro.Normal(r.rng)
 		}
 		return
 	}

@@ -1,6 +1,6 @@
 package lanczos
 
-import "math"
+import "github.com/evofit/evofit/internal/repro"
 
 // sequence lays out evenly spaced slices of a series as the moments of the transfer matrix.
 type sequence struct {
@@ -82,7 +82,7 @@ func backgroundFilter(energy *float64, stride int) []float64 {
 	case *energy == 0:
 		return []float64{1, -1}
 	}
-	return []float64{1, -2 * math.Cosh(*energy*float64(stride)), 1}
+	return []float64{1, -2 * repro.Cosh(*energy*float64(stride)), 1}
 }
 
 func (s *sequence) steps() int { return len(s.buffer) / 2 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // closeEnough is the gain, as a share of what the noise alone adds, that is not worth more steps.
@@ -28,13 +29,13 @@ type Maximiser struct {
 
 // NewMaximiser takes the arguments of Solve. y must not be zero.
 func NewMaximiser(columns [][]float64, y []float64, excess float64) *Maximiser {
-	size, stride := floats.Norm(y, 2), simd.Pad(len(columns))
+	size, stride := repro.Norm(y), simd.Pad(len(columns))
 	m := &Maximiser{
 		solver: newSolver(columns, y, size), size: size, stride: stride,
 		rows: make([]float64, len(y)*stride), gains: make([]float64, stride), prices: make([]float64, stride),
 	}
 	m.minimise(0)
-	m.limit = floats.Dot(m.residual, m.residual) + excess/size/size
+	m.limit = simd.Dot(m.residual, m.residual) + excess/size/size
 	for j, column := range m.columns {
 		for k, value := range column {
 			m.rows[k*stride+j] = value
@@ -60,7 +61,7 @@ func (m *Maximiser) Max(f []float64, tolerance float64) float64 {
 		noiseGain := m.climb()
 		value := 0.0
 		for k, j := range m.used {
-			value += m.gains[j] * m.weights[k]
+			value += float64(m.gains[j] * m.weights[k])
 		}
 		if value > best {
 			best, barred = value, barred[:0]
@@ -70,7 +71,7 @@ func (m *Maximiser) Max(f []float64, tolerance float64) float64 {
 		}
 		j := floats.MaxIdx(m.prices)
 		// No x gains more than its total weight at the highest price.
-		if m.prices[j]*max(1, floats.Sum(m.weights)) <= max(tolerance, closeEnough*noiseGain) || len(barred) > len(m.y) {
+		if m.prices[j]*max(1, repro.Sum(m.weights)) <= max(tolerance, closeEnough*noiseGain) || len(barred) > len(m.y) {
 			break
 		}
 		if barred = append(barred, j); !m.enter(j) {
@@ -92,19 +93,19 @@ func (m *Maximiser) climb() (noiseGain float64) {
 		m.factors.forwardSubstitute(uphill)
 		copy(m.residual, m.y)
 		m.factors.project(m.residual, along)
-		radius := math.Sqrt(max(m.limit-floats.Dot(m.residual, m.residual), 1e-12*m.limit))
-		steepness := floats.Norm(uphill, 2)
+		radius := math.Sqrt(max(m.limit-simd.Dot(m.residual, m.residual), 1e-12*m.limit))
+		steepness := repro.Norm(uphill)
 		copy(m.prices, m.gains)
 		if !usable(steepness) {
 			return 0
 		}
 		floats.Scale(1/steepness, uphill)
-		floats.AddScaled(along, radius, uphill)
+		simd.Axpy(along, radius, uphill)
 		if m.optimum = m.factors.backSubstitute(along); m.approach() {
 			continue
 		}
 		for k, q := range m.factors.q {
-			floats.AddScaled(m.residual, -radius*uphill[k], q)
+			simd.Axpy(m.residual, -radius*uphill[k], q)
 		}
 		floats.Scale(steepness/radius, m.residual)
 		simd.Combine(m.prices, m.rows, m.stride, m.residual)
@@ -128,7 +129,7 @@ func (m *Maximiser) enter(j int) bool {
 			return false
 		}
 		for k, share := range shares {
-			m.weights[k] = max(0, m.weights[k]-step*share)
+			m.weights[k] = max(0, m.weights[k]-float64(step*share))
 		}
 		weight += step
 		m.drop(blocking)

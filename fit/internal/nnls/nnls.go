@@ -10,6 +10,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -24,7 +27,7 @@ const (
 // x = 0. The arguments are not changed.
 func Solve(columns [][]float64, y []float64) (x []float64, chi2 float64) {
 	x = make([]float64, len(columns))
-	size := floats.Norm(y, 2)
+	size := repro.Norm(y)
 	if !usable(size) {
 		return x, size * size
 	}
@@ -33,19 +36,19 @@ func Solve(columns [][]float64, y []float64) (x []float64, chi2 float64) {
 	for k, j := range s.used {
 		x[j] = s.weights[k] * size / s.norms[j]
 	}
-	misfit := floats.Norm(s.residual, 2) * size
+	misfit := repro.Norm(s.residual) * size
 	return x, misfit * misfit
 }
 
 // Reaches reports whether Solve's chi2 would lie below limit, and is quicker if it does.
 func Reaches(columns [][]float64, y []float64, limit float64) bool {
-	size := floats.Norm(y, 2)
+	size := repro.Norm(y)
 	if !usable(size) {
 		return size*size < limit
 	}
 	s, enough := newSolver(columns, y, size), math.Sqrt(limit)/size
 	s.minimise(enough)
-	return floats.Norm(s.residual, 2) < enough
+	return repro.Norm(s.residual) < enough
 }
 
 // solver works on columns and a target of unit length.
@@ -72,7 +75,7 @@ func newSolver(columns [][]float64, y []float64, size float64) *solver {
 	s.residual = slices.Clone(s.y)
 	store := make([]float64, rows*len(columns))
 	for j, column := range columns {
-		if s.norms[j] = floats.Norm(column, 2); usable(s.norms[j]) {
+		if s.norms[j] = repro.Norm(column); usable(s.norms[j]) {
 			s.columns[j] = floats.ScaleTo(store[j*rows:(j+1)*rows], 1/s.norms[j], column)
 		}
 	}
@@ -82,7 +85,7 @@ func newSolver(columns [][]float64, y []float64, size float64) *solver {
 // minimise stops early once the residual is shorter than enough.
 func (s *solver) minimise(enough float64) {
 	for range stepsPerColumn * (len(s.columns) + len(s.y)) {
-		if floats.Norm(s.residual, 2) < enough || !s.admit() {
+		if repro.Norm(s.residual) < enough || !s.admit() {
 			break
 		}
 		s.descend()
@@ -95,13 +98,13 @@ func usable(norm float64) bool {
 
 // admit brings in the steepest column that lowers chi2, and reports whether there was one.
 func (s *solver) admit() bool {
-	misfit := floats.Norm(s.residual, 2)
+	misfit := repro.Norm(s.residual)
 	if len(s.used) == min(len(s.y), len(s.columns)) || misfit < leastSlope {
 		return false
 	}
 	for j, column := range s.columns {
 		if column != nil {
-			s.slopes[j] = floats.Dot(column, s.residual)
+			s.slopes[j] = simd.Dot(column, s.residual)
 		}
 	}
 	for _, j := range s.used {
@@ -151,7 +154,7 @@ func (s *solver) approach() (blocked bool) {
 		return false
 	}
 	for k, target := range s.optimum {
-		s.weights[k] = max(0, s.weights[k]+step*(target-s.weights[k]))
+		s.weights[k] = max(0, s.weights[k]+float64(step*(target-s.weights[k])))
 	}
 	s.drop(blocking)
 	return true

@@ -5,6 +5,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // leastNovelty is the part of a unit column that must lie outside the span of the others.
@@ -21,8 +24,8 @@ type thinQR struct {
 func (f *thinQR) project(v, along []float64) {
 	for range 2 {
 		for k, q := range f.q {
-			part := floats.Dot(q, v)
-			floats.AddScaled(v, -part, q)
+			part := simd.Dot(q, v)
+			simd.Axpy(v, -part, q)
 			if along != nil {
 				along[k] += part
 			}
@@ -34,7 +37,7 @@ func (f *thinQR) project(v, along []float64) {
 func (f *thinQR) push(column []float64) bool {
 	q, r := slices.Clone(column), make([]float64, len(f.q)+1)
 	f.project(q, r)
-	novelty := math.Sqrt(floats.Dot(q, q))
+	novelty := math.Sqrt(simd.Dot(q, q))
 	if novelty < leastNovelty {
 		return false
 	}
@@ -48,15 +51,15 @@ func (f *thinQR) push(column []float64) bool {
 func (f *thinQR) remove(column int) {
 	f.r = slices.Delete(f.r, column, column+1)
 	for k := column; k < len(f.r); k++ {
-		length := math.Hypot(f.r[k][k], f.r[k][k+1])
+		length := repro.Hypot(f.r[k][k], f.r[k][k+1])
 		cos, sin := f.r[k][k]/length, f.r[k][k+1]/length
 		for _, r := range f.r[k:] {
-			r[k], r[k+1] = cos*r[k]+sin*r[k+1], cos*r[k+1]-sin*r[k]
+			r[k], r[k+1] = float64(cos*r[k])+float64(sin*r[k+1]), float64(cos*r[k+1])-float64(sin*r[k])
 		}
 		f.r[k] = f.r[k][:k+1]
 		left, right := f.q[k], f.q[k+1]
 		for i := range left {
-			left[i], right[i] = cos*left[i]+sin*right[i], cos*right[i]-sin*left[i]
+			left[i], right[i] = float64(cos*left[i])+float64(sin*right[i]), float64(cos*right[i])-float64(sin*left[i])
 		}
 	}
 	f.q = f.q[:len(f.r)]
@@ -66,7 +69,7 @@ func (f *thinQR) remove(column int) {
 func (f *thinQR) solve(x, y []float64) []float64 {
 	x = x[:0]
 	for _, q := range f.q {
-		x = append(x, floats.Dot(q, y))
+		x = append(x, simd.Dot(q, y))
 	}
 	return f.backSubstitute(x)
 }
@@ -75,7 +78,7 @@ func (f *thinQR) solve(x, y []float64) []float64 {
 func (f *thinQR) backSubstitute(x []float64) []float64 {
 	for k, r := range slices.Backward(f.r) {
 		x[k] /= r[k]
-		floats.AddScaled(x[:k], -x[k], r[:k])
+		simd.Axpy(x[:k], -x[k], r[:k])
 	}
 	return x
 }
@@ -83,6 +86,6 @@ func (f *thinQR) backSubstitute(x []float64) []float64 {
 // forwardSubstitute overwrites x with R⁻ᵀ·x.
 func (f *thinQR) forwardSubstitute(x []float64) {
 	for k, r := range f.r {
-		x[k] = (x[k] - floats.Dot(r[:k], x[:k])) / r[k]
+		x[k] = (x[k] - simd.Dot(r[:k], x[:k])) / r[k]
 	}
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/noise"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/stream"
 )
 
@@ -106,7 +107,7 @@ func (d *drawer) countDraws(weights []float64, g *noise.Group, resample int) {
 		}
 	case g.Noise.Exact:
 		for bin := range weights {
-			weights[bin] = d.rng.NormFloat64()
+			weights[bin] = repro.Normal(d.rng)
 		}
 	default:
 		// Each random word picks two bins, with a bias of bins²/2⁶⁴.

@@ -12,6 +12,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spec"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/stream"
 )
 
@@ -65,7 +66,7 @@ type refitter struct {
 func (r *refitter) row(resample int) []float64 {
 	r.source.Seed(stream.Key(r.drawer.seed, "priors", r.Fingerprint(), resample))
 	for k, prior := range r.centralPriors {
-		r.Priors[k].Mean = prior.Mean + prior.Width*r.rng.NormFloat64()
+		r.Priors[k].Mean = prior.Mean + float64(prior.Width*repro.Normal(r.rng))
 	}
 	// A jackknife's inaccuracy is stretched along with its deviations.
 	stretch := r.drawer.stretch(resample)
@@ -78,7 +79,7 @@ func (r *refitter) row(resample int) []float64 {
 	row := append(append(make([]float64, 0, width(r.Problem, len(r.centre))), chi2), r.centre...)
 	r.store(row[1:], &r.fit)
 	for j := 0; j < len(r.centre) && stretch != 1; j++ {
-		row[1+j] = r.centre[j] + stretch*(row[1+j]-r.centre[j])
+		row[1+j] = r.centre[j] + float64(stretch*(row[1+j]-r.centre[j]))
 	}
 	if r.Settings.Errors == spec.ErrorsSearch {
 		found := forms.Form{Organism: r.search(r.Snapshot(), resample), Start: r.Start()}

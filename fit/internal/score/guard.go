@@ -6,6 +6,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The AIC admits any state worth Δχ² = 4, and noise offers that in one fit of twenty: as a light
@@ -50,7 +51,7 @@ func (s *Scorer) Guard(g *genome.Genotype) float64 {
 	}
 	for i := range s.Series {
 		terms := model.OfOneState(s.Basis.Terms(g, i))
-		charge += cancellationCharge * s.cancellation(i, terms)
+		charge += float64(cancellationCharge * s.cancellation(i, terms))
 		lightest := 0
 		for j := range terms {
 			if g.States[terms[j].States[0]].Energy < g.States[terms[lightest].States[0]].Energy {
@@ -70,7 +71,7 @@ func (s *Scorer) Guard(g *genome.Genotype) float64 {
 		}
 	}
 	for m, doubt := range suspicion {
-		charge += doubt*stateCharge(g.States, suspicion, m, cancelling[m]) + (1-doubt)*lightTerms[m]*lightTermCharge
+		charge += float64(doubt*stateCharge(g.States, suspicion, m, cancelling[m])) + float64((1-doubt)*lightTerms[m]*lightTermCharge)
 	}
 	return charge
 }
@@ -88,7 +89,7 @@ func (s *Scorer) doubt(g *genome.Genotype, i int, terms []model.Term, j int) (do
 		}
 		weight := dominance * math.Abs(*terms[k].Amplitude)
 		for t, value := range s.TermCurve(i, k) {
-			excess[t] -= weight * math.Abs(value)
+			excess[t] -= float64(weight * math.Abs(value))
 		}
 		if other.Energy < nearest {
 			nearest, cancels = other.Energy, *terms[k].Amplitude*amplitude < 0 && other.Energy < cancellingRatio*own.Energy
@@ -105,7 +106,7 @@ func (s *Scorer) doubt(g *genome.Genotype, i int, terms []model.Term, j int) (do
 
 // HasFlatState reports a state that is a constant or a thermal term in all but name.
 func (s *Scorer) HasFlatState(g *genome.Genotype) bool {
-	limit := s.Traits.Floor + flatEnergy*(s.Space.MinEnergy-s.Traits.Floor)
+	limit := s.Traits.Floor + float64(flatEnergy*(s.Space.MinEnergy-s.Traits.Floor))
 	return slices.ContainsFunc(g.States, func(state genome.State) bool { return state.Energy < limit })
 }
 
@@ -132,7 +133,7 @@ func (s *Scorer) cancellation(i int, terms []model.Term) float64 {
 	for t := range fitted {
 		net = max(net, math.Abs(c.Mean[t])+c.StdErr[t])
 	}
-	return math.Log(max(1, gross/net/toleratedCancellation))
+	return repro.Log(max(1, gross/net/toleratedCancellation))
 }
 
 // stateCharge is the full charge for state m, given its place among the others.
@@ -178,10 +179,10 @@ func (s *Scorer) SharingCharge(g *genome.Genotype) float64 {
 		usual, closeness := usualGap*min(state.Energy, 1), 0.0
 		for k, other := range g.States {
 			if d := other.Energy - state.Energy; other.SameTower(state) && (d > 0 || d == 0 && k > m) && d < usual {
-				closeness = max(closeness, s.likeness(g, m, k)*min(gapCharge*math.Log(usual/d), mostGapCharge))
+				closeness = max(closeness, s.likeness(g, m, k)*min(gapCharge*repro.Log(usual/d), mostGapCharge))
 			}
 		}
-		charge += ParameterCharge*math.Log(patterns) + closeness
+		charge += ParameterCharge*repro.Log(patterns) + closeness
 	}
 	return charge
 }
@@ -196,7 +197,7 @@ func (s *Scorer) likeness(g *genome.Genotype, a, b int) float64 {
 	var mixed, first, second float64
 	for _, row := range g.Rows {
 		x, y := row[a].Amplitude, row[b].Amplitude
-		mixed, first, second = mixed+x*y, first+x*x, second+y*y
+		mixed, first, second = mixed+float64(x*y), first+float64(x*x), second+float64(y*y)
 	}
 	if first*second == 0 {
 		return 1

@@ -1,10 +1,9 @@
 package score
 
 import (
-	"math"
-
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/genome"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The charges are in units of the score, where 2 is a factor e in the odds. A higher one admits
@@ -52,7 +51,7 @@ func (s *Scorer) LeastTermPrice() float64 {
 // to the patterns that SharingCharge counts.
 func (s *Scorer) TermPrice(others, rows int) float64 {
 	if others < rows/2 && s.guarded() {
-		return s.LeastTermPrice() * (1 + math.Log(float64(rows-others)/float64(others+1)))
+		return s.LeastTermPrice() * (1 + repro.Log(float64(rows-others)/float64(others+1)))
 	}
 	return s.LeastTermPrice()
 }

@@ -55,7 +55,7 @@ func (s *Scorer) guarded() bool { return s.Settings.Criterion != spec.CriterionC
 // AIC is the information criterion of a fit whose χ² is set.
 func (s *Scorer) AIC(o *genome.Organism) float64 {
 	cut, goodness := max(0, s.Points(s.Choices.Start)-s.Fitted()), &s.Choices.Goodness
-	return (o.Chi2+CutCharge*goodness.Expected*float64(cut))/goodness.Dispersion + ParameterCharge*float64(s.Model.Parameters(&o.Genotype))
+	return (o.Chi2+float64(CutCharge*goodness.Expected*float64(cut)))/goodness.Dispersion + ParameterCharge*float64(s.Model.Parameters(&o.Genotype))
 }
 
 // Refine reduces o, takes up to the given number of Levenberg-Marquardt steps, drops the terms

@@ -14,6 +14,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Element is a correlator as it enters the fit, once copies and transposes are merged.
@@ -34,7 +35,7 @@ type Element struct {
 func (e Element) Averaged(scratch *[]float64) Element {
 	if e.transpose != nil {
 		*scratch = slices.Grow((*scratch)[:0], len(e.Values))[:len(e.Values)]
-		e.Values, e.transpose = floats.AddScaledTo(*scratch, e.Values, e.transposeSign, e.transpose), nil
+		e.Values, e.transpose = repro.AddScaledTo(*scratch, e.Values, e.transposeSign, e.transpose), nil
 		floats.Scale(0.5, e.Values)
 	}
 	return e
@@ -145,7 +146,7 @@ func isCopy(a, b sample.Correlator) bool {
 			return false
 		}
 		step := min(math.Abs(a.Values[(i+a.Times)%len(a.Values)]/x-1), 1)
-		misfit, change = misfit+off*off, change+step*step
+		misfit, change = misfit+float64(off*off), change+float64(step*step)
 	}
 	return misfit <= belowNoise*belowNoise*change
 }
@@ -163,7 +164,7 @@ func Stretched(c sample.Correlator, factor float64) sample.Correlator {
 	mean, _ := c.MeanAndError()
 	c.Values = slices.Clone(c.Values)
 	for i := 0; i < len(c.Values) && !c.Gaussian; i++ {
-		c.Values[i] = mean[i%c.Times] + factor*(c.Values[i]-mean[i%c.Times])
+		c.Values[i] = mean[i%c.Times] + float64(factor*(c.Values[i]-mean[i%c.Times]))
 	}
 	return c
 }

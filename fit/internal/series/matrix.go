@@ -10,6 +10,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The cost of a factorised fit grows with the sixth power of the number of operators. It takes
@@ -203,9 +204,9 @@ func (a *Assembly) symmetrize(kept *Element, transpose Element) error {
 	other, otherErr := transpose.MeanAndError()
 	var sum, difference float64
 	for t := range mean {
-		if noise := math.Hypot(stdErr[t], otherErr[t]); noise > 0 {
-			sum += math.Pow((mean[t]+other[t])/noise, 2)
-			difference += math.Pow((mean[t]-other[t])/noise, 2)
+		if noise := repro.Hypot(stdErr[t], otherErr[t]); noise > 0 {
+			sum += repro.Pow((mean[t]+other[t])/noise, 2)
+			difference += repro.Pow((mean[t]-other[t])/noise, 2)
 		}
 	}
 	sign, chance := 1.0, chanceMismatch*float64(len(mean))

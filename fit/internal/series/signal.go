@@ -3,6 +3,7 @@ package series
 import (
 	"math"
 
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/snr"
 )
 
@@ -36,9 +37,9 @@ func (p Profile) Grows() bool {
 	var late, early float64
 	for i := range p.Sites {
 		if i < max(len(p.Sites)/4, 1) {
-			late = max(late, math.Abs(p.Mean[i])-margin*p.StdErr[i])
+			late = max(late, math.Abs(p.Mean[i])-float64(margin*p.StdErr[i]))
 		} else if 2*i >= len(p.Sites) {
-			early = max(early, math.Abs(p.Mean[i])+margin*p.StdErr[i])
+			early = max(early, math.Abs(p.Mean[i])+float64(margin*p.StdErr[i]))
 		}
 	}
 	return late > early
@@ -57,7 +58,7 @@ func (p Profile) IsNegative() bool {
 		if (earlier < 0) != (later < 0) {
 			between = 0
 		}
-		sum += math.Tanh((p.Mean[i] + math.Copysign(between, earlier)) / p.StdErr[i] / fullVote)
+		sum += repro.Tanh((p.Mean[i] + math.Copysign(between, earlier)) / p.StdErr[i] / fullVote)
 	}
 	return sum < 0
 }
@@ -77,7 +78,7 @@ func (p Profile) LastUnskewed() int {
 	for i := len(p.Sites) - 1; i >= 0 && p.Bins >= fewest; i-- {
 		cubes := 0.0
 		for _, deviation := range p.Deviations[i] {
-			cubes += deviation * deviation * deviation
+			cubes += float64(deviation * deviation * deviation)
 		}
 		narrow := p.Pull(i) > math.Sqrt(float64(p.Bins)) // One bin's scatter is below the mean.
 		if run++; narrow || math.Copysign(1, p.Mean[i])*cubes < skewed {
@@ -114,17 +115,17 @@ func (p Profile) LastForward() int {
 		}
 	}
 	for i := turn - 1; i >= 0; i-- {
-		if math.Abs(p.Mean[i])-certainPull*p.StdErr[i] < rise*ceiling(turn) {
+		if math.Abs(p.Mean[i])-float64(certainPull*p.StdErr[i]) < rise*ceiling(turn) {
 			continue
 		}
 		// The backward signal's slope is at least that from the turn to here.
-		slope := math.Log(math.Abs(p.Mean[i])/ceiling(turn)) / float64(p.Sites[i].Depth-p.Sites[turn].Depth)
+		slope := repro.Log(math.Abs(p.Mean[i])/ceiling(turn)) / float64(p.Sites[i].Depth-p.Sites[turn].Depth)
 		if i >= 2 {
-			slope = max(slope, math.Log(math.Abs(p.Mean[i-2]/p.Mean[i]))/float64(p.Sites[i-2].Depth-p.Sites[i].Depth))
+			slope = max(slope, repro.Log(math.Abs(p.Mean[i-2]/p.Mean[i]))/float64(p.Sites[i-2].Depth-p.Sites[i].Depth))
 		}
 		last := turn
 		for last < len(p.Sites)-2*FewestSlices &&
-			math.Abs(p.Mean[i])*math.Exp(-slope*float64(p.Sites[i].Depth-p.Sites[last].Depth)) > tolerable*p.StdErr[last] {
+			math.Abs(p.Mean[i])*repro.Exp(-slope*float64(p.Sites[i].Depth-p.Sites[last].Depth)) > tolerable*p.StdErr[last] {
 			last++
 		}
 		return p.Sites[last].Depth

@@ -1,9 +1,12 @@
 package simd
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // Finite reports whether x is neither infinite nor NaN.
-func Finite(x float64) bool { return x-x == 0 }
+func Finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // AllFinite reports whether every value is finite.
 func AllFinite(values []float64) bool {

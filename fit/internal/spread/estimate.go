@@ -20,10 +20,10 @@ type Estimate struct {
 func (c *Column) Estimate() Estimate {
 	ranked := slices.Clone(c.Samples)
 	quantile := func(p float64) float64 {
-		position := p * float64(len(ranked)-1)
+		position := float64(p * float64(len(ranked)-1))
 		i := min(int(position), len(ranked)-2)
 		below, above := neighbours(ranked, i)
-		return below + (position-float64(i))*(above-below)
+		return below + float64((position-float64(i))*(above-below))
 	}
 	e := Estimate{Value: quantile(0.5), Error: Deviation(c.Samples), Interval: [2]float64{quantile(oneSigma), quantile(1 - oneSigma)}}
 	if c.Centre != nil {
@@ -38,14 +38,14 @@ func Deviation(samples []float64) float64 {
 	if len(samples) < 2 {
 		return 0
 	}
-	unit := floats.Max(samples)/2 - floats.Min(samples)/2
+	unit := float64(floats.Max(samples)/2) - float64(floats.Min(samples)/2)
 	if unit == 0 {
 		return 0
 	}
 	var sum, squares float64
 	for _, value := range samples {
 		step := value/unit - samples[0]/unit
-		sum, squares = sum+step, squares+step*step
+		sum, squares = sum+step, squares+float64(step*step)
 	}
 	n := float64(len(samples))
 	return unit * math.Sqrt(max(squares-sum*sum/n, 0)/(n-1))

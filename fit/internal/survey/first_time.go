@@ -70,7 +70,9 @@ func describe(p *lsq.Problem, classes []model.Class) description {
 	return slices.MinFunc(tried, func(a, b description) int { return cmp.Compare(a.cost(), b.cost()) })
 }
 
-func (d description) cost() float64 { return d.form.Score + score.CutCharge*float64(handicap(d.class)) }
+func (d description) cost() float64 {
+	return d.form.Score + float64(score.CutCharge*float64(handicap(d.class)))
+}
 
 // scan fits one class from successive starts, as far as it is asked to.
 type scan struct {

@@ -68,7 +68,7 @@ func (s *surveyor) shorten(d *series.Draft, best description, sites []series.Sit
 		tried := *d
 		tried.TMax = sites[cut].T
 		shorter := describe(s.trial(kind, tried), classes)
-		cost := shorter.cost() + score.CutCharge*float64(cut)
+		cost := shorter.cost() + float64(score.CutCharge*float64(cut))
 		switch {
 		case shorter.sound && (cost < bestCost || !best.sound && shorter.skipped <= lateStart):
 			best, bestCost, bestCut, *d = shorter, cost, cut, tried

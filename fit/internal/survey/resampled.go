@@ -54,7 +54,7 @@ func resampledAs(p *lsq.Problem) (kind string, stretch float64) {
 func medianOfPairs(values []float64, sign float64) float64 {
 	squares := make([]float64, len(values)-1)
 	for i := range squares {
-		pair := values[i] + sign*values[i+1]
+		pair := values[i] + float64(sign*values[i+1])
 		squares[i] = pair * pair / 2
 	}
 	slices.Sort(squares)

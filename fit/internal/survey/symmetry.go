@@ -11,6 +11,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/snr"
 )
 
@@ -171,8 +172,8 @@ func (s *surveyor) lastSlices(e series.Element, period int) (tail series.Profile
 	end := whole.CountFrom(whole.LastSignal()) - 1
 	first := min(end+max(shortestTail, len(whole.Sites)/tailPart), len(whole.Sites)-1)
 	early, late := whole.Sites[first].T, whole.Sites[end].T
-	energy := math.Log(whole.Size(early)/math.Abs(whole.Mean[end])) / float64(max(late-early, 1))
-	return whole.Within(early, whole.Sites[max(end-snr.QuietSlices, 0)].T), whole.Pull(end)*math.Exp(-energy*float64(period-2*late)) > tellingPull
+	energy := repro.Log(whole.Size(early)/math.Abs(whole.Mean[end])) / float64(max(late-early, 1))
+	return whole.Within(early, whole.Sites[max(end-snr.QuietSlices, 0)].T), whole.Pull(end)*repro.Exp(-energy*float64(period-2*late)) > tellingPull
 }
 
 func (s *surveyor) tailScore(tail series.Profile, symmetry sample.Symmetry) float64 {

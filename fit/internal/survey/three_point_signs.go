@@ -10,6 +10,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // This file recognises three-point functions that were given as two-point functions. Its constants
@@ -98,7 +99,7 @@ func sizesOf(e series.Element) (s sizes) {
 	const margin = 3 // errors
 	mean, stdErr := e.MeanAndError()
 	for i := max(1-e.FirstT, 0); i < len(mean); i++ {
-		s.low, s.high = append(s.low, max(math.Abs(mean[i])-margin*stdErr[i], 0)), append(s.high, math.Abs(mean[i])+margin*stdErr[i])
+		s.low, s.high = append(s.low, max(math.Abs(mean[i])-float64(margin*stdErr[i]), 0)), append(s.high, math.Abs(mean[i])+float64(margin*stdErr[i]))
 	}
 	return s
 }
@@ -129,7 +130,7 @@ func (s sizes) breaksOff() bool {
 		below := last >= earliest
 		for k := 1; k <= stays && below; k++ {
 			steps := (k + 1) / 2
-			below = s.high[last+k] < left*s.low[last+k-2*steps]*math.Pow(steepest, float64(steps))
+			below = s.high[last+k] < left*s.low[last+k-2*steps]*repro.Pow(steepest, float64(steps))
 		}
 		if below {
 			return true

@@ -2,13 +2,13 @@ package threepoint
 
 import (
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 func (a *Assembly) checkCurrent(k int) error {
@@ -42,7 +42,7 @@ func column(c sample.Correlator, t int) []float64 {
 	for k := range values {
 		values[k] = c.Row(k)[t-c.FirstT] - c.Values[t-c.FirstT]
 	}
-	size := floats.Norm(values, math.Inf(1))
+	size := repro.MaxAbs(values)
 	if !(size > 0) || floats.HasNaN(values) {
 		return nil
 	}

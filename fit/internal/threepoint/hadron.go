@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Hadron is the two-point function of one end, with its own best fit.
@@ -30,7 +31,9 @@ type Tower struct {
 }
 
 // leg is the logarithm of a state's factor in a three-point function, after some time.
-func (s Term) leg(t int) float64 { return math.Log(math.Abs(s.Amplitude))/2 - s.Energy*float64(t) }
+func (s Term) leg(t int) float64 {
+	return float64(repro.Log(math.Abs(s.Amplitude))/2) - float64(s.Energy*float64(t))
+}
 
 // sign is the staggered phase after some time.
 func (s Term) sign(t int) float64 {
@@ -45,9 +48,9 @@ func (s Term) sign(t int) float64 {
 func (h Hadron) size(t int) float64 {
 	ground, sum := h.Towers[0].leg(t), 0.0
 	for _, term := range h.Terms {
-		sum += math.Exp(2 * (term.leg(t) - ground))
+		sum += repro.Exp(2 * (term.leg(t) - ground))
 	}
-	return ground + math.Log(sum)/2
+	return ground + float64(repro.Log(sum)/2)
 }
 
 // smoothShare is the part of the fit at time t that runs forwards and does not oscillate.
@@ -55,7 +58,7 @@ func (h Hadron) smoothShare(t int) float64 {
 	sum := 0.0
 	for _, term := range h.Terms {
 		if term.Oscillating == h.Towers[0].Oscillating {
-			sum += term.Amplitude * math.Exp(-term.Energy*float64(t))
+			sum += float64(term.Amplitude * repro.Exp(-term.Energy*float64(t)))
 		}
 	}
 	return sum / h.Fit[t]

@@ -1,7 +1,6 @@
 package threepoint
 
 import (
-	"math"
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/lsq"
@@ -9,6 +8,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Likelihood is the two-point and three-point data of one window. It does not change once made.
@@ -74,7 +74,7 @@ func (b *batch) tangent(hadrons []Hadron) lsq.Tangent {
 	for member, h := range hadrons {
 		for _, term := range h.Terms {
 			decay := func(s series.Site) float64 {
-				return term.sign(s.T) * math.Exp(-term.Energy*float64(s.T-h.LeastDepth()))
+				return term.sign(s.T) * repro.Exp(-term.Energy*float64(s.T-h.LeastDepth()))
 			}
 			extend(member, decay)
 			extend(member, func(s series.Site) float64 { return float64(s.T) * decay(s) })
@@ -87,10 +87,10 @@ func (b *batch) tangent(hadrons []Hadron) lsq.Tangent {
 					continue
 				}
 				transition := func(t, rest int) float64 {
-					return source.sign(t) * sink.sign(rest) * math.Exp(source.leg(t)+sink.leg(rest))
+					return source.sign(t) * sink.sign(rest) * repro.Exp(source.leg(t)+sink.leg(rest))
 				}
 				if added := extend(len(hadrons)+k, func(s series.Site) float64 {
-					return transition(s.T, s.Sink-s.T) + p.Mirror*transition(s.Sink-s.T, s.T)
+					return transition(s.T, s.Sink-s.T) + float64(p.Mirror*transition(s.Sink-s.T, s.T))
 				}); added != nil {
 					t.Leading = added
 				}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Window holds the least fitted distance from the source and from the sink.
@@ -65,7 +66,7 @@ func newPart(a *Assembly, current int, mirror float64, w Window, bin int) *Part 
 			row, first := owners[i].Row(config), owners[i].FirstT
 			value := row[site.T-first]
 			if mirror != 0 {
-				value = (value + mirror*row[site.Sink-site.T-first]) / 2
+				value = (value + float64(mirror*row[site.Sink-site.T-first])) / 2
 			}
 			joined.Values = append(joined.Values, value)
 		}
@@ -128,8 +129,8 @@ func (p *Part) Supports(ends Ends, value, stdErr float64) bool {
 	for _, i := range middles {
 		largest = max(largest, p.Pull(i)*p.unit(ends, i))
 	}
-	ratio := ends.Sign() * p.Mean[last] / p.StdErr[last] * p.unit(ends, last)
-	return math.Hypot(value-ratio, stdErr) < share*largest+margin*p.unit(ends, last)
+	ratio := float64(ends.Sign() * p.Mean[last] / p.StdErr[last] * p.unit(ends, last))
+	return repro.Hypot(value-ratio, stdErr) < float64(share*largest)+float64(margin*p.unit(ends, last))
 }
 
 // Unfold returns a line's fit at each of its fitted times, given the parts' in units of their errors.
@@ -140,9 +141,9 @@ func Unfold(parts []*Part, curves [][]float64, current, sinkTime int) map[int]fl
 			if p.Current != current || site.Sink != sinkTime {
 				continue
 			}
-			value := curves[k][i] * p.StdErr[i]
+			value := float64(curves[k][i] * p.StdErr[i])
 			if fit[site.T] += value; p.Mirror != 0 && 2*site.T != sinkTime {
-				fit[sinkTime-site.T] += p.Mirror * value
+				fit[sinkTime-site.T] += float64(p.Mirror * value)
 			}
 		}
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/internal/whiten"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Measured is a function of the means, with its change on each bin to first order. The squares of
@@ -27,7 +28,7 @@ func (m Measured) Error(b series.Binning) float64 {
 		for k := range b.Window {
 			window += m.Changes[(bin+k)%len(m.Changes)]
 		}
-		sum += window * window
+		sum += float64(window * window)
 	}
 	return math.Sqrt(b.Missed * sum / float64(b.Window))
 }
@@ -36,7 +37,7 @@ func (m *Measured) add(weight float64, other Measured) {
 	if m.Changes == nil {
 		m.Changes = make([]float64, len(other.Changes))
 	}
-	m.Value += weight * other.Value
+	m.Value += float64(weight * other.Value)
 	simd.Axpy(m.Changes, weight, other.Changes)
 }
 
@@ -69,7 +70,7 @@ func (l Line) Ratios(ends Ends, bin int) (ratios []Ratio) {
 		if !ok {
 			continue
 		}
-		r := Ratio{T: t, Divisor: ends.Sign() * math.Exp(log.Value)}
+		r := Ratio{T: t, Divisor: ends.Sign() * repro.Exp(log.Value)}
 		r.add(own.StdErr[i]/r.Divisor, Measured{own.Mean[i] / own.StdErr[i], own.Deviations[i]})
 		if r.add(-r.Value, Measured{Changes: log.Changes}); simd.Finite(r.Value + r.scatter()) {
 			ratios = append(ratios, r)
@@ -92,7 +93,7 @@ func (h Hadron) addLog(sum *Measured, weight float64, t int) bool {
 		return false
 	}
 	sum.add(weight*h.Whole.StdErr[i]/h.Whole.Mean[i], Measured{Changes: h.Whole.Deviations[i]})
-	sum.Value += weight * math.Log(mean)
+	sum.Value += float64(weight * repro.Log(mean))
 	return true
 }
 
@@ -135,7 +136,7 @@ func (c Current) Summation(ends Ends, binning series.Binning) (slopes []Slope) {
 		ones, times, data = append(ones, 0), append(times, 0), append(data, Measured{})
 		for j, weight := range row {
 			weight /= sums[j].scatter()
-			ones[i], times[i] = ones[i]+weight, times[i]+weight*float64(scatter.Points[j].T)
+			ones[i], times[i] = ones[i]+weight, times[i]+float64(weight*float64(scatter.Points[j].T))
 			data[i].add(weight, sums[j])
 		}
 		if i > 0 {

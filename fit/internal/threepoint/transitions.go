@@ -5,6 +5,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // This file is the prior of the matrix elements. Its one scale is S, the largest ratio that a part shows.
@@ -40,10 +41,10 @@ func addTransitions(bridge *posterior.Bridge, ends Ends, parts []*Part, towers i
 					lags := [2]int{site.T, site.Sink - site.T}
 					log, sign := tower.leg(lags[end])-h.Towers[0].leg(lags[end]), tower.sign(lags[end])
 					if end == 0 {
-						log += ends[0].Towers[0].leg(lags[0]) + ends[1].Towers[0].leg(lags[1]) - math.Log(p.StdErr[i])
+						log += ends[0].Towers[0].leg(lags[0]) + ends[1].Towers[0].leg(lags[1]) - repro.Log(p.StdErr[i])
 						sign *= ends.Sign()
 					}
-					curve.Lags, curve.Factors = append(curve.Lags, float64(lags[end])), append(curve.Factors, sign*math.Exp(log))
+					curve.Lags, curve.Factors = append(curve.Lags, float64(lags[end])), append(curve.Factors, sign*repro.Exp(log))
 				}
 			}
 			padding := make([]float64, curve.Points-rows)
@@ -56,7 +57,7 @@ func addTransitions(bridge *posterior.Bridge, ends Ends, parts []*Part, towers i
 // unit is the error of point i over the sizes of its ends, which makes its pull a ratio.
 func (p *Part) unit(ends Ends, i int) float64 {
 	site := p.Sites[i]
-	return math.Exp(math.Log(p.StdErr[i]) - ends[0].size(site.T) - ends[1].size(site.Sink-site.T))
+	return repro.Exp(repro.Log(p.StdErr[i]) - ends[0].size(site.T) - ends[1].size(site.Sink-site.T))
 }
 
 // Scale is S. Each point counts with two errors less, so that the noisiest does not set it.

@@ -11,6 +11,8 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/nnls"
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 const (
@@ -49,11 +51,11 @@ func (f Freedom) Solve(columns [][]float64, target []float64) (weights []float64
 		extended = append(extended, append(slices.Clip(column), 1/f.Ceiling))
 	}
 	weights, misfit = nnls.Solve(extended, append(slices.Clip(target), 0))
-	size := floats.Sum(weights) / f.Ceiling
+	size := repro.Sum(weights) / f.Ceiling
 	if f.Signed {
 		floats.Sub(weights[:len(columns)], weights[len(columns):])
 	}
-	return weights[:len(columns)], max(0, misfit-size*size)
+	return weights[:len(columns)], max(0, misfit-float64(size*size))
 }
 
 // Parts lists the columns whose weights are not negative: a signed spectrum has each twice.
@@ -195,25 +197,23 @@ func (d Design) Truncate(noise float64) (rows [][]float64, target []float64, err
 	// Columns are weighed equally, because lattice data make their lengths differ by 1e20.
 	unit := mat.DenseCopyOf(kernel)
 	for j, column := range d.columns {
-		if norm := floats.Norm(column, 2); norm > 0 {
+		if norm := repro.Norm(column); norm > 0 {
 			floats.Scale(1/norm, unit.RawRowView(j))
 		}
 	}
-	var svd mat.SVD
-	if !svd.Factorize(unit, mat.SVDThinV) {
+	_, directions, ok := linalg.Singular(unit)
+	if !ok {
 		return nil, nil, errors.New("the kernel could not be decomposed")
 	}
-	var directions mat.Dense
-	svd.VTo(&directions)
-	signal := floats.Norm(d.target, 2) / noise
+	signal := repro.Norm(d.target) / noise
 	if d.Signed {
 		// Parts that cancel can be far larger than the data.
 		for _, column := range d.columns {
-			signal = max(signal, d.Ceiling*floats.Norm(column, 2)/noise)
+			signal = max(signal, d.Ceiling*repro.Norm(column)/noise)
 		}
 	}
 	for k := range d.target {
-		direction := mat.Col(nil, k, &directions)
+		direction := mat.Col(nil, k, directions)
 		row, reach := make([]float64, len(d.columns)), 0.0
 		for j, column := range d.columns {
 			row[j] = simd.Dot(direction, column) / noise

@@ -5,7 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Grid is an ascending list of frequencies. The unknowns of every method are the weights
@@ -14,16 +15,16 @@ type Grid []float64
 
 // Uniform is evenly spaced.
 func Uniform(low, high float64, points int) Grid {
-	g := floats.Span(make([]float64, points), low, high)
+	g := repro.Span(make([]float64, points), low, high)
 	g[points-1] = high
 	return g
 }
 
 // Refined is evenly spaced within about core of ω = 0, and logarithmic outside.
 func Refined(low, high, core float64, points int) Grid {
-	g := Uniform(math.Asinh(low/core), math.Asinh(high/core), points)
+	g := Uniform(repro.Asinh(low/core), repro.Asinh(high/core), points)
 	for j, u := range g {
-		g[j] = core * math.Sinh(u)
+		g[j] = core * repro.Sinh(u)
 	}
 	g[0], g[points-1] = low, high
 	return g
@@ -35,7 +36,7 @@ func WithDetail(low, high, detail float64, points int) Grid {
 	// The spacing at ω = 0 shrinks with the core.
 	core := (high - low) / 8
 	for range 60 {
-		if core*(math.Asinh(high/core)-math.Asinh(low/core))/steps <= detail/2 {
+		if core*(repro.Asinh(high/core)-repro.Asinh(low/core))/steps <= detail/2 {
 			break
 		}
 		core *= 0.8
@@ -56,17 +57,17 @@ func (g Grid) Span() float64 { return g[len(g)-1] - g[0] }
 
 // MeanAndSpread returns the mean and the standard deviation of ω under the weights.
 func (g Grid) MeanAndSpread(weights []float64) (mean, spread float64) {
-	total := floats.Sum(weights)
-	mean = floats.Dot(g, weights) / total
+	total := repro.Sum(weights)
+	mean = simd.Dot(g, weights) / total
 	for j, omega := range g {
-		spread += weights[j] / total * (omega - mean) * (omega - mean)
+		spread += float64(weights[j] / total * (omega - mean) * (omega - mean))
 	}
 	return mean, math.Sqrt(spread)
 }
 
 // Quantile returns the frequency below which the given share of the weight lies.
 func (g Grid) Quantile(weights []float64, share float64) float64 {
-	left := share * floats.Sum(weights)
+	left := share * repro.Sum(weights)
 	for j, weight := range weights {
 		if left -= weight; left <= 0 {
 			return g[j]
@@ -98,7 +99,7 @@ func (g Grid) Blur(weights []float64, width float64) []float64 {
 		}
 		density := 0.0
 		for j := n - 1; j >= 0; j-- {
-			density = (blurred[j] + links[j+1]*density) / pivots[j]
+			density = (blurred[j] + float64(links[j+1]*density)) / pivots[j]
 			blurred[j] = density * widths[j]
 		}
 	}
@@ -125,12 +126,12 @@ func (g Grid) Apex(spectrum []float64, top int) float64 {
 	if rise+fall == 0 {
 		return g[top]
 	}
-	return (g[top-1]+g[top])/2 + (g[top+1]-g[top-1])/2*rise/(rise+fall)
+	return float64((g[top-1]+g[top])/2) + (g[top+1]-g[top-1])/2*rise/(rise+fall)
 }
 
 // HalfWay returns where the spectrum first falls to half its height at top, on the way to end.
 func (g Grid) HalfWay(spectrum []float64, top, end int) float64 {
-	half, direction := spectrum[top]/2, 1
+	half, direction := float64(spectrum[top]/2), 1
 	if end < top {
 		direction = -1
 	}
@@ -154,7 +155,7 @@ func (g Grid) Around(weights []float64) Grid {
 	var more []float64
 	for j := 1; j < len(g); j++ {
 		for k := 1.0; k < parts && (weights[j-1] > 0 || weights[j] > 0); k++ {
-			more = append(more, g[j-1]+(g[j]-g[j-1])*k/parts)
+			more = append(more, float64(g[j-1])+float64((g[j]-g[j-1])*k/parts))
 		}
 	}
 	return g.With(more...)
@@ -196,10 +197,10 @@ func (g Grid) Hilbert(spectra ...[]float64) [][]float64 {
 			if knot == omega {
 				return 0
 			}
-			return (omega - knot) * math.Log(math.Abs(omega-knot)/g.Span())
+			return (omega - knot) * repro.Log(math.Abs(omega-knot)/g.Span())
 		})
 		for i := range spectra {
-			transforms[i][j] = floats.Dot(ramps, kinks[i])
+			transforms[i][j] = simd.Dot(ramps, kinks[i])
 		}
 	}
 	return transforms

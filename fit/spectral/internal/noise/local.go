@@ -6,6 +6,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 const (
@@ -47,7 +51,7 @@ func (o *Observation) local(r Residuals, termPrice float64) (errs []float64, une
 		// A zero was set by a symmetry, and has no noise.
 		if o.Mean[i] != 0 && r.Leverage[i] < 1-1e-3 {
 			shares[i] = 1 - r.Leverage[i]
-			squares[i] = max(math.Pow(residual*o.Errors[i], 2)/shares[i], math.Pow(leastLocalError*r.Size[i], 2), leastScale*leastScale)
+			squares[i] = max(repro.Pow(residual*o.Errors[i], 2)/shares[i], repro.Pow(leastLocalError*r.Size[i], 2), leastScale*leastScale)
 		}
 	}
 	var best profile
@@ -55,11 +59,11 @@ func (o *Observation) local(r Residuals, termPrice float64) (errs []float64, une
 		r.Part = r.Part[:1] // The real parts show no noise of their own.
 	}
 	for _, terms := range r.shapes() {
-		if float64(freedomPerTerm*len(terms)) > floats.Sum(shares) {
+		if float64(freedomPerTerm*len(terms)) > repro.Sum(shares) {
 			continue
 		}
 		p, ok := fitProfile(terms, squares, shares)
-		if p.cost += termPrice * float64(len(terms)); ok && (best.errs == nil || p.cost < best.cost) {
+		if p.cost += float64(termPrice * float64(len(terms))); ok && (best.errs == nil || p.cost < best.cost) {
 			best, uneven = p, len(terms) > 1
 		}
 	}
@@ -70,7 +74,7 @@ func (o *Observation) local(r Residuals, termPrice float64) (errs []float64, une
 	// neighbour. Nor does noise grow much faster than the size squared, as Dyson's equation makes it.
 	for i := len(best.errs) - 2; i >= 0; i-- {
 		if r.Leverage[i] > hidden && r.Place[i] < r.Place[i+1] {
-			growth := 1.5 * max(1, math.Pow(r.Size[i]/max(r.Size[i+1], leastScale), 2))
+			growth := 1.5 * max(1, repro.Pow(r.Size[i]/max(r.Size[i+1], leastScale), 2))
 			best.errs[i] = min(max(best.errs[i], best.errs[i+1]), growth*best.errs[i+1])
 		}
 	}
@@ -118,7 +122,7 @@ func (r Residuals) shapes() [][][]float64 {
 	low, high := math.Inf(1), math.Inf(-1)
 	size := make([]float64, len(r.Size))
 	for i, place := range r.Place {
-		if size[i] = math.Log(max(r.Size[i], leastScale)); r.Leverage[i] < shown {
+		if size[i] = repro.Log(max(r.Size[i], leastScale)); r.Leverage[i] < shown {
 			low, high = min(low, place), max(high, place)
 		}
 	}
@@ -127,7 +131,7 @@ func (r Residuals) shapes() [][][]float64 {
 	for degree := 1.0; degree <= 4 && low < high; degree++ {
 		power := make([]float64, len(size))
 		for i, place := range r.Place {
-			power[i] = math.Pow((2*min(max(place, low), high)-low-high)/(high-low), degree)
+			power[i] = repro.Pow((2*min(max(place, low), high)-low-high)/(high-low), degree)
 		}
 		if powers = append(slices.Clip(powers), power); degree == 2 || degree == 4 {
 			shapes = append(shapes, powers, append(slices.Clip(powers), size))
@@ -156,10 +160,10 @@ func fitProfile(terms [][]float64, squares, shares []float64) (p profile, ok boo
 	)
 	count, size := len(terms), len(squares)
 	basis := mat.NewDense(count, size, slices.Concat(terms...))
-	var weighted, information, projector mat.Dense
+	var weighted mat.Dense
 	weighted.Apply(func(_, i int, term float64) float64 { return term * shares[i] }, basis)
-	information.Mul(&weighted, basis.T())
-	if projector.Solve(&information, basis) != nil {
+	projector, ok := linalg.Solve(linalg.Product(&weighted, basis.T()), basis)
+	if !ok {
 		return p, false
 	}
 	logs, pulls := make([]float64, size), make([]float64, size)
@@ -168,22 +172,22 @@ func fitProfile(terms [][]float64, squares, shares []float64) (p profile, ok boo
 			switch {
 			case shares[i] == 0:
 			case step == 0:
-				pulls[i] = shares[i] * (math.Log(square) + logBias)
+				pulls[i] = shares[i] * (repro.Log(square) + logBias)
 			default:
-				pulls[i] = shares[i] * min(square*math.Exp(-logs[i])-1, 20)
+				pulls[i] = shares[i] * min(float64(square*repro.Exp(-logs[i]))-1, 20)
 			}
 		}
 		for k, term := range terms {
-			floats.AddScaled(logs, floats.Dot(projector.RawRowView(k), pulls), term)
+			simd.Axpy(logs, simd.Dot(projector.RawRowView(k), pulls), term)
 		}
 	}
 	p = profile{errs: make([]float64, size)}
 	for i, logVariance := range logs {
-		p.cost += shares[i] * (logVariance + squares[i]*math.Exp(-logVariance))
-		doubt := math.Sqrt(2 * max(0, mat.Dot(basis.ColView(i), projector.ColView(i))))
+		p.cost += float64(shares[i] * (logVariance + float64(squares[i]*repro.Exp(-logVariance))))
+		doubt := math.Sqrt(2 * max(0, simd.Dot(mat.Col(nil, i, basis), mat.Col(nil, i, projector))))
 		// A profile that must guess at some value is worth less, however well it fits the others.
-		p.cost += doubt * doubt * (1 - shares[i])
-		p.errs[i] = min(max(math.Exp((logVariance+doubt)/2), leastScale), 1)
+		p.cost += float64(doubt * doubt * (1 - shares[i]))
+		p.errs[i] = min(max(repro.Exp((logVariance+doubt)/2), leastScale), 1)
 	}
-	return p, !math.IsNaN(p.cost+floats.Sum(p.errs)) && !math.IsInf(p.cost, 0)
+	return p, !math.IsNaN(p.cost+repro.Sum(p.errs)) && !math.IsInf(p.cost, 0)
 }

@@ -13,6 +13,8 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 const (
@@ -105,7 +107,7 @@ func (o *Observation) rebin(c sample.Correlator, size int) sample.Correlator {
 
 // setMean gives a value without an error, such as one fixed by a sum rule, the smallest of the others.
 func (o *Observation) setMean(mean, errs []float64) {
-	o.Unit = cmp.Or(floats.Norm(mean, math.Inf(1)), 1)
+	o.Unit = cmp.Or(repro.MaxAbs(mean), 1)
 	o.Mean, o.Errors = make([]float64, len(mean)), make([]float64, len(mean))
 	smallest := math.Inf(1)
 	for i, value := range mean {
@@ -129,15 +131,12 @@ func (o *Observation) correlateBins(bins sample.Correlator) error {
 	deviations.Apply(func(bin, i int, _ float64) float64 {
 		return (bins.Row(bin)[i]/o.Unit - o.Mean[i]) / o.Errors[i] / norm
 	}, deviations)
-	var svd mat.SVD
-	if !svd.Factorize(deviations, mat.SVDThinV) {
+	values, vectors, ok := linalg.Singular(deviations)
+	if !ok {
 		return errors.New("the covariance of the bins could not be decomposed")
 	}
-	var vectors mat.Dense
-	svd.VTo(&vectors)
-	values := svd.Values(nil)
 	floats.Mul(values, values)
-	o.keepModes(values, func(k int) []float64 { return mat.Col(nil, k, &vectors) }, (o.Bins-1)/binsPerMode, 0)
+	o.keepModes(values, func(k int) []float64 { return mat.Col(nil, k, vectors) }, (o.Bins-1)/binsPerMode, 0)
 	return nil
 }
 
@@ -149,20 +148,17 @@ func (o *Observation) correlate(covariance []float64) error {
 			correlation.SetSym(i, j, covariance[i*size+j]/(o.Unit*o.Errors[i])/(o.Unit*o.Errors[j]))
 		}
 	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(correlation, true) {
+	values, vectors, ok := linalg.Eigen(correlation)
+	if !ok {
 		return errors.New("the covariance could not be decomposed")
 	}
-	var vectors mat.Dense
-	eigen.VectorsTo(&vectors)
-	values := eigen.Values(nil)
 	slices.Reverse(values)
 	// Negative eigenvalues show how far rounding has moved all of them.
 	rounding := -values[size-1]
 	if rounding > 0.01*values[0] {
 		return errors.New("the covariance has a negative eigenvalue, so it is not a covariance; check the file")
 	}
-	o.keepModes(values, func(k int) []float64 { return mat.Col(nil, size-1-k, &vectors) }, size, 10*rounding)
+	o.keepModes(values, func(k int) []float64 { return mat.Col(nil, size-1-k, vectors) }, size, 10*rounding)
 	return nil
 }
 
@@ -188,7 +184,7 @@ func (o *Observation) keepModes(values []float64, vector func(k int) []float64, 
 		o.restGain = o.gains[trusted-1]
 		if o.Bins <= len(o.Mean) {
 			// With more values than bins, even the last trusted eigenvalue is too large.
-			rest := floats.Sum(values[trusted:]) / float64(o.Freedom-trusted)
+			rest := repro.Sum(values[trusted:]) / float64(o.Freedom-trusted)
 			o.restGain = 1 / math.Sqrt(min(values[trusted-1], 2*rest))
 		}
 	}

@@ -4,7 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -44,9 +46,9 @@ type Scatter struct {
 
 // Measure takes whitened residuals in their order in time, and the number of parameters fitted.
 func (o *Observation) Measure(residual []float64, fitted int) Scatter {
-	s := Scatter{Chi2: floats.Dot(residual, residual), Dof: max(1, o.Freedom-fitted), Scale: 1}
+	s := Scatter{Chi2: simd.Dot(residual, residual), Dof: max(1, o.Freedom-fitted), Scale: 1}
 	dof := float64(s.Dof)
-	law := distuv.ChiSquared{K: dof}
+	law := repro.ChiSquared(dof)
 	tooLarge := law.Survival(s.Chi2) < chance
 	tooSmall := law.CDF(s.Chi2) < chance && s.Dof >= leastFreedom && o.Bins == 0 && !o.KeepErrors
 	variance := 1.0
@@ -60,7 +62,7 @@ func (o *Observation) Measure(residual []float64, fitted int) Scatter {
 	judged := s.Dof >= 2*slowModes
 	if judged {
 		slow := slowPower(residual, fitted+slowModes)
-		if s.Correlated = (distuv.ChiSquared{K: slowModes}).Survival(slow*dof/s.Chi2) < chance; s.Correlated {
+		if s.Correlated = repro.ChiSquared(slowModes).Survival(slow*dof/s.Chi2) < chance; s.Correlated {
 			variance = max(variance, slow/slowModes)
 		} else {
 			s.Correlated = neighbourCorrelation(residual)*math.Sqrt(dof) > plainCorrelation
@@ -83,7 +85,7 @@ func slowPower(v []float64, modes int) float64 {
 	for k := range min(modes, len(v)) {
 		sum := 0.0
 		for i, value := range v {
-			sum += value * math.Cos(math.Pi*float64(k)*(float64(i)+0.5)/n)
+			sum += float64(value * repro.Cos(math.Pi*float64(k)*(float64(i)+0.5)/n))
 		}
 		power += sum * sum * float64(min(k+1, 2)) / n
 	}
@@ -91,11 +93,12 @@ func slowPower(v []float64, modes int) float64 {
 }
 
 func neighbourCorrelation(v []float64) float64 {
-	return floats.Dot(v[1:], v[:len(v)-1]) / floats.Dot(v, v)
+	return simd.Dot(v[1:], v[:len(v)-1]) / simd.Dot(v, v)
 }
 
 // spiky reports whether a few values make up most of the sum of squares. Noise has a kurtosis of 3.
 func spiky(v []float64) bool {
-	fourth := floats.Norm(v, 4) / floats.Norm(v, 2)
-	return float64(len(v))*math.Pow(fourth, 4) > 10
+	squares := floats.MulTo(make([]float64, len(v)), v, v)
+	share := repro.Norm(squares) / repro.Sum(squares)
+	return float64(len(v))*share*share > 10
 }

@@ -87,7 +87,7 @@ func (r *Region) Bounds(f func(omega float64) float64, size float64) (low, high 
 	if r.signed {
 		floats.ScaleTo(values[count:2*count], -1, values[:count])
 	}
-	tolerance := accuracy * math.Abs(size)
+	tolerance := float64(accuracy * math.Abs(size))
 	high = r.upper.Max(values, tolerance) + tolerance
 	floats.Scale(-1, values)
 	low = -r.lower.Max(values, tolerance) - tolerance

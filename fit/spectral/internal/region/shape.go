@@ -4,9 +4,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/evofit/evofit/fit/internal/nnls"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // shapeChance is the probability that noise rules out the true shape of a stretch.
@@ -29,8 +29,8 @@ func (r *Region) Between(low, high float64) Stretch {
 	// The free fit follows the noise in about one direction for each spike. A flat spectrum, which
 	// is the hardest to confirm, lies on the edge of its shape, and so can follow in half of them.
 	spikes := floats.Count(func(w float64) bool { return w > 0 }, r.spikes[from:to])
-	excess := distuv.ChiSquared{K: 1 + float64(spikes)/2}.Quantile(1 - shapeChance)
-	return Stretch{r, from, to, r.omega.Widths(), r.floor + excess*r.optimism}
+	excess := repro.ChiSquared(1 + float64(float64(spikes)/2)).Quantile(1 - shapeChance)
+	return Stretch{r, from, to, r.omega.Widths(), r.floor + float64(excess*r.optimism)}
 }
 
 // MayBeEmpty reports whether a spectrum without weight in the stretch fits.
@@ -74,7 +74,7 @@ func (s Stretch) risingAndFalling(first, end int) [][]float64 {
 	accumulate := func(start, stop, direction int) {
 		step := make([]float64, size)
 		for j := start; j != stop; j += direction {
-			step = floats.AddScaledTo(store[(j-s.from)*size:][:size], step, s.widths[j], s.columns[j])
+			step = repro.AddScaledTo(store[(j-s.from)*size:][:size], step, s.widths[j], s.columns[j])
 			columns[j] = step
 		}
 	}
