@@ -137,8 +137,7 @@ func (g *gateway) Work(stream workStream) error {
 func checkHello(hello *pb.Hello) error {
 	const maxName = 512
 	if hello.GetVersion() != wire.Version() {
-		return fmt.Errorf("it is %.200q, but the run is %q; start the same evofit binary on every host, "+
-			"on processors that all have FMA or all lack it", hello.GetVersion(), wire.Version())
+		return fmt.Errorf("it is %.200q, but the run is %q; start the same release of evofit, built by the same Go, on every host", hello.GetVersion(), wire.Version())
 	}
 	_, err := netip.ParseAddrPort(hello.GetAddress())
 	if err != nil || hello.GetName() == "" || len(hello.GetName())+len(hello.GetHost()) > maxName {

@@ -173,7 +173,7 @@ func TestAnotherVersionIsRefusedInPlainWords(t *testing.T) {
 		t.Fatal(err)
 	}
 	_, err := stream.Recv()
-	if status.Code(err) != codes.FailedPrecondition || !strings.Contains(err.Error(), "v0.0.1") || !strings.Contains(err.Error(), "same evofit binary") {
+	if status.Code(err) != codes.FailedPrecondition || !strings.Contains(err.Error(), "v0.0.1") || !strings.Contains(err.Error(), "same release of evofit") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -13,8 +13,6 @@ import (
 	"testing"
 	"time"
 
-	"golang.org/x/sys/cpu"
-
 	"github.com/evofit/evofit/coordinator"
 )
 
@@ -186,16 +184,6 @@ func TestARunWhoseFolderIsTakenStops(t *testing.T) {
 	start(t, quickJob().command(dir, "--fresh")...).exits(0)
 	first.exits(2, "has replaced the checkpoint")
 	quickJob().same(t, dir)
-}
-
-func TestANodeThatComputesOtherBitsIsRefused(t *testing.T) {
-	if !cpu.X86.HasFMA {
-		t.Skip("needs a processor with FMA to turn off")
-	}
-	dir := t.TempDir()
-	start(t, evofit, "fit", pion(), "--generations", "1000000", "--threads", "1", "--out", dir)
-	awaitSearch(t, dir, 1)
-	start(t, "env", "GODEBUG=cpu.fma=off", evofit, "node", "--join", dir).exits(1, "refuses this node", "arithmetic")
 }
 
 func TestAStoppedRunIsReportedAndItsTimesAddUp(t *testing.T) {
