@@ -13,6 +13,7 @@ import (
 	"github.com/expr-lang/expr/parser"
 
 	"github.com/evofit/evofit/internal/job/suggest"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // expr parses, and this file walks its tree. Its virtual machine is not used, so a formula can reach
@@ -27,9 +28,9 @@ const (
 type function func(operands []float64) float64
 
 var functions = map[string]func(float64) float64{
-	"sqrt": math.Sqrt, "exp": math.Exp, "log": math.Log, "log10": math.Log10, "abs": math.Abs,
-	"sin": math.Sin, "cos": math.Cos, "tan": math.Tan, "asin": math.Asin, "acos": math.Acos, "atan": math.Atan,
-	"sinh": math.Sinh, "cosh": math.Cosh, "tanh": math.Tanh, "asinh": math.Asinh, "acosh": math.Acosh, "atanh": math.Atanh,
+	"sqrt": math.Sqrt, "exp": repro.Exp, "log": repro.Log, "log10": repro.Log10, "abs": math.Abs,
+	"sin": repro.Sin, "cos": repro.Cos, "tan": repro.Tan, "asin": repro.Asin, "acos": repro.Acos, "atan": repro.Atan,
+	"sinh": repro.Sinh, "cosh": repro.Cosh, "tanh": repro.Tanh, "asinh": repro.Asinh, "acosh": repro.Acosh, "atanh": repro.Atanh,
 }
 
 var operators = map[string]func(a, b float64) float64{
@@ -37,7 +38,7 @@ var operators = map[string]func(a, b float64) float64{
 	"-": func(a, b float64) float64 { return a - b },
 	"*": func(a, b float64) float64 { return a * b },
 	"/": func(a, b float64) float64 { return a / b },
-	"^": math.Pow, "**": math.Pow,
+	"^": repro.Pow, "**": repro.Pow,
 }
 
 var errSyntax = errors.New("it is not a whole expression; look for a missing operator or operand, and write products with *")

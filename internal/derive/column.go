@@ -64,7 +64,7 @@ func (c *column) fill(r *fit.Result, from *sampling) {
 func (c *column) stretched(rows []float64, scale float64) []float64 {
 	rows = slices.Clone(rows)
 	for k := range rows {
-		rows[k] = c.Value + scale*(rows[k]-c.Value)
+		rows[k] = c.Value + float64(scale*(rows[k]-c.Value))
 	}
 	return rows
 }

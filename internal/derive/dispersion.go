@@ -9,9 +9,10 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/evofit/evofit/internal/pattern"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 const (
@@ -114,7 +115,7 @@ func (d *Dispersion) fit(points []point) error {
 	design, squares := mat.NewDense(n, 2, nil), mat.NewVecDense(n, nil)
 	for i, p := range points {
 		columns[i], operands[i] = p.energy, p.energy
-		design.SetRow(i, []float64{1, math.Pow(2*math.Pi/float64(d.Extent), 2) * float64(p.n2)})
+		design.SetRow(i, []float64{1, repro.Pow(2*math.Pi/float64(d.Extent), 2) * float64(p.n2)})
 		squares.SetVec(i, p.energy.Value*p.energy.Value)
 		d.Points = append(d.Points, Momentum{p.name, p.n2, p.energy.Estimate})
 	}
@@ -122,15 +123,14 @@ func (d *Dispersion) fit(points []point) error {
 	if err != nil {
 		return err
 	}
-	var whitened, weights mat.Dense
-	whitened.Mul(whitener, design)
-	if weights.Solve(&whitened, whitener) != nil {
+	weights, ok := linalg.Solve(linalg.Product(whitener, design), whitener)
+	if !ok {
 		return errors.New("the energies do not fix a line")
 	}
 	estimate := func(parameter int, then func(float64) float64) (Estimate, error) {
 		q := quantity{operands: operands, function: func(energies []float64) (sum float64) {
 			for i, e := range energies {
-				sum += weights.At(parameter, i) * e * e
+				sum += float64(weights.At(parameter, i) * e * e)
 			}
 			return then(sum)
 		}}
@@ -149,12 +149,11 @@ func (d *Dispersion) fit(points []point) error {
 	} else {
 		d.Warnings = append(d.Warnings, "c² is not positive, so there is no anisotropy; check that {n2} is the square of the momentum")
 	}
-	var residuals, pulls mat.VecDense
-	residuals.MulVec(design, mat.NewVecDense(2, []float64{d.Mass.Value * d.Mass.Value, d.C2.Value}))
-	residuals.SubVec(squares, &residuals)
-	pulls.MulVec(whitener, &residuals)
+	line := linalg.Product(design, mat.NewVecDense(2, []float64{d.Mass.Value * d.Mass.Value, d.C2.Value}))
+	floats.Sub(squares.RawVector().Data, line.RawMatrix().Data)
+	pulls := linalg.Product(whitener, squares).RawMatrix().Data
 	d.Channels = channelsOf(columns)
-	d.judge(mat.Dot(&pulls, &pulls), n-2)
+	d.judge(repro.Dot(pulls, pulls), n-2)
 	return nil
 }
 
@@ -162,7 +161,7 @@ func (d *Dispersion) judge(chi2 float64, dof int) {
 	if d.PValue = 1; dof == 0 {
 		return
 	}
-	d.Chi2, d.Dof, d.PValue = chi2, dof, distuv.ChiSquared{K: float64(dof)}.Survival(chi2)
+	d.Chi2, d.Dof, d.PValue = chi2, dof, repro.ChiSquared(dof).Survival(chi2)
 	if d.PValue < poorLine {
 		d.Warnings = append(d.Warnings, fmt.Sprintf("the line fits poorly (χ²/dof = %.1f/%d, p = %.2g); "+
 			"leave out the highest momenta, where lattice artefacts are largest, and check that {n2} is the square of the momentum", chi2, dof, d.PValue))
@@ -189,20 +188,18 @@ func whitenSquares(columns []*column) (*mat.Dense, error) {
 			correlation.SetSym(i, i, 1)
 			for j, other := range units[:i] {
 				if other != nil {
-					correlation.SetSym(i, j, (1-shrinkage)*floats.Dot(units[i], other))
+					correlation.SetSym(i, j, (1-shrinkage)*repro.Dot(units[i], other))
 				}
 			}
 		}
 	}
-	var factor mat.Cholesky
-	var lower, inverse mat.TriDense
-	if factor.Factorize(correlation) {
-		factor.LTo(&lower)
+	whitener, ok := linalg.Cholesky(correlation)
+	if ok {
+		whitener, ok = linalg.Solve(whitener, mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
 	}
-	if lower.IsEmpty() || inverse.InverseTri(&lower) != nil {
+	if !ok {
 		return nil, errors.New("the covariance of the energies cannot be inverted; use more resamples")
 	}
-	whitener := mat.DenseCopyOf(&inverse)
 	whitener.Apply(func(_, j int, w float64) float64 { return w / spreads[j] }, whitener)
 	return whitener, nil
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/stream"
 )
 
@@ -23,7 +24,7 @@ func (in *input) draw(seed uint64, leftOut []bool, others [][]float64) []float64
 	rng := rand.New(rand.NewPCG(stream.Key(seed, "input "+in.name, 0, 0)))
 	values := make([]float64, len(leftOut))
 	for k := range values {
-		values[k] = rng.NormFloat64()
+		values[k] = repro.Normal(rng)
 	}
 	values = standardised(values, leftOut)
 	var basis [][]float64
@@ -39,9 +40,9 @@ func (in *input) draw(seed uint64, leftOut []bool, others [][]float64) []float64
 // withoutParts makes a unit vector orthogonal to an orthonormal basis, or 0 if it lies within it.
 func withoutParts(values []float64, basis [][]float64) []float64 {
 	for _, b := range basis {
-		floats.AddScaled(values, -floats.Dot(values, b), b)
+		repro.AddScaled(values, -repro.Dot(values, b), b)
 	}
-	if length := floats.Norm(values, 2); length > 1e-8 {
+	if length := repro.Norm(values); length > 1e-8 {
 		floats.Scale(1/length, values)
 	} else {
 		clear(values)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // resampling varies a quantity by its independent sources of error: the groups of channels, and the inputs.
@@ -82,24 +83,24 @@ func (r *resampling) budget(all []float64) (total float64, b Budget) {
 	var fits, statistics float64
 	for _, g := range r.groups {
 		_, spread := alone(r.moving(false, g), g.rows)
-		if fits = math.Hypot(fits, spread); divisible {
-			statistics = math.Hypot(statistics, deviation(r.rows(g.rows, r.moving(true, g)), r.leftOut))
+		if fits = repro.Hypot(fits, spread); divisible {
+			statistics = repro.Hypot(statistics, deviation(r.rows(g.rows, r.moving(true, g)), r.leftOut))
 		}
 	}
 	shares := []Share{}
 	for i, in := range r.inputs {
 		values, spread := alone(moves{in: r.draws[i]}, n)
-		sign := math.Copysign(1, floats.Dot(standardised(values, r.leftOut), standardised(r.draws[i], r.leftOut)))
-		shares, total = append(shares, Share{in.name, spread, int(sign)}), math.Hypot(total, spread)
+		sign := math.Copysign(1, repro.Dot(standardised(values, r.leftOut), standardised(r.draws[i], r.leftOut)))
+		shares, total = append(shares, Share{in.name, spread, int(sign)}), repro.Hypot(total, spread)
 	}
 	together := deviation(joint, r.leftOut)
 	if fits > 0 {
-		whole := math.Hypot(fits, together)
+		whole := repro.Hypot(fits, together)
 		fits, statistics, together = whole, statistics*(whole/fits), 0
 	}
 	if b = (Budget{Fits: fits}); divisible {
 		b = SplitBudget(fits, statistics)
 	}
 	b.Inputs = shares
-	return math.Hypot(math.Hypot(total, together), fits), b
+	return repro.Hypot(repro.Hypot(total, together), fits), b
 }

@@ -85,7 +85,7 @@ type Share struct {
 // SplitBudget is that of a fitted number with this error and statistical error.
 func SplitBudget(total, statistical float64) Budget {
 	statistical = min(statistical, total)
-	return Budget{Fits: total, Statistics: &statistical, Excited: new(math.Sqrt(total-statistical) * math.Sqrt(total+statistical)), Inputs: []Share{}}
+	return Budget{Fits: total, Statistics: &statistical, Excited: new(math.Sqrt(float64(total)-float64(statistical)) * math.Sqrt(float64(total)+float64(statistical))), Inputs: []Share{}}
 }
 
 // Dispersion is a fit of E0² = Mass² + C2·(2π/Extent)²·n2.

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // oneSigma is the probability below the mean less one standard deviation.
@@ -36,7 +38,7 @@ func kept(values []float64, leftOut []bool) []float64 {
 func centred(values []float64) []float64 {
 	if len(values) > 0 {
 		floats.AddConst(-values[0], values)
-		floats.AddConst(-floats.Sum(values)/float64(len(values)), values)
+		floats.AddConst(-repro.Sum(values)/float64(len(values)), values)
 	}
 	return values
 }
@@ -44,13 +46,13 @@ func centred(values []float64) []float64 {
 // deviation is the standard deviation of the kept values, even if their squares would overflow or vanish.
 func deviation(values []float64, leftOut []bool) float64 {
 	good := centred(kept(values, leftOut))
-	return floats.Norm(good, 2) / math.Sqrt(float64(max(len(good)-1, 1)))
+	return repro.Norm(good) / math.Sqrt(float64(max(len(good)-1, 1)))
 }
 
 // standardised has mean 0 and length 1, unless all values are equal, and 0 where none is kept.
 func standardised(values []float64, leftOut []bool) []float64 {
 	good, unit := centred(kept(values, leftOut)), make([]float64, len(values))
-	length := floats.Norm(good, 2)
+	length := repro.Norm(good)
 	for k, value := range values {
 		if length > 0 && !leftOut[k] && finite(value) {
 			unit[k], good = good[0]/length, good[1:]
@@ -63,9 +65,9 @@ func standardised(values []float64, leftOut []bool) []float64 {
 func intervalAbout(centre float64, values []float64) [2]float64 {
 	slices.Sort(values)
 	quantile := func(p float64) float64 {
-		position := p * float64(len(values)-1)
+		position := float64(p * float64(len(values)-1))
 		i := min(int(position), len(values)-2)
-		return values[i] + (position-float64(i))*(values[i+1]-values[i])
+		return values[i] + float64((position-float64(i))*(values[i+1]-values[i]))
 	}
 	return [2]float64{centre + (quantile(oneSigma) - quantile(0.5)), centre + (quantile(1-oneSigma) - quantile(0.5))}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // This file reads the arrays that hold one measurement of a function: vectors, and TRIQS's matrices.
@@ -73,11 +74,11 @@ func spansBothSigns(re, im []float64, axis Axis) bool {
 	mirror := floats.ScaleTo(make([]float64, len(values)), sign, values)
 	slices.Reverse(mirror)
 	middle := math.Abs(values[len(values)/2])
-	return len(values)%2 == parity && middle > math.Abs(values[0]) && floats.Distance(values, mirror, 2) < 0.2*floats.Norm(values, 2)
+	return len(values)%2 == parity && middle > math.Abs(values[0]) && repro.Distance(values, mirror) < 0.2*repro.Norm(values)
 }
 
 func warnOfImaginary(re, im []float64, at raw.Place, warn func(string)) {
-	if share := floats.Norm(im, 2) / floats.Norm(re, 2); share > 0.01 {
+	if share := repro.Norm(im) / repro.Norm(re); share > 0.01 {
 		warn(fmt.Sprintf("%s: the kernel is real, so the imaginary part was left out, though it is %.2g times the real one", at, share))
 	}
 }
@@ -158,7 +159,7 @@ func elementsOf(a raw.Array, name string, axis Axis, opts Options) (functions []
 		if parts == 2 {
 			imaginary = mean(re, 1)
 		}
-		if f := onMesh(a, own, mean(re, 0), imaginary, axis, opts); i == j || floats.Norm(f.Data.Values, 1) > 0 {
+		if f := onMesh(a, own, mean(re, 0), imaginary, axis, opts); i == j || repro.SumAbs(f.Data.Values) > 0 {
 			functions = append(functions, f)
 		}
 	}
@@ -184,7 +185,7 @@ func onMesh(a raw.Array, name string, re, im []float64, axis Axis, opts Options)
 		first = step / 2
 	}
 	for i := range f.Data.Values {
-		f.Data.Points = append(f.Data.Points, first+step*float64(i))
+		f.Data.Points = append(f.Data.Points, first+float64(step*float64(i)))
 	}
 	if im != nil && axis == FermionicFrequency {
 		f.Data.Values = append(f.Data.Values, im[f.Skipped:]...)

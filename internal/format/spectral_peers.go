@@ -13,6 +13,7 @@ import (
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format/numeral"
 	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // This file reads the text that other programs for continuation take, which is no rectangle.
@@ -131,7 +132,7 @@ func (t looseText) sac(name string, count int) (*Function, error) {
 		vector := t.column(2+count+k*(count+1), count, 0)
 		floats.Scale(norm*spread, vector)
 		for i, entry := range vector {
-			floats.AddScaled(f.Data.Covariance[i*count:][:count], entry, vector)
+			repro.AddScaled(f.Data.Covariance[i*count:][:count], entry, vector)
 		}
 	}
 	f.Moments = []spectral.Moment{{Value: math.Abs(norm), Error: math.Abs(norm) * max(slices.Min(errs), 1e-9)}}

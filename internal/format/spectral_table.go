@@ -12,6 +12,7 @@ import (
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/format/role"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // pointTable is a table that may have a row for each time or frequency.
@@ -201,14 +202,14 @@ func (t pointTable) errorsOf(values, errs int) bool {
 		}
 	}
 	errors, measured := t.column(errs), t.column(values)
-	return slices.Min(errors) >= 0 && (slices.Max(errors) < 0.3*floats.Norm(measured, math.Inf(1)) || floats.Sum(errors) < 0.3*floats.Norm(measured, 1))
+	return slices.Min(errors) >= 0 && (slices.Max(errors) < 0.3*repro.MaxAbs(measured) || repro.Sum(errors) < 0.3*repro.SumAbs(measured))
 }
 
 // holdsValues knows a column that repeats the one before it, as an exact curve does, or that is
 // negative too often for a slip of the pen.
 func (t pointTable) holdsValues(index int) bool {
 	values, before := t.column(index), t.column(index-1)
-	return floats.Distance(values, before, 2) < 0.3*floats.Norm(before, 2) ||
+	return repro.Distance(values, before) < 0.3*repro.Norm(before) ||
 		floats.Count(func(v float64) bool { return v < 0 }, values) > max(1, len(values)/4)
 }
 

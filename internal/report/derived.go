@@ -3,12 +3,12 @@ package report
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/page"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The sources of error, as tables name them.
@@ -166,7 +166,7 @@ func derivedSheet(quantities []derive.Quantity) table {
 	for _, q := range quantities {
 		inputs := 0.0
 		for _, share := range q.Budget.Inputs {
-			inputs = math.Hypot(inputs, share.Error)
+			inputs = repro.Hypot(inputs, share.Error)
 		}
 		numbers := append(mapped([]float64{q.Value, q.Error, q.Interval[0], q.Interval[1]}, exactCell),
 			known(q.Budget.Statistics), known(q.Budget.Excited), exactCell(inputs))

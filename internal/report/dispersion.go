@@ -7,6 +7,7 @@ import (
 
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // dispersionsPlotted bounds the size of a campaign's page.
@@ -77,11 +78,11 @@ func dispersionSection(lines []derive.Dispersion, scale *Scale) section {
 // lineFigures add the residuals, because error bars are seldom large enough to see beside the line.
 func lineFigures(d derive.Dispersion) []figure.Figure {
 	lineAt := func(n2 float64) float64 {
-		return d.Mass.Value*d.Mass.Value + d.C2.Value*math.Pow(2*math.Pi/float64(d.Extent), 2)*n2
+		return float64(d.Mass.Value*d.Mass.Value) + float64(d.C2.Value*repro.Pow(2*math.Pi/float64(d.Extent), 2)*n2)
 	}
 	points, residuals, last := figure.Layer{Label: "E0²"}, figure.Layer{}, 0.0
 	for _, p := range d.Points {
-		n2, square, err := float64(p.N2), p.Energy.Value*p.Energy.Value, 2*p.Energy.Value*p.Energy.Error
+		n2, square, err := float64(p.N2), float64(p.Energy.Value*p.Energy.Value), 2*p.Energy.Value*p.Energy.Error
 		points.Add(n2, square, err)
 		residuals.Add(n2, square-lineAt(n2), err)
 		last = max(last, n2)

@@ -112,10 +112,10 @@ func plateauWindow(points figure.Layer, s fit.State) (low, high float64) {
 	// The median takes in the better half, but where noise sets in early the best few must decide.
 	reach := min(3*reaches[len(reaches)/2], 12*reaches[min(2, len(reaches)-1)])
 	reach = max(reach, 3*s.Error)
-	if points.Y[0] < s.Energy-reach/2 { // An off-diagonal correlator may come from below.
-		return s.Energy - 1.6*reach, s.Energy + 0.8*reach
+	if points.Y[0] < s.Energy-float64(reach/2) { // An off-diagonal correlator may come from below.
+		return s.Energy - float64(1.6*reach), s.Energy + float64(0.8*reach)
 	}
-	return s.Energy - 0.8*reach, s.Energy + 1.6*reach
+	return s.Energy - float64(0.8*reach), s.Energy + float64(1.6*reach)
 }
 
 func residualFigure(c fit.CorrelatorFit) figure.Figure {

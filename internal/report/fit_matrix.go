@@ -9,6 +9,7 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -97,7 +98,7 @@ func (f *Fit) leadingOperators(state int) string {
 	for _, o := range f.Operators {
 		size := 0.0
 		for _, term := range o.Terms {
-			size = math.Hypot(size, term.Amplitude)
+			size = repro.Hypot(size, term.Amplitude)
 		}
 		if k := slices.IndexFunc(o.Terms, func(term fit.Term) bool { return term.State == state }); k >= 0 {
 			entries = append(entries, entry{o.Name + ": " + termCell(o.Terms[k]).Text, math.Abs(o.Terms[k].Amplitude) / size})
@@ -112,7 +113,7 @@ func (f *Fit) leadingOperators(state int) string {
 func (f *Fit) levelsFigure(fig figure.Figure, points func(level int) []fit.Point) figure.Figure {
 	lowest, highest := f.States[0].Energy, f.States[len(f.States)-1].Energy
 	width := max(highest-lowest, lowest/10)
-	fig.Y.Min, fig.Y.Max, fig.X.Whole, fig.Wide = lowest-width/5, highest+width/2, true, len(f.States) > widestOverlaps
+	fig.Y.Min, fig.Y.Max, fig.X.Whole, fig.Wide = lowest-width/5, highest+float64(width/2), true, len(f.States) > widestOverlaps
 	var layers []figure.Layer
 	for i := range f.States {
 		layer := figure.Layer{Style: i}

@@ -68,7 +68,7 @@ func (f *Fit) formLayers(value func(fit.WeighedForm) (y, err float64)) []figure.
 	for _, w := range f.Forms {
 		k := slices.Index(series, seriesOf(w))
 		y, err := value(w)
-		layers[k].Add(float64(w.TMin)+0.7*((float64(k)+0.5)/float64(len(series))-0.5), y, err)
+		layers[k].Add(float64(w.TMin)+float64(0.7*((float64(k)+0.5)/float64(len(series))-0.5)), y, err)
 		layers[k].Weight = append(layers[k].Weight, w.Weight/f.Forms[0].Weight)
 	}
 	return layers

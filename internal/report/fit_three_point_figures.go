@@ -44,7 +44,7 @@ func ratioFigure(c fit.Current, ground fit.MatrixElement) figure.Figure {
 		inside, outside := figure.Layer{Label: fmt.Sprint("T=", line.SinkTime), Style: k}, figure.Layer{Style: k, Faint: true}
 		curve := figure.Layer{Mark: figure.Line, Style: k}
 		// Lines stand a little apart, so that error bars do not hide one another.
-		centre := float64(line.SinkTime)/2 - 0.3*((float64(k)+0.5)/float64(len(c.Lines))-0.5)
+		centre := float64(float64(line.SinkTime)/2) - float64(0.3*((float64(k)+0.5)/float64(len(c.Lines))-0.5))
 		for _, p := range line.Ratio {
 			x := float64(p.T) - centre
 			if reach = max(reach, math.Abs(x)); p.Skipped {
@@ -86,5 +86,5 @@ func axisAround(label string, ground fit.MatrixElement, estimates []fit.Estimate
 			low, high = min(low, e.Value-e.Error), max(high, e.Value+e.Error)
 		}
 	}
-	return figure.Axis{Label: label, Min: low - margin*(high-low), Max: high + margin*(high-low)}
+	return figure.Axis{Label: label, Min: low - float64(margin*(high-low)), Max: high + float64(margin*(high-low))}
 }

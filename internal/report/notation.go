@@ -9,6 +9,7 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/format/numeral"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Outside these powers of ten a number is written with an exponent.
@@ -118,5 +119,5 @@ func (s *Scale) convert(energy, err float64) (converted, convertedErr float64) {
 	if s == nil {
 		return energy, err
 	}
-	return energy * s.MeV, math.Hypot(err*s.MeV, energy*s.Error)
+	return energy * s.MeV, repro.Hypot(err*s.MeV, energy*s.Error)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const kindSpectrum = "spectrum"
@@ -153,16 +154,16 @@ func (s *Spectrum) sketch() string {
 	heights := make([]float64, cells)
 	for i := range heights {
 		// A cell shows the highest point in it, so that no narrow peak is missed.
-		from, _ := slices.BinarySearch(s.Omega, low+(high-low)*float64(i)/cells)
-		to, _ := slices.BinarySearch(s.Omega, low+(high-low)*float64(i+1)/cells)
+		from, _ := slices.BinarySearch(s.Omega, float64(low)+float64((high-low)*float64(i)/cells))
+		to, _ := slices.BinarySearch(s.Omega, float64(low)+float64((high-low)*float64(i+1)/cells))
 		from = min(from, len(s.Omega)-1)
-		heights[i] = floats.Norm(s.Spectrum[from:min(max(to, from+1), len(s.Omega))], math.Inf(1))
+		heights[i] = repro.MaxAbs(s.Spectrum[from:min(max(to, from+1), len(s.Omega))])
 	}
 	top := slices.Max(heights)
 	if top == 0 {
 		return ""
 	}
-	line := mapped(heights, func(height float64) rune { return bars[int(height/top*float64(len(bars)-1)+0.5)] })
+	line := mapped(heights, func(height float64) rune { return bars[int(float64(height/top*float64(len(bars)-1))+0.5)] })
 	return fmt.Sprintf("  ω = %.3g |%s| %.3g\n", low, string(line), high)
 }
 
@@ -174,7 +175,7 @@ func (s *Spectrum) visibleRange() (low, high float64) {
 		for j := 1; j < len(weights); j++ {
 			weights[j] = math.Abs(c.Spectrum[j]) * (s.Omega[j] - s.Omega[j-1])
 		}
-		total := floats.Sum(weights)
+		total := repro.Sum(weights)
 		floats.CumSum(weights, weights)
 		from, _ := slices.BinarySearch(weights, 0.002*total)
 		to, _ := slices.BinarySearch(weights, 0.998*total)
@@ -184,7 +185,7 @@ func (s *Spectrum) visibleRange() (low, high float64) {
 	if first >= last {
 		return low, high
 	}
-	margin := 0.15 * (s.Omega[last] - s.Omega[first])
+	margin := float64(0.15 * (s.Omega[last] - s.Omega[first]))
 	return max(low, s.Omega[first]-margin), min(high, s.Omega[last]+margin)
 }
 
@@ -256,7 +257,7 @@ func (s *Spectrum) smearedFigure() figure.Figure {
 	fig := s.overFrequency("smeared", fmt.Sprintf("S(ω) smeared by a Gaussian of σ = %g", smeared.Width))
 	fig.X.Min, fig.X.Max = max(fig.X.Min-2*smeared.Width, smeared.Omega[0]), min(fig.X.Max+2*smeared.Width, slices.Max(smeared.Omega))
 	// Where the data see nothing the bounds are huge, and would crush the curve.
-	limit := 2 * floats.Norm(smeared.Value, math.Inf(1))
+	limit := 2 * repro.MaxAbs(smeared.Value)
 	bounds := figure.Layer{Mark: figure.Band, Label: "95% bounds, for every spectrum that fits"}
 	for j, omega := range smeared.Omega {
 		low, high := max(smeared.Low[j], -2*limit), min(smeared.High[j], 2*limit)

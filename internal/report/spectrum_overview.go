@@ -10,6 +10,7 @@ import (
 
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // mapRows is the number of frequencies on which the map compares channels with different grids.
@@ -80,7 +81,7 @@ func dispersionFigures(all []*Spectrum) []figure.Figure {
 
 // heatLayer averages the channels that share a momentum, as the directions of one |q| do.
 func heatLayer(spectra []*Spectrum, places []float64, low, high float64) figure.Layer {
-	heat := figure.Layer{Mark: figure.Heat, X: slices.Compact(slices.Sorted(slices.Values(places))), Y: floats.Span(make([]float64, mapRows), low, high)}
+	heat := figure.Layer{Mark: figure.Heat, X: slices.Compact(slices.Sorted(slices.Values(places))), Y: repro.Span(make([]float64, mapRows), low, high)}
 	for _, place := range heat.X {
 		column, count := make([]float64, mapRows), 0.0
 		for i, s := range spectra {

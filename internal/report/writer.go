@@ -6,10 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"path/filepath"
 	"slices"
 
 	"codeberg.org/sbinet/npyio/npy"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/folder"
@@ -148,6 +151,25 @@ type array struct {
 	values any
 }
 
+// withOneNaN gives every NaN the same bits. One that was computed has a sign that depends on the processor.
+func withOneNaN(values any) any {
+	switch v := values.(type) {
+	case []float64:
+		if floats.HasNaN(v) {
+			return mapped(v, func(x float64) float64 {
+				if math.IsNaN(x) {
+					return math.NaN()
+				}
+				return x
+			})
+		}
+	case *mat.Dense:
+		raw := v.RawMatrix()
+		return mat.NewDense(raw.Rows, raw.Cols, withOneNaN(raw.Data).([]float64))
+	}
+	return values
+}
+
 // writeNPZ does not compress, because noise does not shrink.
 func writeNPZ(w io.Writer, arrays []array) error {
 	archive := zip.NewWriter(w)
@@ -157,7 +179,7 @@ func writeNPZ(w io.Writer, arrays []array) error {
 			return err
 		}
 		buffered := bufio.NewWriter(entry)
-		if err := npy.Write(buffered, a.values); err != nil {
+		if err := npy.Write(buffered, withOneNaN(a.values)); err != nil {
 			return err
 		}
 		if err := buffered.Flush(); err != nil {

@@ -5,7 +5,7 @@ package snr
 import (
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Both constants are set by judgement.
@@ -42,9 +42,9 @@ type Pulls struct {
 func (p Pulls) BeyondChance() float64 {
 	tail := falseAlarms / 2 / float64(max(len(p.Values), 1))
 	if p.Exact {
-		return -distuv.UnitNormal.Quantile(tail)
+		return repro.NormalBeyond(tail)
 	}
-	return -distuv.StudentsT{Sigma: 1, Nu: float64(max(p.Bins-1, leastFreedom))}.Quantile(tail)
+	return repro.Student(max(p.Bins-1, leastFreedom)).Beyond(tail)
 }
 
 // HasSignal asks for one slice that noise cannot explain, and for a second near it to give a slope.

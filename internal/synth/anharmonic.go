@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // oscillator is a particle in the potential x²/2 + coupling·x⁴, on a periodic lattice of times one
@@ -40,10 +42,10 @@ func (osc *oscillator) model() model {
 }
 
 func (osc *oscillator) potential(x float64) float64 {
-	return osc.step * x * x * (0.5 + osc.coupling*x*x)
+	return osc.step * x * x * (0.5 + float64(osc.coupling*x*x))
 }
 
-func (osc *oscillator) operator(x float64) float64 { return x * (1 + osc.cubic*x*x) }
+func (osc *oscillator) operator(x float64) float64 { return x * (1 + float64(osc.cubic*x*x)) }
 
 // diagonalize returns the levels above the vacuum, and a function of x between them. The trapezoid
 // rule on the kernel converges exponentially: the grid is far finer than its width, √step.
@@ -52,24 +54,19 @@ func (osc *oscillator) diagonalize(observable func(x float64) float64) (energies
 	grid, operator := make([]float64, points), mat.NewDiagDense(points, nil)
 	transfer := mat.NewSymDense(points, nil)
 	for i := range grid {
-		x := extent * (2*float64(i)/(points-1) - 1)
+		x := float64(extent * (2*float64(i)/(points-1) - 1))
 		grid[i] = x
 		operator.SetDiag(i, observable(x))
 		for j, y := range grid[:i+1] {
 			// The sign puts the vacuum first.
-			transfer.SetSym(i, j, -math.Exp(-(x-y)*(x-y)/(2*osc.step)-(osc.potential(x)+osc.potential(y))/2))
+			transfer.SetSym(i, j, -repro.Exp(-(x-y)*(x-y)/(2*osc.step)-float64((float64(osc.potential(x))+float64(osc.potential(y)))/2)))
 		}
 	}
-	var eigen mat.EigenSym
-	eigen.Factorize(transfer, true)
-	values, vectors := eigen.Values(nil), new(mat.Dense)
-	eigen.VectorsTo(vectors)
+	values, vectors, _ := linalg.Eigen(transfer) // Its entries are finite.
 	for _, value := range values {
-		energies = append(energies, math.Log(values[0]/value))
+		energies = append(energies, repro.Log(values[0]/value))
 	}
-	elements = new(mat.Dense)
-	elements.Product(vectors.T(), operator, vectors)
-	return energies, elements
+	return energies, linalg.Product(vectors.T(), operator, vectors)
 }
 
 // A configuration is the average over a few sweeps, which leaves some autocorrelation.
@@ -95,7 +92,7 @@ func (osc *oscillator) simulate(o Options, observe func(config int, path, field 
 		for t := range o.Period/2 + 1 {
 			sum := 0.0
 			for source, value := range field[:o.Period] {
-				sum += value * field[source+t]
+				sum += float64(value * field[source+t])
 			}
 			row[t] += sum / float64(o.Period*sweepsEach)
 			row[(o.Period-t)%o.Period] = row[t]
@@ -111,12 +108,12 @@ func (osc *oscillator) sweep(path []float64, random *rand.Rand) {
 	n := len(path)
 	for _, mirror := range []bool{true, true, false} {
 		for t, x := range path {
-			middle := (path[(t+n-1)%n] + path[(t+1)%n]) / 2
+			middle := float64((path[(t+n-1)%n] + path[(t+1)%n]) / 2)
 			trial := 2*middle - x
 			if !mirror {
-				trial = middle + math.Sqrt(osc.step/2)*random.NormFloat64()
+				trial = middle + float64(math.Sqrt(osc.step/2)*repro.Normal(random))
 			}
-			if rise := osc.potential(trial) - osc.potential(x); rise <= 0 || rise < random.ExpFloat64() {
+			if rise := float64(osc.potential(trial)) - float64(osc.potential(x)); rise <= 0 || rise < repro.Exponential(random) {
 				path[t] = trial
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // anharmonicCurrent puts the current x², less its exact vacuum value, between two odd operators.
@@ -21,7 +22,7 @@ func anharmonicCurrent(o Options) model {
 	vacuum, current := squares.At(0, 0), Current{Name: "x2"}
 	for n := range m.states {
 		for k := range m.states {
-			value := squares.At(2*n+1, 2*k+1) * math.Copysign(1, overlaps.At(0, 2*n+1)*overlaps.At(0, 2*k+1))
+			value := float64(squares.At(2*n+1, 2*k+1) * math.Copysign(1, overlaps.At(0, 2*n+1)*overlaps.At(0, 2*k+1)))
 			if n == k {
 				value -= vacuum
 			}
@@ -48,13 +49,13 @@ func (osc *oscillator) simulateCurrent(o Options, current Current, vacuum float6
 	inserted, ends := make([]float64, 2*o.Period), make([]float64, o.Period)
 	twoPoint := osc.simulate(o, func(config int, path, field []float64) {
 		for t, x := range path {
-			inserted[t], inserted[t+o.Period] = x*x-vacuum, x*x-vacuum
+			inserted[t], inserted[t+o.Period] = float64(x*x)-vacuum, float64(x*x)-vacuum
 		}
 		for j, sinkTime := range o.SinkTimes {
 			floats.MulTo(ends, field[:o.Period], field[sinkTime:][:o.Period])
 			row := measured[j].Row(config)
 			for t := range row {
-				row[t] += floats.Dot(ends, inserted[t:][:o.Period]) / float64(o.Period*sweepsEach)
+				row[t] += repro.Dot(ends, inserted[t:][:o.Period]) / float64(o.Period*sweepsEach)
 			}
 		}
 	})

@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The families of this file draw their spectrum, lattice and noise afresh for each seed, so no fit
@@ -51,7 +53,7 @@ func drawn(name, summary string, kind func(lottery) model) Family {
 func (l lottery) between(low, high float64) float64 { return between(l.Rand, low, high) }
 
 func (l lottery) logBetween(low, high float64) float64 {
-	return low * math.Pow(high/low, l.Float64())
+	return low * repro.Pow(high/low, l.Float64())
 }
 
 // on puts a spectrum on a lattice on which a physicist would measure it: long enough for the ground
@@ -77,7 +79,7 @@ func (l lottery) on(name string, energies, amplitudes []float64) model {
 func (l lottery) energies(narrowing float64) []float64 {
 	energies := []float64{round(l.ground), round(l.ground + l.gap)}
 	for n := 2; n < towerStates; n++ {
-		energies = append(energies, round(energies[n-1]+l.gap*l.between(0.5, 1.5)*math.Pow(float64(n), -narrowing)))
+		energies = append(energies, round(energies[n-1]+float64(l.gap*l.between(0.5, 1.5)*repro.Pow(float64(n), -narrowing))))
 	}
 	return energies
 }
@@ -87,7 +89,7 @@ func (l lottery) energies(narrowing float64) []float64 {
 func (l lottery) amplitudes(negative float64) []float64 {
 	power, amplitudes := l.between(-0.7, 1.2), []float64{1}
 	for n := 1; n < towerStates; n++ {
-		amplitude := round(math.Pow(float64(n+1), power) * l.logBetween(0.25, 2))
+		amplitude := round(repro.Pow(float64(n+1), power) * l.logBetween(0.25, 2))
 		if l.Float64() < negative {
 			amplitude = -amplitude
 		}
@@ -122,8 +124,8 @@ func continuum(l lottery) model {
 	energies = energies[:poles]
 	for k := range steps {
 		above := 0.15 * (float64(k) + 0.5) // in gaps
-		energies = append(energies, round(threshold+above*l.gap))
-		amplitudes = append(amplitudes, round(0.15*weight*math.Pow(above, power)))
+		energies = append(energies, round(threshold+float64(above*l.gap)))
+		amplitudes = append(amplitudes, round(0.15*weight*repro.Pow(above, power)))
 	}
 	return l.on("continuum", energies, amplitudes)
 }
@@ -133,7 +135,7 @@ func falsePlateau(l lottery) model {
 	l.gap = l.logBetween(0.15, 0.6)
 	energies, amplitudes := l.energies(0)[:4], []float64{1, -round(l.between(0.15, 0.4)), 0, 0}
 	first, second, flat := energies[1]-energies[0], energies[2]-energies[0], l.between(1, 1.8)/l.gap
-	amplitudes[2] = round(-amplitudes[1] * first / second * math.Exp((second-first)*flat))
+	amplitudes[2] = round(-amplitudes[1] * first / second * repro.Exp((second-first)*flat))
 	amplitudes[3] = round(-amplitudes[2] * l.between(0.1, 0.5))
 	m := l.on("plateau", energies, amplitudes)
 	m.growth = l.between(0.3, 0.6) * l.gap
@@ -169,7 +171,7 @@ func logNormal(l lottery) model {
 func alternating(l lottery) model {
 	l.ground, l.gap = l.logBetween(0.15, 2), l.logBetween(0.2, 0.8)
 	m := l.on("alternating", l.energies(0), l.amplitudes(0))
-	l.ground += l.between(0.2, 1) * l.gap
+	l.ground += float64(l.between(0.2, 1) * l.gap)
 	size := l.logBetween(0.1, 1) * float64(2*l.IntN(2)-1)
 	amplitudes := l.amplitudes(0)
 	for n, energy := range l.energies(0) {
@@ -222,7 +224,7 @@ func vacuum(l lottery) model {
 	// On a shorter lattice nothing tells a constant from the ground state's cosh.
 	m.lattice.Period = max(m.lattice.Period, 2*int(6/l.ground))
 	// It meets the ground state between the first slices and the middle.
-	m.constant = math.Exp(-l.ground * min(float64(m.lattice.Period)/2, 8/l.ground) * l.between(0.3, 1))
+	m.constant = repro.Exp(-l.ground * min(float64(m.lattice.Period)/2, 8/l.ground) * l.between(0.3, 1))
 	return m
 }
 

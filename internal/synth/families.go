@@ -145,7 +145,7 @@ func (m *model) factorise(overlaps [][]float64) {
 			for n := range m.states {
 				amplitudes[n] = round(source[n] * sink[n])
 				// An element that nearly cancels is still as noisy as its two diagonal ones.
-				size[n] = (source[n]*source[n] + sink[n]*sink[n]) / 2
+				size[n] = (float64(source[n]*source[n]) + float64(sink[n]*sink[n])) / 2
 			}
 			m.signals = append(m.signals, Signal{fmt.Sprintf("V.%d%d", i, j), amplitudes})
 			m.sizes = append(m.sizes, size)
@@ -195,7 +195,9 @@ func variational(random *rand.Rand, states, correlators int) []Signal {
 	return signals
 }
 
-func between(random *rand.Rand, low, high float64) float64 { return low + (high-low)*random.Float64() }
+func between(random *rand.Rand, low, high float64) float64 {
+	return low + float64((high-low)*random.Float64())
+}
 
 // round keeps the truth short enough to read.
 func round(x float64) float64 { return math.Round(x*1e4) / 1e4 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // modelFamilies need a model of their own. They too are drawn afresh for each seed.
@@ -34,7 +36,7 @@ func ladder(o Options) model {
 	overlaps := make([][]float64, n)
 	for i := range overlaps {
 		for k := range energies {
-			z := stray * l.NormFloat64() / math.Sqrt(float64(n))
+			z := stray * repro.Normal(l.Rand) / math.Sqrt(float64(n))
 			if k == i {
 				z++
 			} else if k >= n {
@@ -69,7 +71,7 @@ func thermal(l lottery) model {
 	l.ground, l.gap = 2*light+delta, l.logBetween(0.15, 0.6)
 	m := l.on("thermal", l.energies(l.between(0, 0.5)), l.amplitudes(0))
 	m.lattice.Period, m.thermal = period, delta
-	m.constant = 2 * l.logBetween(0.5, 2) * math.Exp(-l.ground*float64(period)/2)
+	m.constant = 2 * l.logBetween(0.5, 2) * repro.Exp(-l.ground*float64(period)/2)
 	return m
 }
 

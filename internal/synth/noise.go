@@ -7,9 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // stream returns random numbers that are independent for each seed, channel and purpose.
@@ -32,10 +31,10 @@ func measure(truth Truth, m model) []sample.Correlator {
 		for t := range o.Period {
 			mean, width := truth.Mean(c, t), o.Noise*m.noiseShape(truth, c, t)
 			for i := t; i < len(values); i += o.Period {
-				noise := (sharedWeight*shared[i] + ownWeight*values[i]) * tails[i/o.Period]
-				if values[i] = mean + width*noise; m.logVariance > 0 {
-					variance := o.Noise*o.Noise + m.logVariance*float64(2*min(t, o.Period-t))/float64(o.Period)
-					values[i] = mean * math.Exp(math.Sqrt(variance)*noise-variance/2)
+				noise := (float64(sharedWeight*shared[i]) + float64(ownWeight*values[i])) * tails[i/o.Period]
+				if values[i] = mean + float64(width*noise); m.logVariance > 0 {
+					variance := float64(o.Noise*o.Noise) + m.logVariance*float64(2*min(t, o.Period-t))/float64(o.Period)
+					values[i] = mean * repro.Exp(float64(math.Sqrt(variance)*noise)-float64(variance/2))
 				}
 			}
 		}
@@ -48,9 +47,9 @@ func measure(truth Truth, m model) []sample.Correlator {
 func (m model) tails(o Options) []float64 {
 	factors := slices.Repeat([]float64{1}, o.Configurations)
 	if m.freedom > 0 {
-		chi2 := distuv.ChiSquared{K: float64(m.freedom), Src: stream(o, "tails")}
+		random := stream(o, "tails")
 		for config := range factors {
-			factors[config] = math.Sqrt((chi2.K - 2) / chi2.Rand())
+			factors[config] = math.Sqrt(float64(m.freedom-2) / repro.ChiSquared(m.freedom).Draw(random))
 		}
 	}
 	return factors
@@ -66,9 +65,9 @@ func (m model) noiseShape(truth Truth, correlator, t int) float64 {
 	}
 	size := 0.0
 	for n, state := range m.states {
-		size += math.Abs(amplitudes[n]) * truth.decay(state, t)
+		size += float64(math.Abs(amplitudes[n]) * truth.decay(state, t))
 	}
-	return size*math.Exp(m.growth*float64(min(t, truth.Options.Period-t))) + truth.thermalTerm(t)
+	return float64(size*repro.Exp(m.growth*float64(min(t, truth.Options.Period-t)))) + float64(truth.thermalTerm(t))
 }
 
 // unitNoise returns configurations × time slices of unit variance, autoregressive along both.
@@ -80,12 +79,12 @@ func unitNoise(random *rand.Rand, o Options) []float64 {
 func history(o Options, size int, fill func(row []float64)) []float64 {
 	// A chain that keeps this much of each step has τ_int = (1+memory) / 2(1-memory).
 	memory := (2*o.TauInt - 1) / (2*o.TauInt + 1)
-	fresh := math.Sqrt(1 - memory*memory)
+	fresh := math.Sqrt(1 - float64(memory*memory))
 	values := make([]float64, o.Configurations*size)
 	for start := 0; start < len(values); start += size {
 		fill(values[start : start+size])
 		for i := start; start > 0 && i < start+size; i++ {
-			values[i] = memory*values[i-size] + fresh*values[i]
+			values[i] = float64(memory*values[i-size]) + float64(fresh*values[i])
 		}
 	}
 	return values
@@ -94,17 +93,17 @@ func history(o Options, size int, fill func(row []float64)) []float64 {
 // fillRing draws a periodic chain of T unit Gaussians, in which those d apart have the correlation
 // (r^d + r^(T-d)) / (1 + r^T).
 func fillRing(random *rand.Rand, ring []float64, r float64) {
-	wrap := math.Pow(r, float64(len(ring)))
-	step := math.Sqrt((1 - r*r) * (1 - wrap) / (1 + wrap))
+	wrap := repro.Pow(r, float64(len(ring)))
+	step := math.Sqrt((1 - float64(r*r)) * (1 - wrap) / (1 + wrap))
 	last := 0.0
 	for t := range ring {
-		last = r*last + step*random.NormFloat64()
+		last = float64(r*last) + float64(step*repro.Normal(random))
 		ring[t] = last
 	}
 	// The chain started from 0. Starting it from its own end instead closes the ring.
 	carried := last / (1 - wrap)
 	for t := range ring {
-		carried *= r
+		carried = float64(carried * r)
 		ring[t] += carried
 	}
 }

@@ -3,6 +3,8 @@ package synth
 import (
 	"fmt"
 	"math"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The families of this file hold several correlators of one ensemble, from whose fits something else
@@ -55,7 +57,7 @@ func pcac(Options) model {
 func twoPions(Options) (m model) {
 	const mass, shift, period = 0.25, 0.012, 48
 	m.addHadron("pion", []float64{mass, 0.7, 1.15, 1.8}, []float64{1, 0.7, 1.1, 1.8})
-	m.addHadron("pipi", []float64{0, 2*mass + shift, 0.93, 1.38, 2}, []float64{math.Exp(-mass * period), 1, 1.3, 2.2, 3.5})
+	m.addHadron("pipi", []float64{0, 2*mass + shift, 0.93, 1.38, 2}, []float64{repro.Exp(-mass * period), 1, 1.3, 2.2, 3.5})
 	m.derived = []Derived{{"shift", shift}}
 	return m
 }
@@ -68,7 +70,7 @@ func momenta(Options) (m model) {
 	for n2 := range 5 {
 		var energies, amplitudes []float64
 		for n, rest := range []float64{mass, 0.68, 1.1, 1.7} {
-			energy := math.Sqrt(rest*rest + speedSquared*math.Pow(2*math.Pi/MomentaExtent, 2)*float64(n2))
+			energy := math.Sqrt(float64(rest*rest) + float64(speedSquared*repro.Pow(2*math.Pi/MomentaExtent, 2)*float64(n2)))
 			energies, amplitudes = append(energies, energy), append(amplitudes, round([]float64{1, 0.9, 1.3, 2}[n]*rest/energy))
 		}
 		m.addHadron(fmt.Sprint("pi_p", n2), energies, amplitudes)

@@ -10,8 +10,7 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The sizes of the benchmark of Nichols, Sokol and Del Maestro, Phys. Rev. E 106, 025312.
@@ -61,9 +60,8 @@ func paperShapes() (shapes []shape) {
 	for i, heights := range []string{"sh", "st", "ts"} {
 		for j, distance := range []string{"f", "c", "o"} {
 			share := []float64{0.5, 0.25, 0.75}[i]
-			left, right := distuv.Normal{Mu: 15, Sigma: 3}, distuv.Normal{Mu: float64(45 - 10*j), Sigma: 3}
 			shapes = append(shapes, shape{name: heights + distance, density: func(w float64) float64 {
-				return share*left.Prob(w) + (1-share)*right.Prob(w)
+				return float64(share*repro.NormalDensity(w, 15, 3)) + float64((1-share)*repro.NormalDensity(w, float64(45-10*j), 3))
 			}})
 		}
 	}
@@ -74,25 +72,25 @@ func otherShapes() []shape {
 	return []shape{
 		{"band", false, func(w float64) float64 { return ellipse(w, 26, 16) }},
 		{"box", false, func(w float64) float64 { return step(w-12.06) * step(32.06-w) / 20 }},
-		{"edge", false, func(w float64) float64 { return step(w-7.06) * math.Exp(-(w-7.06)/10) / 10 }},
-		{"quasiparticle", false, func(w float64) float64 { return 0.3*lorentzian(w, 8, 0.8) + 0.7*ellipse(w, 30, 14) }},
-		{"tail", false, func(w float64) float64 { return lorentzian(w, 14, 4) * math.Tanh(w/4) }},
-		{"drude", false, func(w float64) float64 { return lorentzian(w, 0, 3) + 0.5*ellipse(w, 28, 12) }},
+		{"edge", false, func(w float64) float64 { return step(w-7.06) * repro.Exp(-(w-7.06)/10) / 10 }},
+		{"quasiparticle", false, func(w float64) float64 { return float64(0.3*lorentzian(w, 8, 0.8)) + float64(0.7*ellipse(w, 30, 14)) }},
+		{"tail", false, func(w float64) float64 { return lorentzian(w, 14, 4) * repro.Tanh(w/4) }},
+		{"drude", false, func(w float64) float64 { return lorentzian(w, 0, 3) + float64(0.5*ellipse(w, 28, 12)) }},
 		{"metal", true, func(w float64) float64 {
-			return 0.2*lorentzian(w, 0, 0.15) + 0.4*ellipse(w, -2, 1.5) + 0.4*ellipse(w, 2, 1.5)
+			return float64(0.2*lorentzian(w, 0, 0.15)) + float64(0.4*ellipse(w, -2, 1.5)) + float64(0.4*ellipse(w, 2, 1.5))
 		}},
-		{"insulator", true, func(w float64) float64 { return 0.6*ellipse(w, -2.5, 1.5) + 0.4*ellipse(w, 1.8, 1) }},
+		{"insulator", true, func(w float64) float64 { return float64(0.6*ellipse(w, -2.5, 1.5)) + float64(0.4*ellipse(w, 1.8, 1)) }},
 	}
 }
 
 func step(x float64) float64 { return (1 + math.Copysign(1, x)) / 2 }
 
 func ellipse(w, centre, radius float64) float64 {
-	return 2 * math.Sqrt(max(0, radius*radius-(w-centre)*(w-centre))) / (math.Pi * radius * radius)
+	return 2 * math.Sqrt(max(0, float64(radius*radius)-float64((w-centre)*(w-centre)))) / (math.Pi * radius * radius)
 }
 
 func lorentzian(w, centre, width float64) float64 {
-	return width / math.Pi / ((w-centre)*(w-centre) + width*width)
+	return width / math.Pi / (float64((w-centre)*(w-centre)) + float64(width*width))
 }
 
 // GenerateSpectrum draws the data of one shape at one level of noise. Each value is the mean of
@@ -114,7 +112,7 @@ func GenerateSpectrum(shapeName, level string, seed uint64) (Spectrum, error) {
 			exact = 1 // a fermion's noise hardly depends on τ
 		}
 		s.Errors = append(s.Errors, math.Pow10(loudness-4)*exact/math.Sqrt(spectrumSamples))
-		s.Values[i] += s.Errors[i] * rng.NormFloat64()
+		s.Values[i] += float64(s.Errors[i] * repro.Normal(rng))
 	}
 	return s, nil
 }
@@ -122,24 +120,24 @@ func GenerateSpectrum(shapeName, level string, seed uint64) (Spectrum, error) {
 func (h shape) exactData() Spectrum {
 	s := Spectrum{Kernel: "boson", Beta: 1 / 1.2}
 	low, high, lastTau := 0.0, 64.0, s.Beta/2
-	kernel := func(tau, w float64) float64 { return math.Exp(-tau*w) + math.Exp(-(s.Beta-tau)*w) }
+	kernel := func(tau, w float64) float64 { return repro.Exp(-tau*w) + repro.Exp(-(s.Beta-tau)*w) }
 	if h.fermion {
 		s = Spectrum{Kernel: "fermion", Beta: 20}
 		low, high, lastTau = -8, 8, s.Beta
-		kernel = func(tau, w float64) float64 { return math.Exp(-tau*w) / (1 + math.Exp(-s.Beta*w)) }
+		kernel = func(tau, w float64) float64 { return repro.Exp(-tau*w) / (1 + repro.Exp(-s.Beta*w)) }
 	}
-	s.Tau = floats.Span(make([]float64, spectrumTimes), 0, lastTau)
-	s.Omega = floats.Span(make([]float64, spectrumPoints), low, high)
+	s.Tau = repro.Span(make([]float64, spectrumTimes), 0, lastTau)
+	s.Omega = repro.Span(make([]float64, spectrumPoints), low, high)
 	for _, w := range s.Omega {
 		s.Exact = append(s.Exact, h.density(w))
 	}
 	s.Values = make([]float64, spectrumTimes)
 	width := (high - low) / quadraturePoints
 	for j := range quadraturePoints {
-		w := low + (float64(j)+0.5)*width
+		w := low + float64((float64(j)+0.5)*width)
 		if weight := h.density(w) * width; weight > 1e-20 {
 			for i, tau := range s.Tau {
-				s.Values[i] += weight * kernel(tau, w)
+				s.Values[i] += float64(weight * kernel(tau, w))
 			}
 		}
 	}
@@ -148,8 +146,8 @@ func (h shape) exactData() Spectrum {
 
 // Score is -log10 of the mean squared distance of a spectrum on Omega from the exact one.
 func (s Spectrum) Score(spectrum []float64) float64 {
-	distance := floats.Distance(spectrum, s.Exact, 2)
-	return -math.Log10(distance * distance / float64(len(s.Exact)))
+	distance := repro.Distance(spectrum, s.Exact)
+	return -repro.Log10(distance * distance / float64(len(s.Exact)))
 }
 
 // WriteData writes columns of τ, value and error.

@@ -6,11 +6,11 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Options vary a family. A field left at its zero value takes the family's own.
@@ -192,7 +192,7 @@ func (truth Truth) Mean(correlator, t int) float64 {
 	for n, state := range truth.States {
 		term := truth.Correlators[correlator].Amplitudes[n] * truth.decay(state, t)
 		if slices.Contains(truth.Odd, truth.Correlators[correlator].Name) {
-			term *= math.Tanh(state.Energy * (float64(truth.Options.Period)/2 - float64(t)))
+			term *= repro.Tanh(state.Energy * (float64(float64(truth.Options.Period)/2) - float64(t)))
 		}
 		if state.Oscillating && t%2 == 1 {
 			term = -term
@@ -203,11 +203,11 @@ func (truth Truth) Mean(correlator, t int) float64 {
 }
 
 func (truth Truth) thermalTerm(t int) float64 {
-	return truth.Constant * math.Cosh(truth.Thermal*(float64(t)-float64(truth.Options.Period)/2))
+	return truth.Constant * repro.Cosh(truth.Thermal*(float64(t)-float64(float64(truth.Options.Period)/2)))
 }
 
 func (truth Truth) decay(state State, t int) float64 {
-	forward, backward := math.Exp(-state.Energy*float64(t)), math.Exp(-state.Energy*float64(truth.Options.Period-t))
+	forward, backward := repro.Exp(-state.Energy*float64(t)), repro.Exp(-state.Energy*float64(truth.Options.Period-t))
 	switch {
 	case state.Backward:
 		return backward

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // ThreePoint describes the three-point functions of a set. For a current at 0 ≤ t ≤ T they are
@@ -65,8 +67,8 @@ func (truth Truth) threePointParts(c Current, t, sinkTime int) (smooth, oscillat
 	source, sink := truth.Correlators[0], truth.Correlators[len(truth.Correlators)-1]
 	for _, v := range c.Elements {
 		from, to := truth.States[v.SourceState], truth.States[v.SinkState]
-		term := v.Value * math.Sqrt(math.Abs(source.Amplitudes[v.SourceState]*sink.Amplitudes[v.SinkState])) *
-			from.propagate(t) * to.propagate(sinkTime-t)
+		term := float64(v.Value * math.Sqrt(math.Abs(source.Amplitudes[v.SourceState]*sink.Amplitudes[v.SinkState])) *
+			from.propagate(t) * to.propagate(sinkTime-t))
 		if from.Oscillating || to.Oscillating {
 			oscillating += term
 		} else {
@@ -77,7 +79,7 @@ func (truth Truth) threePointParts(c Current, t, sinkTime int) (smooth, oscillat
 }
 
 func (s State) propagate(t int) float64 {
-	decay := math.Exp(-s.Energy * float64(t))
+	decay := repro.Exp(-s.Energy * float64(t))
 	if s.Oscillating && t%2 == 0 {
 		return -decay
 	}

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Nucleon is the family on which methods for three-point functions are compared.
@@ -22,7 +24,7 @@ func nucleon(l lottery) model {
 	const states, configurations, charge = 6, 800, 1.27
 	energies, amplitudes := []float64{0.5, 0.8}, []float64{1}
 	for n := 1; n < states; n++ {
-		amplitudes = append(amplitudes, round(l.between(0.5, 1.5)*(1+0.4*float64(n-1))))
+		amplitudes = append(amplitudes, round(l.between(0.5, 1.5)*(1+float64(0.4*float64(n-1)))))
 		if n > 1 {
 			energies = append(energies, round(energies[n-1]+l.between(0.25, 0.45)))
 		}
@@ -36,9 +38,9 @@ func nucleon(l lottery) model {
 		case m == 1:
 			return l.between(-0.35, -0.1)
 		case n == 0:
-			return 0.2 * l.NormFloat64()
+			return 0.2 * repro.Normal(l.Rand)
 		}
-		return 0.3 * l.NormFloat64()
+		return 0.3 * repro.Normal(l.Rand)
 	})
 	return model{
 		states: plain(energies...), signals: []Signal{{Nucleon, amplitudes}}, forward: true, growth: 0.17,
@@ -126,7 +128,7 @@ func transition(l lottery) model {
 		l.ground, l.gap = ground, gap*l.between(0.8, 1.25)
 		m.addTower(l, end, false, l.logBetween(0.02, 1))
 		if oscillates[end] {
-			l.ground += l.between(0.4, 1) * l.gap
+			l.ground += float64(l.between(0.4, 1) * l.gap)
 			m.addTower(l, end, true, -m.signals[end].Amplitudes[len(m.states)-transitionStates]*l.logBetween(0.05, 0.6))
 		}
 	}

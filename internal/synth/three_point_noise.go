@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // lines describes three-point functions and their noise. In proportion to its signal, a line has the
@@ -36,13 +37,13 @@ func measureThreePoint(truth Truth, m model) []sample.Correlator {
 			line.Values = make([]float64, o.Configurations*line.Times)
 			for t := range line.Times {
 				mean, smooth, size := m.lines.signal(truth, k, t, sinkTime)
-				width := size * o.Noise * m.lines.noise * math.Exp(m.lines.growth*float64(sinkTime))
+				width := size * o.Noise * m.lines.noise * repro.Exp(m.lines.growth*float64(sinkTime))
 				for config := range o.Configurations {
 					inherited := source[config*times+sinkTime]
 					if inside := min(t, sinkTime); len(relative) > 1 {
 						inherited = source[config*times+inside] + sink[config*times+sinkTime-inside]
 					}
-					line.Row(config)[t] = mean + smooth*inherited + width*own[(config*len(o.SinkTimes)+j)*m.lines.longest(o)+t]
+					line.Row(config)[t] = mean + float64(smooth*inherited) + float64(width*own[(config*len(o.SinkTimes)+j)*m.lines.longest(o)+t])
 				}
 			}
 			correlators = append(correlators, line)
@@ -67,10 +68,10 @@ func measureHadrons(truth Truth, m model, random *rand.Rand) (correlators []samp
 		values := make([]float64, len(noise))
 		for t := range times {
 			mean, smooth := truth.Mean(c, t), truth.smoothMean(c, t)
-			width := o.Noise * math.Exp(m.growth*float64(min(t, o.Period-t)))
+			width := o.Noise * repro.Exp(m.growth*float64(min(t, o.Period-t)))
 			for i := t; i < len(values); i += times {
 				noise[i] *= width
-				values[i] = mean + smooth*noise[i]
+				values[i] = mean + float64(smooth*noise[i])
 			}
 		}
 		correlators, relative = append(correlators, sample.Correlator{Name: signal.Name, Times: times, Values: values}), append(relative, noise)
@@ -82,7 +83,7 @@ func measureHadrons(truth Truth, m model, random *rand.Rand) (correlators []samp
 func (truth Truth) smoothMean(correlator, t int) (sum float64) {
 	for n, state := range truth.States {
 		if !state.Oscillating {
-			sum += truth.Correlators[correlator].Amplitudes[n] * truth.decay(state, t)
+			sum += float64(truth.Correlators[correlator].Amplitudes[n] * truth.decay(state, t))
 		}
 	}
 	return sum
@@ -93,7 +94,7 @@ func (l *lines) signal(truth Truth, current, t, sinkTime int) (mean, smooth, siz
 	c := l.currents[current]
 	if t > sinkTime {
 		_, _, size = l.signal(truth, current, sinkTime, sinkTime)
-		size *= math.Exp(-l.outsideEnergy * float64(min(t-sinkTime, truth.Options.Period-t)))
+		size *= repro.Exp(-l.outsideEnergy * float64(min(t-sinkTime, truth.Options.Period-t)))
 		return l.outside * size, l.outside * size, size
 	}
 	smooth, oscillating := truth.threePointParts(c, t, sinkTime)
@@ -122,7 +123,7 @@ func (l *lines) unitNoise(random *rand.Rand, o Options) []float64 {
 		for j, sinkTime := range o.SinkTimes {
 			row := grid[j*times:][:times]
 			if fillChain(random, row, l.correlation); j > 0 {
-				mix(row, grid[(j-1)*times:], math.Pow(l.correlation, 2*float64(sinkTime-o.SinkTimes[j-1])))
+				mix(row, grid[(j-1)*times:], repro.Pow(l.correlation, 2*float64(sinkTime-o.SinkTimes[j-1])))
 			}
 		}
 	})
@@ -132,16 +133,16 @@ func (l *lines) unitNoise(random *rand.Rand, o Options) []float64 {
 func mix(own, other []float64, share float64) []float64 {
 	kept, taken := math.Sqrt(1-share), math.Sqrt(share)
 	for i := range own {
-		own[i] = kept*own[i] + taken*other[i]
+		own[i] = float64(kept*own[i]) + float64(taken*other[i])
 	}
 	return own
 }
 
 // fillChain draws unit Gaussians of which those d apart have the correlation r^d.
 func fillChain(random *rand.Rand, chain []float64, r float64) {
-	step := math.Sqrt(1 - r*r)
-	chain[0] = random.NormFloat64()
+	step := math.Sqrt(1 - float64(r*r))
+	chain[0] = repro.Normal(random)
 	for t := 1; t < len(chain); t++ {
-		chain[t] = r*chain[t-1] + step*random.NormFloat64()
+		chain[t] = float64(r*chain[t-1]) + float64(step*repro.Normal(random))
 	}
 }

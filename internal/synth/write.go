@@ -6,6 +6,8 @@ import (
 	"io"
 	"math"
 	"strconv"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // WriteText writes the set in gvar's Dataset format, with the truth in comments at the top.
@@ -13,7 +15,7 @@ func (s Set) WriteText(w io.Writer) error {
 	out := bufio.NewWriterSize(w, 1<<16)
 	s.Truth.describe(out)
 	// Rounding stays a thousand times below the noise; further digits would only fill the disk.
-	decimals := max(3, int(math.Ceil(3-math.Log10(s.Truth.Options.Noise))))
+	decimals := max(3, int(math.Ceil(3-repro.Log10(s.Truth.Options.Noise))))
 	var line []byte
 	for _, c := range s.Correlators {
 		for config := range c.Configs() {

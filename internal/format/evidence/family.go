@@ -4,7 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // Verdict says what the rows are in each of a family of numbered files or datasets.
@@ -57,7 +58,7 @@ func (n Numbers) JudgeRows(sampled []Grid) Verdict {
 		if g.Shape[0] != rows || len(profile) != len(first.Profile) || len(profile) == 0 {
 			return Configurations
 		}
-		levels = append(levels, stat.Mean(profile, nil))
+		levels = append(levels, repro.Mean(profile))
 		floats.Sub(profile, first.Profile)
 		unshared = math.Max(unshared, typicalSpread(profile))
 	}

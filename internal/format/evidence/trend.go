@@ -9,7 +9,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -100,7 +100,7 @@ func (t *Tally) Add(values []float64) {
 	sum, sizes, signs, used := 0.0, 0.0, 0.0, 0.0
 	for _, value := range values {
 		if size := math.Abs(value); size > 0 && size <= math.MaxFloat64 {
-			sum, sizes, signs, used = sum+roughLog(size), sizes+size, signs+math.Copysign(1, value), used+1
+			sum, sizes, signs, used = sum+float64(roughLog(size)), sizes+size, signs+math.Copysign(1, value), used+1
 		}
 	}
 	if used > 0 {
@@ -111,11 +111,11 @@ func (t *Tally) Add(values []float64) {
 	}
 }
 
-// roughLog is within 0.006 of math.Log, and several times faster.
+// roughLog is within 0.006 of the logarithm, and several times faster.
 func roughLog(x float64) float64 {
 	bits := math.Float64bits(x)
 	fraction := float64(bits&(1<<52-1)) / (1 << 52)
-	return math.Ln2 * (float64(int(bits>>52)-1023) + fraction + 0.3466*fraction*(1-fraction))
+	return math.Ln2 * (float64(int(bits>>52)-1023) + float64(fraction) + float64(0.3466*fraction*(1-float64(fraction))))
 }
 
 // Spread is the standard deviation of the profile.
@@ -123,7 +123,7 @@ func (t Trend) Spread() float64 {
 	if len(t.Profile) < 2 {
 		return 0
 	}
-	return stat.StdDev(t.Profile, nil)
+	return repro.StdDev(t.Profile)
 }
 
 // typicalSpread is a spread that a few exceptional configurations do not change.
@@ -143,9 +143,9 @@ func roughness(p []float64) float64 {
 	for lag := 1; lag <= 2 && len(p) >= lag*lag*2; lag++ {
 		sum := 0.0
 		for i := lag; i < len(p); i++ {
-			sum += (p[i] - p[i-lag]) * (p[i] - p[i-lag])
+			sum += float64((p[i] - p[i-lag]) * (p[i] - p[i-lag]))
 		}
-		least = min(least, sum/float64(len(p)-lag)/stat.Variance(p, nil))
+		least = min(least, sum/float64(len(p)-lag)/repro.Variance(p))
 	}
 	return least
 }
@@ -184,7 +184,7 @@ func (t Trend) graceful() bool {
 	p, slopes, bends := t.Profile, 0.0, 0.0
 	for i := 2; i < len(p); i++ {
 		slope, bend := p[i]-p[i-1], p[i]-2*p[i-1]+p[i-2]
-		slopes, bends = slopes+slope*slope, bends+bend*bend
+		slopes, bends = slopes+float64(slope*slope), bends+float64(bend*bend)
 	}
 	return len(p) >= 2*leastSteps && bends < slopes/3
 }
@@ -247,7 +247,7 @@ func (g Grid) remembers(axis, config int) bool {
 	for _, start := range g.lines(lines, axis, config) {
 		for step := range min(length-far, lines) {
 			here := history(start, step)
-			gain := math.Abs(stat.Correlation(here, history(start, step+1), nil)) - math.Abs(stat.Correlation(here, history(start, step+far), nil))
+			gain := math.Abs(repro.Correlation(here, history(start, step+1))) - math.Abs(repro.Correlation(here, history(start, step+far)))
 			if !math.IsNaN(gain) {
 				sum, used = sum+gain, used+1
 			}

@@ -10,10 +10,9 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/printable"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // blockValues is the size that blocks grow to. Rows are gathered in blocks and joined once,
@@ -233,7 +232,7 @@ func (c *Collection) begin(at raw.Place, key string, part *Rows) (*series, error
 	}
 	s := &series{Rows: *part, first: at}
 	s.IDs = slices.Clip(s.IDs) // Other correlators share them.
-	s.Values, s.complete = slices.Clone(part.Row(0)), finite(floats.Sum(part.Row(0)))
+	s.Values, s.complete = slices.Clone(part.Row(0)), finite(repro.Sum(part.Row(0)))
 	c.order, c.byName[key] = append(c.order, s), s
 	return s, nil
 }
@@ -265,7 +264,7 @@ func (s *series) continueWith(at raw.Place, part *Rows) error {
 // checkFinite allows NaN only in slices that are missing from every configuration.
 func (s *series) checkFinite(at raw.Place, row []float64) error {
 	// Any NaN or infinity shows in the sum, which is far quicker to take than a look at each value.
-	if s.complete && finite(floats.Sum(row)) {
+	if s.complete && finite(repro.Sum(row)) {
 		return nil
 	}
 	for t, value := range row {

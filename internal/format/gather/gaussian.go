@@ -11,6 +11,8 @@ import (
 
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/repro"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // rounding is how far printing may have moved an element of a correlation matrix.
@@ -61,11 +63,11 @@ func (c *Collection) AddMeans(m *Means) error {
 	}
 	deviations := whiteRows(rows, size)
 	if root != nil {
-		deviations.Mul(mat.DenseCopyOf(deviations), root.T())
+		deviations = linalg.Product(deviations, root.T())
 	}
 	for i := range rows {
 		for slot, t := range m.Times {
-			made.Row(i)[t-made.FirstT] = m.Mean[slot] + m.Error[slot]*deviations.At(i, slot)
+			made.Row(i)[t-made.FirstT] = m.Mean[slot] + float64(m.Error[slot]*deviations.At(i, slot))
 		}
 	}
 	return c.Adopt(m.Place, &Rows{Correlator: Correlator{Correlator: made}}, nil)
@@ -78,7 +80,7 @@ func whiteRows(rows, columns int) *mat.Dense {
 	amplitude := math.Sqrt(2 * float64(rows-1))
 	for i, phase := range rand.New(rand.NewPCG(1, 1)).Perm(rows) {
 		for k := range columns {
-			white.Set(i, k, amplitude*math.Cos(math.Pi*(float64(phase)+0.5)*float64(k+1)/float64(rows)))
+			white.Set(i, k, amplitude*repro.Cos(math.Pi*(float64(phase)+0.5)*float64(k+1)/float64(rows)))
 		}
 	}
 	return white
@@ -97,15 +99,12 @@ func (m *Means) root() (*mat.Dense, error) {
 	if err != nil {
 		return nil, err
 	}
-	var eigen mat.EigenSym
-	if !eigen.Factorize(correlation, true) || eigen.Values(nil)[0] < -rounding {
+	values, root, ok := linalg.Eigen(correlation)
+	if !ok || values[0] < -rounding {
 		return nil, m.Place.Errorf("the covariance of %q has a negative eigenvalue; write it with more digits", m.Name)
 	}
-	var root mat.Dense
-	eigen.VectorsTo(&root)
-	values := eigen.Values(nil)
-	root.Apply(func(_, k int, element float64) float64 { return element * math.Sqrt(max(values[k], 0)) }, &root)
-	return &root, nil
+	root.Apply(func(_, k int, element float64) float64 { return element * math.Sqrt(max(values[k], 0)) }, root)
+	return root, nil
 }
 
 // correlation checks the matrix and scales it to a unit diagonal.

@@ -5,9 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"github.com/evofit/evofit/fit/sample"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const (
@@ -80,10 +79,10 @@ func scatterOfLogs(c sample.Correlator, start func(row []float64) int) (sum floa
 		var logs []float64
 		for row := range slices.Chunk(c.Values, c.Times) {
 			if size := math.Abs(row[(start(row)+offset)%c.Times]); size > 0 {
-				logs = append(logs, math.Log(size))
+				logs = append(logs, repro.Log(size))
 			}
 		}
-		sum += stat.Variance(logs, nil)
+		sum += repro.Variance(logs)
 	}
 	return sum
 }
@@ -110,12 +109,12 @@ func (r ring) has(i int) bool     { return r.signal(r.index(i)) }
 // above is true if one slice is larger than another beyond all noise.
 func (r ring) above(i, j int) bool {
 	const beyondNoise = 6
-	return r.size(i)-r.size(j) > beyondNoise*math.Hypot(r.stdErr[r.index(i)], r.stdErr[r.index(j)])
+	return r.size(i)-r.size(j) > beyondNoise*repro.Hypot(r.stdErr[r.index(i)], r.stdErr[r.index(j)])
 }
 
 // fall is the decay per slice over two slices, which evens out a staggered correlator.
 func (r ring) fall(from, direction int) float64 {
-	return math.Log(r.size(from)/r.size(from+2*direction)) / 2
+	return repro.Log(r.size(from)/r.size(from+2*direction)) / 2
 }
 
 // asymmetry is the mean squared pull between slices whose positions add up to sum.
@@ -124,8 +123,8 @@ func (r ring) asymmetry(sum int) float64 {
 	for i := range r.mean {
 		if j := r.index(sum - i); i < j && (r.has(i) || r.has(j)) {
 			const rounding = 1e-6
-			pull := (r.size(i) - r.size(j)) / (math.Hypot(r.stdErr[i], r.stdErr[j]) + rounding*r.size(i))
-			pulls, pairs = pulls+pull*pull, pairs+1
+			pull := (r.size(i) - r.size(j)) / (repro.Hypot(r.stdErr[i], r.stdErr[j]) + float64(rounding*r.size(i)))
+			pulls, pairs = pulls+float64(pull*pull), pairs+1
 		}
 	}
 	if pairs < 3 {
@@ -138,7 +137,7 @@ func (r ring) asymmetry(sum int) float64 {
 func (r ring) mirrorsNear(at int) bool {
 	const reach, alike = 3, 0.1
 	return at >= reach && at+reach < len(r.mean) && r.above(at, at+reach) && r.above(at, at-reach) && r.cusp(at) &&
-		math.Abs(math.Log(r.size(at+reach)/r.size(at-reach))) < alike*math.Log(r.size(at)/r.size(at+reach))
+		math.Abs(repro.Log(r.size(at+reach)/r.size(at-reach))) < alike*repro.Log(r.size(at)/r.size(at+reach))
 }
 
 // cusp is true if the values fall away from a slice on both sides, and from the start at least half
@@ -171,7 +170,7 @@ func (r ring) closes() bool {
 	}
 	// Between sources the logarithm is convex and gently so: its slope across the ends lies between
 	// those on either side.
-	before, across, after := r.fall(-4, 1), (r.fall(-2, 1)+r.fall(-1, 1))/2, r.fall(1, 1)
+	before, across, after := r.fall(-4, 1), float64((r.fall(-2, 1)+r.fall(-1, 1))/2), r.fall(1, 1)
 	slack := 0.05 + 2*noise
 	return across < before+slack && after < across+slack
 }

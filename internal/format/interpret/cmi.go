@@ -10,6 +10,7 @@ import (
 	"github.com/evofit/evofit/internal/format/numeral"
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/format/textfile"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // The columns of the CMI format of hadron and tmLQCD.
@@ -32,7 +33,7 @@ func (t table) isCMI() bool {
 		return false
 	}
 	magnitude := func(column int) float64 {
-		return math.Log(math.Hypot(s[column][1], s[column][2]))
+		return repro.Log(repro.Hypot(s[column][1], s[column][2]))
 	}
 	return s[cmiBackward][0] == 0 && math.Abs(magnitude(cmiForward)-magnitude(cmiBackward)) < 2
 }

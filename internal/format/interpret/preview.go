@@ -5,12 +5,11 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/evofit/evofit/internal/format/evidence"
 	"github.com/evofit/evofit/internal/format/gather"
 	"github.com/evofit/evofit/internal/format/numeral"
 	"github.com/evofit/evofit/internal/format/raw"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // preview holds the numbers in a file's head that belong to its first correlator, column by
@@ -212,9 +211,9 @@ func (s preview) cycles(column int) bool {
 // correlators are, and errors and imaginary parts are not.
 func (s preview) allAlike(columns []int) bool {
 	const alike = 0.2
-	first := floats.Norm(s[columns[0]], 1)
+	first := repro.SumAbs(s[columns[0]])
 	return len(columns) > 1 && !slices.ContainsFunc(columns, func(column int) bool {
-		size := floats.Norm(s[column], 1)
+		size := repro.SumAbs(s[column])
 		return !(size > alike*first && slices.Min(s[column])*slices.Max(s[column]) > 0)
 	})
 }

@@ -223,7 +223,7 @@ func (r *Request) adopt(f format.Function) error {
 
 // covers folds the times of a kernel that is symmetric about β/2, so that a cut takes both halves.
 func (r Request) covers(point float64) bool {
-	slack := 1e-9 * math.Abs(point) // for a τ that is a rounded multiple of the step
+	slack := float64(1e-9 * math.Abs(point)) // for a τ that is a rounded multiple of the step
 	if kernel := r.Settings.WithDefaults().Kernel; kernel == "boson" || kernel == "susceptibility" {
 		point = min(point, math.Abs(r.Settings.Beta-point))
 	}

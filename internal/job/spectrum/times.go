@@ -6,12 +6,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/format"
+	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
 // fromSlices gives numbered slices their times or frequencies.
@@ -23,7 +24,7 @@ func (r Request) fromSlices(f format.Function, warn func(string)) (spectral.Data
 	}
 	data := spectral.Data{Bins: c.Values}
 	for i := range c.Times {
-		data.Points = append(data.Points, first+step*float64(c.FirstT+i))
+		data.Points = append(data.Points, first+float64(step*float64(c.FirstT+i)))
 	}
 	if c.Configs() == 1 && !c.Gaussian {
 		if r.axis() == format.FermionicFrequency && f.Imaginary == nil {
@@ -41,11 +42,11 @@ func (r Request) fromSlices(f format.Function, warn func(string)) (spectral.Data
 	}
 	if c.Gaussian {
 		// Such rows only stand for a mean and a covariance.
-		var covariance mat.SymDense
-		stat.CovarianceMatrix(&covariance, mat.NewDense(c.Configs(), c.Times, c.Values), nil)
-		covariance.ScaleSym(1/float64(c.Configs()), &covariance)
 		data.Values, _ = c.MeanAndError()
-		data.Bins, data.Covariance = nil, mat.DenseCopyOf(&covariance).RawMatrix().Data
+		deviations := mat.NewDense(c.Configs(), c.Times, nil)
+		deviations.Apply(func(row, i int, _ float64) float64 { return c.Row(row)[i] - data.Values[i] }, deviations)
+		data.Bins, data.Covariance = nil, linalg.Product(deviations.T(), deviations).RawMatrix().Data
+		floats.Scale(1/float64(c.Configs())/float64(c.Configs()-1), data.Covariance)
 	}
 	return keepPoints(data, func(i int) bool { return !math.IsNaN(c.Values[i]) }), nil
 }
