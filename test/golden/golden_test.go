@@ -5,10 +5,8 @@ import (
 	"encoding/json"
 	"flag"
 	"fmt"
-	"math"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"testing"
 
@@ -45,8 +43,6 @@ var trials = []trial{
 
 // record is a result in brief.
 type record struct {
-	// Arithmetic identifies the rounding of the machine that made the record.
-	Arithmetic string `json:"arithmetic"`
 	// Bits is the hash of the whole result with its samples.
 	Bits     string     `json:"bits"`
 	Status   fit.Status `json:"status"`
@@ -67,16 +63,6 @@ func hash(t *testing.T, values ...any) string {
 	return fmt.Sprintf("%.8x", sha256.Sum256(text))
 }
 
-// arithmetic differs between machines whose last bits may. math.Exp depends on the processor, and
-// the compiler fuses a product with a sum for some targets only.
-func arithmetic(t *testing.T) string {
-	var values []float64
-	for x := 0.013; x < 40; x *= 1.01 {
-		values = append(values, math.Exp(-x), math.Log(x), math.Pow(x, 0.3), math.Sin(x), math.Erfc(x), x*x+0.1)
-	}
-	return runtime.GOARCH + " " + hash(t, values)
-}
-
 func (tr trial) run(t *testing.T) record {
 	set, err := synth.Generate(tr.family, synth.Options{Seed: 1})
 	if err != nil {
@@ -90,7 +76,7 @@ func (tr trial) run(t *testing.T) record {
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := record{Arithmetic: arithmetic(t), Bits: hash(t, result, result.Samples), Status: result.Status, Chi2: result.Chi2, Dof: result.Dof}
+	r := record{Bits: hash(t, result, result.Samples), Status: result.Status, Chi2: result.Chi2, Dof: result.Dof}
 	for _, state := range result.States {
 		r.Energies, r.Errors = append(r.Energies, state.Energy), append(r.Errors, state.Error)
 	}
@@ -98,12 +84,6 @@ func (tr trial) run(t *testing.T) record {
 		r.V00 = [2]float64{result.MatrixElements[0].Value, result.MatrixElements[0].Error}
 	}
 	return r
-}
-
-// resembles is what can be asked of another machine, where a last bit may turn the search aside.
-func (r record) resembles(want record) bool {
-	return r.Status == want.Status && len(r.Energies) > 0 && math.Abs(r.V00[0]-want.V00[0]) <= want.V00[1] &&
-		math.Abs(r.Energies[0]-want.Energies[0]) < want.Errors[0] && math.Abs(math.Log2(r.Errors[0]/want.Errors[0])) < 1
 }
 
 func TestResultsAreAsRecorded(t *testing.T) {
@@ -119,12 +99,7 @@ func TestResultsAreAsRecorded(t *testing.T) {
 				write(t, path, got)
 			}
 			want := read(t, path)
-			if got.Arithmetic != want.Arithmetic {
-				t.Log("this machine rounds otherwise than the record's, so only the ground state is compared")
-				if !got.resembles(want) {
-					t.Errorf("got %+v\nwant nearly %+v", got, want)
-				}
-			} else if got.Bits != want.Bits || !slices.Equal(got.Energies, want.Energies) {
+			if got.Bits != want.Bits || !slices.Equal(got.Energies, want.Energies) {
 				t.Errorf("got %+v\nwant %+v\nIf the change is meant, run make golden", got, want)
 			}
 		})
