@@ -4,6 +4,10 @@ package simd
 
 import "golang.org/x/sys/cpu"
 
+const levelAVX2, levelAVX512 level = 1, 2
+
+var levelNames = []string{"go", "avx2", "avx512"}
+
 // The tile sizes that the assembly was generated for.
 const (
 	columnsAVX2, columnsAVX512 = 6, 12 // of a product
@@ -20,43 +24,6 @@ func supportedLevel() level {
 	return levelAVX2
 }
 
-// matrix checks what the assembly cannot: that a holds rows × cols in whole vectors.
-func matrix(a []float64, stride, rows, cols int) *float64 {
-	if rows%Lanes != 0 || stride < 0 {
-		panic("simd: rows must be a multiple of Lanes, and strides not negative")
-	}
-	_ = a[(cols-1)*stride+rows-1]
-	return &a[0]
-}
-
-func (a *Packed) mulFast(dst []float64, dstStride, rows int, b []float64, bStride, cols int, add bool) {
-	if active == levelGo || rows <= 0 || cols <= 0 || len(a.values) == 0 {
-		a.mulGo(dst, dstStride, rows, b, bStride, cols, add)
-		return
-	}
-	_, _ = a.widths[rows/Lanes-1], b[(cols-1)*bStride+a.cols-1]
-	left := panels{values: &a.values[0], stride: Lanes, widths: &a.widths[0], widthSkip: 1}
-	left.mul(dst, dstStride, rows, b, bStride, cols, add)
-}
-
-func mulAddFast(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
-	if active == levelGo || rows <= 0 || inner <= 0 || cols <= 0 {
-		mulAddGo(dst, a, stride, rows, inner, b, bStride, cols)
-		return
-	}
-	_ = b[(cols-1)*bStride+inner-1]
-	left := panels{values: matrix(a, stride, rows, inner), stride: stride, skip: Lanes - inner*stride, widths: &inner}
-	left.mul(dst, stride, rows, b, bStride, cols, true)
-}
-
-// panels tells the assembly how to walk a left operand, packed or not.
-type panels struct {
-	values       *float64
-	stride, skip int
-	widths       *int
-	widthSkip    int
-}
-
 func (a *panels) mul(dst []float64, dstStride, rows int, b []float64, bStride, cols int, add bool) {
 	most, accumulate := columnsAVX2, 0
 	if active == levelAVX512 {
@@ -66,10 +33,7 @@ func (a *panels) mul(dst []float64, dstStride, rows int, b []float64, bStride, c
 		accumulate = 1
 	}
 	for done := 0; done < cols; {
-		tile := min(cols-done, most)
-		if left := cols - done; left > most && left < 2*most {
-			tile = (left + 1) / 2 // a narrow last tile would wait on its own sums
-		}
+		tile := nextTile(cols-done, most)
 		out, in := matrix(dst[done*dstStride:], dstStride, rows, tile), &b[done*bStride]
 		if active == levelAVX512 {
 			mulAVX512(out, dstStride, a.values, a.stride, a.skip, a.widths, a.widthSkip, rows/Lanes, in, bStride, tile, accumulate)
@@ -79,10 +43,6 @@ func (a *panels) mul(dst []float64, dstStride, rows int, b []float64, bStride, c
 		done += tile
 	}
 }
-
-// firstStrip is the height that leaves whole strips after it. The short strip goes first because
-// that is where a triangle is narrowest.
-func firstStrip(cols, strip int) int { return (cols-1)%strip + 1 }
 
 func gramFast(dst []float64, dstStride int, a []float64, stride, rows, cols int) {
 	if active == levelGo || rows <= 0 || cols <= 0 {

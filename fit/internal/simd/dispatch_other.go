@@ -1,6 +1,8 @@
-//go:build !amd64 || purego
+//go:build !(amd64 || arm64) || purego
 
 package simd
+
+var levelNames = []string{"go"}
 
 func supportedLevel() level { return levelGo }
 

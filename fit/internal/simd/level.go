@@ -5,15 +5,10 @@ import (
 	"slices"
 )
 
+// level is a place in levelNames, which lists an architecture's kernels from the narrowest up.
 type level int
 
-const (
-	levelGo level = iota
-	levelAVX2
-	levelAVX512
-)
-
-var levelNames = []string{"go", "avx2", "avx512"}
+const levelGo level = 0
 
 // active is set once, before main starts.
 var active level
@@ -21,13 +16,13 @@ var active level
 func init() {
 	active = capped(supportedLevel(), os.Getenv("EVOFIT_KERNELS"))
 	// Fewer machines test the widest kernels, so they must show that they work before they are used.
-	if active == levelAVX512 && !matchesGo() {
-		active = levelAVX2
+	if widest := level(len(levelNames) - 1); active == widest && active != levelGo && !matchesGo() {
+		active--
 	}
 }
 
-// Level names the kernels in use: "go", "avx2" or "avx512". It is the widest that the processor
-// has, unless the environment variable EVOFIT_KERNELS names a narrower one.
+// Level names the kernels in use: "go", "avx2", "avx512" or "neon". It is the widest that the
+// processor has, unless the environment variable EVOFIT_KERNELS names a narrower one.
 func Level() string { return levelNames[active] }
 
 func capped(supported level, name string) level {

@@ -310,9 +310,12 @@ func TestKernelsDoNotAllocate(t *testing.T) {
 }
 
 func TestLevels(t *testing.T) {
-	if capped(levelAVX512, "avx2") != levelAVX2 || capped(levelAVX2, "avx512") != levelAVX2 ||
-		capped(levelAVX2, "go") != levelGo || capped(levelAVX512, "") != levelAVX512 {
-		t.Error("EVOFIT_KERNELS must lower the level and never raise it")
+	for supported := range level(len(levelNames)) {
+		for limit, name := range levelNames {
+			if capped(supported, name) != min(supported, level(limit)) || capped(supported, "") != supported {
+				t.Error("EVOFIT_KERNELS must lower the level and never raise it")
+			}
+		}
 	}
 	eachLevel(func() {
 		if !matchesGo() {
