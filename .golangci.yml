@@ -370,7 +370,7 @@ linters:
         report:
           <<: *layer
           files: ["${base-path}/internal/report/**"]
-          allow: [*repro, *fit, *genome, *printable, *checkpoint-disk, *numeral, *derive, *report-parts]
+          allow: [*lazy, *repro, *fit, *genome, *printable, *checkpoint-disk, *numeral, *derive, *report-parts]
         job-tools:
           <<: *layer
           files:
