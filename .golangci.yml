@@ -16,6 +16,7 @@ linters:
     - copyloopvar
     - depguard
     - errorlint
+    - forbidigo
     - gocheckcompilerdirectives
     - intrange
     - nolintlint
@@ -27,8 +28,32 @@ linters:
     rules:
       # A test may take its data from any layer.
       - path: _test\.go$
-        linters: [depguard]
+        linters: [depguard, forbidigo]
+      # Only the packages that make results must round alike everywhere. tools/unfuse has the same list.
+      - path-except: ^(fit/|genome/|island/[^/]*$|internal/(derive|format|job|repro|snr|synth)/|internal/report/[^/]*$)
+        linters: [forbidigo]
+      # No fit uses Descent or the quadrature of linear.go.
+      - path: ^fit/optimize/(internal/|descent\.go|linear\.go)
+        linters: [forbidigo]
   settings:
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^(math\.(Exp|Exp2|Expm1|Log|Log2|Log10|Log1p|Pow|Cbrt|Hypot|(Sin|Cos|Tan|Asin|Acos|Atan)h?|Sincos|Atan2|Erf.*|Gamma|Lgamma|[JY][01n])|cmplx\..*)$
+          msg: its last bits depend on the processor; use internal/repro
+        - pattern: ^rand\.(Rand\.)?(NormFloat64|ExpFloat64|NewZipf)$
+          msg: its tails depend on the processor; use repro.Normal or repro.Exponential
+        - pattern: ^floats\.(Sum.*|Dot|Norm|Distance|AddScaled.*|Prod|Span|Log.*|NearestIdxForSpan)$
+          msg: its rounding depends on the processor; use internal/repro or simd
+        - pattern: ^mat\.(Dot|Inner|Norm|Sum|Det|LogDet|Cond|Eigen.*|.*SVD|.*Cholesky|LU|QR|LQ)$
+          msg: its rounding depends on the processor; use internal/repro/linalg or simd
+        - pattern: ^mat\.\w+\.(Mul|MulVec|MulTri|Product|Solve.*|Inverse.*|Exp|Pow.*|Norm|Outer|.*Rank(One|Two|K)|SymOuterK|AddScaledVec)$
+          msg: its rounding depends on the processor; use internal/repro/linalg or simd
+        - pattern: ^(blas64\.(Dot|Nrm2|Asum|Axpy|Rot.*|Ger|S[yp]r.*|..(mv|sv|mm|sm))|lapack64\..*)$
+          msg: its rounding depends on the processor; use internal/repro/linalg or simd
+        - pattern: .*
+          pkg: ^gonum\.org/v1/gonum/(stat|mathext|interp|integrate|optimize|dsp|cmplxs|diff|num)
+          msg: its rounding depends on the processor; use internal/repro
     staticcheck:
       checks: [all, -QF*, -ST1000, -ST1003, -ST1016, -ST1020, -ST1021, -ST1022]
     revive:

@@ -70,7 +70,7 @@ func Pow(x, y float64) float64 {
 	case y == 0 || x == 1:
 		return 1
 	case x == 0 || x-x != 0 || y-y != 0:
-		return math.Pow(x, y) // Zero, one, infinity or NaN.
+		return math.Pow(x, y) //nolint:forbidigo // It is zero, one, infinity or NaN.
 	case whole && math.Abs(y) <= mostFactors:
 		if y < 0 {
 			x = 1 / x

@@ -69,7 +69,7 @@ func Atan(x float64) float64 {
 // Atan2 returns the angle of the point (x, y), to 1e-15.
 func Atan2(y, x float64) float64 {
 	if x == 0 || y == 0 || x-x != 0 || y-y != 0 {
-		return math.Atan2(y, x) // A multiple of π/4, or NaN.
+		return math.Atan2(y, x) //nolint:forbidigo // It is a multiple of π/4, or NaN.
 	}
 	if x < 0 {
 		return Atan(y/x) + math.Copysign(math.Pi, y)
