@@ -29,14 +29,17 @@ run_jobs() (
 		sed -i '/^ "run": {/,/^ }/d' "$1/result.json"
 		find "$1" log -type f ! -name result.json ! -name '*.npz' -delete
 	}
-	fit() {
-		"${evofit[@]}" synth "$1" --configurations 100 --out "$1.txt" >log 2>&1
-		job "$1" fit "$1.txt" --bootstrap 16 --generations 4 "${@:2}"
-	}
+	data() { "${evofit[@]}" synth "$@" --configurations 100 --out "$1.txt" >log 2>&1; }
+	fit() { job "$1" fit "$1.txt" --bootstrap 16 --generations 4 "${@:2}"; }
+	data pion
 	fit pion --strategy mixed --derive 'x = sinh(pion.E0)^1.5 * atan(pion.A0) / 1.0(1)'
+	data staggered
 	fit staggered --errors best --svd-cut 0.01
-	fit matrix --matrix 'V.{i}{j}' --errors best
-	fit ladder --matrix 'V.{i}.{j}' --operators 0,1 --gevp
+	data matrix --period 24
+	fit matrix --matrix 'V.{i}{j}' --operators 0,1
+	data ladder --operators 3
+	fit ladder --matrix 'V.{i}.{j}' --gevp
+	data nucleon --sink-times 6,8
 	fit nucleon --three-point '{current}.T{T}' --source nucleon
 	"${evofit[@]}" synth spectra sho --noise large >sho.txt
 	job sho spectrum sho.txt --beta 0.8333 --points 33 --method all --bootstrap 4 --reconstructions 2 --generations 50
