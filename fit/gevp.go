@@ -52,7 +52,7 @@ func levelBin(projected []sample.Correlator) int {
 func levelChannel(ch Channel, a *series.Assembly, level int, projected sample.Correlator) Channel {
 	s := ch.Settings
 	s.Shape, s.Correlators, s.Priors = a.ProjectedShape(ch.Settings, level), nil, nil
-	s.Matrix, s.Operators, s.GEVP, s.T0, s.TD = "", nil, false, nil, nil
+	s.Matrix, s.Operators, s.GEVP, s.Factorise, s.T0, s.TD = "", nil, false, false, nil, nil
 	for _, prior := range ch.Settings.Priors {
 		if actsOn(prior, level) {
 			prior.Level = 0

@@ -99,10 +99,8 @@ func (f *levelFit) resolved(gap float64, top bool) bool {
 	return (s.Resolved || f.own > 0) && f.Status == StatusOK && s.Error < limit*s.Energy && f.mixingError < max(f.fitError, loosestInGap*gap)
 }
 
-// overlap is the level's with one operator.
+// overlap is the level's with one operator. It gets its error from its rows.
 func (f *levelFit) overlap(operator, state int) Term {
 	o, own := f.vector.Overlaps[operator], f.Correlators[0].Terms[f.own]
-	root := math.Sqrt(math.Abs(own.Amplitude))
-	rootError := math.Sqrt(math.Abs(own.Amplitude)+own.Error) - root
-	return Term{State: state, Amplitude: o.Value * root, Error: repro.Hypot(o.Error*root, o.Value*rootError), Phase: o.Phase}
+	return Term{State: state, Amplitude: o.Value * math.Sqrt(math.Abs(own.Amplitude)), Phase: o.Phase}
 }

@@ -138,6 +138,17 @@ func (l *levels) reportSamples(r *Result, fits, ranked []*levelFit, places [][]i
 		noise[k] = repro.Normal(rng)
 	}
 	s.Overlaps = overlapRows(ranked, noise, s.Failed, func(f *levelFit) *Samples { return &f.Samples })
+	for i, operator := range r.Operators {
+		for n := range operator.Terms {
+			good = good[:0]
+			for k, row := range s.Overlaps {
+				if !slices.Contains(s.Failed, k) {
+					good = append(good, row[i*len(ranked)+n])
+				}
+			}
+			operator.Terms[n].Error = spread.Deviation(good)
+		}
+	}
 	if s.Statistical != nil {
 		s.Statistical.Overlaps = overlapRows(ranked, noise, s.Failed, func(f *levelFit) *Samples { return f.Samples.Statistical })
 	}

@@ -221,11 +221,16 @@ func TestBadMatrixSettingsNameTheRemedy(t *testing.T) {
 }
 
 func TestLargeMatrixTakesTheGEVPRoute(t *testing.T) {
-	set := generated(t, synth.Ladder, synth.Options{Seed: 1, Operators: 7})
+	set := generated(t, synth.Ladder, synth.Options{Seed: 1, Operators: 9})
 	result := fitted(t, fit.Settings{Matrix: set.Truth.Matrix}, set.Correlators...)
-	if wantMention(t, result.Notes, "fitted as with --gevp"); len(found(result)) != 7 {
-		t.Errorf("got %+v; want 7 levels", found(result))
+	if wantMention(t, result.Notes, "fitted as with --gevp"); len(found(result)) != 9 {
+		t.Errorf("got %+v; want 9 levels", found(result))
 	}
+	result = fitted(t, fit.Settings{Matrix: set.Truth.Matrix, Factorise: true, Bootstrap: 100}, set.Correlators...)
+	if wantMention(t, result.Warnings, "compare it with --gevp"); result.GEVP != nil {
+		t.Error("the matrix was diagonalised")
+	}
+	wantEnergies(t, result, set.Truth.States[0].Energy, set.Truth.States[1].Energy)
 }
 
 func TestGEVPKnowsJackknifeSamples(t *testing.T) {
@@ -239,8 +244,12 @@ func TestGEVPKnowsJackknifeSamples(t *testing.T) {
 	}
 	got := fitted(t, byGEVP(), elements...)
 	wantLevels(t, got, threeLevels...)
-	if wantMention(t, got.Warnings, "--resampled"); math.Abs(got.States[1].Error/want.States[1].Error-1) > 0.3 {
-		t.Errorf("got %+v; the configurations give %+v", got.States[1], want.States[1])
+	ratio := 0.0
+	for n := range threeLevels {
+		ratio += got.States[n].Error / want.States[n].Error / float64(len(threeLevels))
+	}
+	if wantMention(t, got.Warnings, "--resampled"); math.Abs(ratio-1) > 0.2 {
+		t.Errorf("got %+v; the configurations give %+v", found(got), found(want))
 	}
 }
 

@@ -87,20 +87,27 @@ func (p *Problem) gather(search Search) (plan Plan, starts []forms.Form) {
 	return plan, append(outcome.Forms[:1:1], outcome.RunnersUp...)
 }
 
-// sampled is the sampler of a plan, which is known by the place of its best form.
+// sampled is the sampler of a plan.
 type sampled struct {
-	best    *forms.Form
+	plan    Plan
 	sampler *dense.Sampler
 }
 
 // sampler keeps the last one, which costs a large channel as much to make as a chain does to run.
 func (p *Problem) sampler(plan Plan) *dense.Sampler {
 	last, _ := p.last.Load().(sampled)
-	if last.best != &plan.Forms[0] {
-		last = sampled{&plan.Forms[0], dense.New(p.core, &plan.Forms[0], plan.Priors)}
+	if !plan.samePosterior(last.plan) {
+		last = sampled{plan, dense.New(p.core, &plan.Forms[0], plan.Priors)}
 		p.last.Store(last)
 	}
 	return last.sampler
+}
+
+// samePosterior also knows a plan again that has been through JSON.
+func (plan Plan) samePosterior(other Plan) bool {
+	return len(other.Forms) > 0 && plan.Window == other.Window && slices.Equal(plan.Priors, other.Priors) &&
+		plan.Forms[0].Start == other.Forms[0].Start && reflect.DeepEqual(plan.Forms[0].Genotype, other.Forms[0].Genotype) &&
+		slices.EqualFunc(plan.Higher, other.Higher, Plan.samePosterior)
 }
 
 // These only describe the search, and are set by judgement.

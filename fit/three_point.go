@@ -40,10 +40,9 @@ type threePoint struct {
 	last atomic.Value
 }
 
-// joined is the posterior of a plan, which is known by the place of its best form and by its window.
+// joined is the posterior of a plan.
 type joined struct {
-	best   *forms.Form
-	window int
+	plan Plan
 	*dense.Joint
 }
 
@@ -130,8 +129,8 @@ func newThreePointProblem(ch Channel, setup Setup) (*Problem, error) {
 // joint returns nil if the plan's window leaves a current no data.
 func (t *threePoint) joint(plan Plan) *dense.Joint {
 	last, _ := t.last.Load().(joined)
-	if last.best != &plan.Forms[0] || last.window != plan.Window {
-		last = joined{best: &plan.Forms[0], window: plan.Window}
+	if !plan.samePosterior(last.plan) {
+		last = joined{plan: plan}
 		var ends []dense.End
 		for k, own := range plan.ofParts() {
 			ends = append(ends, dense.End{Problem: t.hadrons[k].core, Best: &own.Forms[0], Priors: own.Priors})

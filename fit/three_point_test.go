@@ -74,6 +74,7 @@ func protonData(sinkTimes ...int) []sample.Correlator {
 var inProton = fit.Settings{ThreePoint: "{J}_T{T}", Source: "p"}
 
 // wantElement checks the element between the states nearest to two energies, to 3σ and to a largest error.
+// That of an excited one is read off its interval, since rare rows with a faint level more rule its variance.
 func wantElement(t *testing.T, r fit.Result, current string, from, to, want, largestError float64) {
 	t.Helper()
 	near := func(state int, energy float64) bool { return math.Abs(r.States[state].Energy-energy) < 0.1 }
@@ -83,7 +84,11 @@ func wantElement(t *testing.T, r fit.Result, current string, from, to, want, lar
 	if r.Status != fit.StatusOK || k < 0 {
 		t.Fatalf("got status %s with %+v and warnings %q", r.Status, r.MatrixElements, r.Warnings)
 	}
-	if m := r.MatrixElements[k]; !(math.Abs(m.Value-want) < 3*m.Error && m.Error < largestError) {
+	m := r.MatrixElements[k]
+	if k >= len(r.Currents) {
+		m.Error = (m.Interval[1] - m.Interval[0]) / 2
+	}
+	if !(math.Abs(m.Value-want) < 3*m.Error && m.Error < largestError) {
 		t.Errorf("%s from %g to %g is %g ± %g; want %g ± at most %g", current, from, to, m.Value, m.Error, want, largestError)
 	}
 }
@@ -91,7 +96,7 @@ func wantElement(t *testing.T, r fit.Result, current string, from, to, want, lar
 func TestAChargeIsFoundUnderExcitedStates(t *testing.T) {
 	r := fitted(t, inProton, append(protonData(6, 8, 10, 12), heavy.measure("other"))...)
 	wantElement(t, r, "A", 0.5, 0.5, 1.25, 0.01)
-	wantElement(t, r, "A", 0.5, 0.95, -0.3, 0.06)
+	wantElement(t, r, "A", 0.5, 0.95, -0.3, 0.05)
 	wantMention(t, r.Notes, "one of its ends: other")
 	ground, current := r.MatrixElements[0], r.Currents[0]
 	if ground.SourceState != 0 || ground.SinkState != 0 || !ground.Resolved || r.States[0].Hadron != "p" || current.Reflection != "even" {

@@ -62,6 +62,8 @@ type Settings struct {
 	// GEVP diagonalises the matrix, and fits one level to each correlator of its diagonal. A large or
 	// complex matrix is fitted so in any case.
 	GEVP bool `json:"gevp,omitempty"`
+	// Factorise asks for factorised amplitudes in a real matrix that would be diagonalised for its size.
+	Factorise bool `json:"factorise,omitempty"`
 	// T0 and TD are the times of the GEVP C(TD)·v = λ·C(T0)·v. Nil leaves the choice to the data.
 	T0 *int `json:"t0,omitempty"`
 	TD *int `json:"td,omitempty"`
@@ -160,6 +162,7 @@ func (s Settings) Validate() error {
 		require(s.Matrix == "" || (strings.Count(s.Matrix, "{i}") == 1 && strings.Count(s.Matrix, "{j}") == 1),
 			"matrix is %q; it must hold {i} and {j} once each, as in 'V.{i}{j}'", s.Matrix),
 		require(!s.GEVP || s.Matrix != "", "gevp needs a matrix; name its elements, as in --matrix 'V.{i}{j}'"),
+		require(!s.Factorise || s.Matrix != "" && !s.GEVP, "factorise needs --matrix, and excludes --gevp"),
 		require(s.Thermal == nil || *s.Thermal >= 0 && *s.Thermal <= maxThermal,
 			"thermal is the difference of two energies in lattice units; it must lie between 0 and %d", maxThermal),
 		require(s.Thermal == nil || *s.Thermal == 0 || !s.Constant, "the thermal term takes the constant's place; give only one of --thermal and --constant"),

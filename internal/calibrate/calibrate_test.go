@@ -40,7 +40,7 @@ func TestEveryLevelOfALadderIsCovered(t *testing.T) {
 	if c := CoverLadders(trials); len(c.Failures()) > 0 || c.Levels != 96 || c.OverlapsWithin1 < 60 || c.OverlapsBeyond3 > 3 {
 		t.Errorf("got %+v", c)
 	}
-	trials[0].Result.GEVP.Levels = trials[0].Result.GEVP.Levels[:9]
+	trials[0].Result.States = trials[0].Result.States[:9]
 	if len(CoverLadders(trials).Failures()) == 0 {
 		t.Error("lost levels pass")
 	}

@@ -8,8 +8,14 @@ import (
 	"github.com/evofit/evofit/internal/synth"
 )
 
-// LadderSizes are the numbers of operators at which every level's error must hold.
-var LadderSizes = []int{8, 16, 32}
+// Ladder is a number of operators, and the route by which they are fitted.
+type Ladder struct {
+	Size int
+	GEVP bool
+}
+
+// Ladders are those on which every level's error must hold.
+var Ladders = []Ladder{{8, false}, {8, true}, {16, true}, {32, true}}
 
 // LadderCoverage holds shares, in percent, of all true levels that have an operator.
 type LadderCoverage struct {
@@ -20,7 +26,7 @@ type LadderCoverage struct {
 	OverlapsWithin1, OverlapsBeyond3 float64
 }
 
-// CoverLadders sums up some trials of a matrix that was diagonalised.
+// CoverLadders sums up some trials of a matrix.
 func CoverLadders(trials []Trial) LadderCoverage {
 	var pulls, overlaps []float64
 	var states []fit.State
@@ -28,7 +34,7 @@ func CoverLadders(trials []Trial) LadderCoverage {
 		// The elements are an upper triangle, row by row.
 		size := int(math.Sqrt(float64(2 * len(t.Truth.Correlators))))
 		for n, truth := range t.Truth.States[:size] {
-			if t.Result.GEVP == nil || n >= len(t.Result.GEVP.Levels) {
+			if n >= len(t.Result.States) || t.Result.States[n].Spare {
 				pulls, states = append(pulls, math.Inf(1)), append(states, fit.State{})
 				continue
 			}

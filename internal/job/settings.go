@@ -119,6 +119,8 @@ var modelSettings = []Setting{
 		set: listField(words, func(o *options) *[]string { return &o.fit.Operators })},
 	{Key: "gevp", Usage: "diagonalise the matrix, and fit one level for each operator", Switch: true,
 		set: field(boolean, func(o *options) *bool { return &o.fit.GEVP })},
+	{Key: "factorise", Usage: "keep factorised amplitudes for 9 to 12 operators too, in place of the GEVP", Switch: true,
+		set: field(boolean, func(o *options) *bool { return &o.fit.Factorise })},
 	{Key: "t0", Usage: "the earlier time `N` of the GEVP (default: from the data)",
 		set: field(optional(integer(0)), func(o *options) **int { return &o.fit.T0 })},
 	{Key: "td", Usage: "the later time `N` of the GEVP (default: from the data)",

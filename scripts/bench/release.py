@@ -3,7 +3,7 @@
 import os
 import subprocess
 import tarfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -48,26 +48,25 @@ def write_ladder(path: Path, operators: int, configurations: int = 300, slices: 
 def run(bench: Bench) -> None:
     released = build(bench.scratch)
 
-    def compare(name: str, *arguments: object, repeats: int = 1) -> list[object]:
+    def compare(name: str, *arguments: object, repeats: int = 1, now: Sequence[str] = ()) -> list[object]:
         # Taking turns spreads a change in the machine's load over both.
-        pairs = [(fit(*arguments, binary=released), fit(*arguments)) for _ in range(repeats)]
+        pairs = [(fit(*arguments, binary=released), fit(*arguments, *now)) for _ in range(repeats)]
         old, new = sorted(pairs, key=lambda pair: pair[0].cpu / pair[1].cpu)[repeats // 2]
         costs = [f"{duration(job.cpu)}, {job.megabytes:.0f} MB" for job in (old, new)]
         grounds = [f"{state['energy']:.5f}" for job in (old, new) for state in job.channels[0]["states"][:1]]
-        route = "GEVP" if new.channels[0].get("gevp") else "direct"
-        return [name, *costs, f"**{rounded(old.cpu / new.cpu)}**", ", ".join(grounds), route]
+        return [name, *costs, f"**{rounded(old.cpu / new.cpu)}**", ", ".join(grounds)]
 
     def rows() -> Iterator[list[object]]:
         for operators in bench.operators:
             path = bench.scratch / f"ladder{operators}.txt"
             write_ladder(path, operators)
-            yield compare(f"Matrix of {operators} operators", path, *MATRIX)
+            yield compare(f"Matrix of {operators} operators", path, *MATRIX, now=["--factorise"])
         for name, file, flags, _ in JOBS:
             try:
                 yield compare(name, reference(file), *flags, repeats=11)
             except MissingData as reason:
-                yield [name, f"Skipped: {reason}", "", "", "", ""]
+                yield [name, f"Skipped: {reason}", "", "", ""]
         files, _ = bench.campaign("campaign", "--channels", bench.channels)
         yield compare(f"Campaign of {bench.channels} channels", *files, "--bootstrap", RESAMPLES)
 
-    table(["Job", f"Release {COMMIT}", "Now", "Ratio", "E0: release, now", "Route now"], rows())
+    table(["Job", f"Release {COMMIT}", "Now", "Ratio", "E0: release, now"], rows())

@@ -19,7 +19,7 @@ const heading = `| Data | E0 resolved | Within 1σ | Beyond 3σ | E1 resolved | 
 
 const ladderHeading = `
 | Operators | Levels | Found | Resolved | Within 1σ | Beyond 3σ | Overlaps within 1σ | Beyond 3σ |
-|--:|--:|--:|--:|--:|--:|--:|--:|`
+|---|--:|--:|--:|--:|--:|--:|--:|`
 
 func main() {
 	replicas := flag.Int("replicas", 400, "fits for each kind")
@@ -54,13 +54,13 @@ func main() {
 			failed = true
 		}
 	}
-	run := func(family string, operators, replicas int) []calibrate.Trial {
+	run := func(family string, operators, replicas int, settings fit.Settings) []calibrate.Trial {
 		trials, err := calibrate.Run(family, synth.Options{Seed: *seed, Operators: operators}, replicas, settings)
 		exitOn(err)
 		return trials
 	}
 	for _, kind := range kinds {
-		trials := run(kind.Family, 0, *replicas)
+		trials := run(kind.Family, 0, *replicas, settings)
 		all = append(all, trials...)
 		report(kind.Family, kind.Failures(printRow(kind, trials)))
 		if partner := (calibrate.Kind{Family: kind.Family + "'s partner"}); len(trials) > 0 && trials[0].Truth.Baryon {
@@ -72,12 +72,14 @@ func main() {
 	}
 	if flag.NArg() == 0 || slices.Contains(flag.Args(), synth.Ladder) {
 		fmt.Println(ladderHeading)
-		for _, size := range calibrate.LadderSizes {
-			// Each size has twice as many levels as other kinds have replicas.
-			c := calibrate.CoverLadders(run(synth.Ladder, size, (2**replicas+size-1)/size))
-			fmt.Printf("| %d | %d | %.1f%% | %.0f%% | %.0f%% | %.1f%% | %.0f%% | %.1f%% |\n",
-				size, c.Levels, c.Found, c.Resolved, c.Within1, c.Beyond3, c.OverlapsWithin1, c.OverlapsBeyond3)
-			report(fmt.Sprint("ladder of ", size), c.Failures())
+		for _, ladder := range calibrate.Ladders {
+			// Each has twice as many levels as other kinds have replicas.
+			own, route := settings, map[bool]string{true: "GEVP", false: "factorised"}[ladder.GEVP]
+			own.GEVP = ladder.GEVP
+			c := calibrate.CoverLadders(run(synth.Ladder, ladder.Size, (2**replicas+ladder.Size-1)/ladder.Size, own))
+			fmt.Printf("| %d, %s | %d | %.1f%% | %.0f%% | %.0f%% | %.1f%% | %.0f%% | %.1f%% |\n",
+				ladder.Size, route, c.Levels, c.Found, c.Resolved, c.Within1, c.Beyond3, c.OverlapsWithin1, c.OverlapsBeyond3)
+			report(fmt.Sprint(route, " ladder of ", ladder.Size), c.Failures())
 		}
 	}
 	if len(threePoint) > 0 {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/fit/internal/simd"
-	"github.com/evofit/evofit/fit/spec"
 	"github.com/evofit/evofit/internal/stream"
 )
 
@@ -15,11 +14,13 @@ import (
 const (
 	// A channel's rows come from mostChains chains, of at least shortestChain rows.
 	mostChains, shortestChain = 8, 25
-	// The default number of rows, or fewer, aim at wantedDraws independent ones. Their median then
+	// Up to ampleRows rows aim at wantedDraws independent ones, and more rows at more. Their median then
 	// has a noise of 0.075 errors, and their standard deviation one of 4%.
-	wantedDraws = 280
-	// longestStride bounds the steps between rows where these are few.
-	longestStride = 100
+	wantedDraws, ampleRows = 280, 2000
+	// They come from about wantedPoints points. More would add little, and each costs two factorisations.
+	wantedPoints = 500
+	// The steps between points are bounded, since the warm-up measures the memory only roughly.
+	shortestStride, longestStride = 2, 100
 )
 
 // The disagreement of chains on a level is the variance of their halves' means, over that of all
@@ -68,7 +69,7 @@ func (s chains) Rows(tunings []*posterior.Tuning, seed uint64, first, count int)
 		density := m.NewDensity()
 		for chain := first / length; chain*length < first+count; chain++ {
 			begin := chain * length
-			points := density.Run(tunings[k], chain, min(length, first+count-begin), s.stride(tunings[k]), random(seed, "chain", k, chain))
+			points := s.run(density, tunings[k], chain, min(length, first+count-begin), 1, random(seed, "chain", k, chain))
 			for j, x := range points[max(first-begin, 0):] {
 				at := max(begin-first, 0) + j
 				rows[at] = append(rows[at], x...)
@@ -87,10 +88,24 @@ func (s chains) width() int {
 	return width
 }
 
-// stride is the number of steps between rows. It is longer where the walkers forgot slowly.
+// run returns the points of a chain's first rows, with some times the usual steps between them.
+func (s chains) run(density *posterior.Density, t *posterior.Tuning, chain, rows, times int, rng *rand.Rand) (points [][]float64) {
+	share := s.share()
+	for _, x := range density.Run(t, chain, (rows+share-1)/share, times*s.stride(t), rng) {
+		for range share {
+			points = append(points, x)
+		}
+	}
+	return points[:rows]
+}
+
+// share is the number of rows that have one point.
+func (s chains) share() int { return max((min(s.rows, ampleRows)+wantedPoints/2)/wantedPoints, 1) }
+
+// stride is the number of steps between points. It is longer where the walkers forgot slowly.
 func (s chains) stride(t *posterior.Tuning) int {
-	steps := math.Round(t.Memory * wantedDraws / float64(min(s.rows, spec.DefaultBootstrap)))
-	return int(min(max(steps, 1), longestStride))
+	steps := math.Round(t.Memory * wantedDraws * float64(s.share()) / float64(min(s.rows, ampleRows)))
+	return int(min(max(steps, shortestStride), longestStride))
 }
 
 func (s chains) isRow(row []float64) bool { return len(row) == s.width() && simd.AllFinite(row) }
@@ -142,7 +157,7 @@ func (d *drawn) compare() {
 func (s chains) runLonger(density *posterior.Density, t *posterior.Tuning, seed uint64, model int) (points [][]float64) {
 	for chain := 0; len(points) < s.rows; chain++ {
 		count := min(ChainRows(s.rows), s.rows-len(points))
-		points = append(points, density.Run(t, chain, count, longer*s.stride(t), random(seed, "longer chain", model, chain))...)
+		points = append(points, s.run(density, t, chain, count, longer, random(seed, "longer chain", model, chain))...)
 	}
 	return points
 }

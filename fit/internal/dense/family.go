@@ -101,7 +101,7 @@ func (f *family) addData(start int) {
 	fit := solver.Copy(&genome.Organism{Genotype: f.fit})
 	for k, variance := range solver.NoiseVariances(&fit.Genotype) {
 		g := f.problem.Groups[k]
-		f.model.Groups = append(f.model.Groups, posterior.Group{
+		f.model.Add(posterior.Group{
 			Data: g.Unskewed(), Rows: g.CountFrom(start), Members: g.Members, Weights: g.Weights, Variance: variance,
 		})
 	}

@@ -39,10 +39,7 @@ func (j *Joint) Table(tunings []*posterior.Tuning, rows [][]float64) *JointTable
 	if all == nil {
 		return nil
 	}
-	d, rng, shifts := all[0], random(seed, "amplitudes", 0, j.Noise.Fingerprint()), resample.Shifts(j.Noise, j.Noise, seed)
-	for k, shift := range shifts {
-		shifts[k] = j.Shift(shift)
-	}
+	d, rng, shifts := all[0], random(seed, "amplitudes", 0, j.Noise.Fingerprint()), j.Shifts(resample.Shifts(j.Noise, j.Noise, seed))
 	spectra, response := d.density.Rows(d.points, shifts, rng)
 	j.dropDamaged(spectra, rows)
 	t := new(JointTable)
@@ -101,7 +98,8 @@ func (j *Joint) listElements(t *JointTable) {
 }
 
 // readout divides the strengths of a current's transitions between two levels by the roots of the
-// levels' amplitudes.
+// levels' amplitudes. One that the draw has brought near 0 counts as that change, or the quotient would
+// have no variance.
 func (j *Joint) readout(current int, levels [2]int) func(*posterior.Row) float64 {
 	var places [][2]int
 	part := 0
@@ -126,7 +124,8 @@ func (j *Joint) readout(current int, levels [2]int) func(*posterior.Row) float64
 			sum += row.Parts[at[0]].Strengths[at[1]]
 		}
 		for _, a := range amplitudes {
-			sum /= math.Sqrt(math.Abs(row.Amplitudes[a] / j.model.Amplitudes[a].Scale))
+			size := max(math.Abs(row.Amplitudes[a]), math.Abs(row.Amplitudes[a]-row.Best[a]))
+			sum /= math.Sqrt(size / math.Abs(j.model.Amplitudes[a].Scale))
 		}
 		return sum
 	}

@@ -1,6 +1,7 @@
 package ladder
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/evofit/evofit/fit/internal/lsq"
@@ -22,8 +23,10 @@ type subsetSearch struct {
 	// lengths are the columns' squares, and floor is χ² with every term.
 	lengths []float64
 	floor   float64
-	best    uint
-	cost    float64
+	// losses holds how far χ² lies above that, at least, without each term.
+	losses [model.MaxTerms]float64
+	best   uint
+	cost   float64
 	// tables holds the series' own table at each depth of the search.
 	tables [model.MaxTerms + 1][(model.MaxTerms + 1) * (model.MaxTerms + 1)]float64
 }
@@ -65,14 +68,18 @@ func (b *subsetSearch) run(group lsq.SweepTable, first int, lengths []float64) u
 			own.Sweep(j)
 		}
 	}
-	full := b.branch(0)
+	full, swept := b.branch(0), 0
 	for j := range n {
 		if b.independent(full, j) {
 			full.Sweep(j)
+			swept++
 		}
 	}
+	for j := 0; j < n && swept == n; j++ {
+		b.losses[j] = full.Coefficient(j) * full.Coefficient(j) / math.Abs(full.Row(j)[j])
+	}
 	b.floor = full.Chi2()
-	b.extend(0, 0)
+	b.extend(0, 0, 0)
 	return b.best
 }
 
@@ -88,15 +95,17 @@ func (b *subsetSearch) independent(t lsq.SweepTable, j int) bool {
 	return t.Row(j)[j] > margin*lsq.Collinear*b.lengths[j]
 }
 
-// extend tries every way of adding heavier terms to a subset.
-func (b *subsetSearch) extend(subset uint, depth int) {
-	for j := bits.Len(subset); j < len(b.columns) && b.floor+float64(b.scorer.LeastTermPrice()*float64(depth+1)) < b.cost; j++ {
+// extend tries every way of adding heavier terms to a subset, which has lost so much by the lighter
+// ones that it lacks.
+func (b *subsetSearch) extend(subset uint, depth int, lost float64) {
+	for j := bits.Len(subset); j < len(b.columns) && b.floor+lost+float64(b.scorer.LeastTermPrice()*float64(depth+1)) < b.cost; j++ {
 		if b.independent(b.table(depth), j) {
 			next := b.branch(depth)
 			next.Sweep(j)
 			b.consider(next, subset|1<<j)
-			b.extend(subset|1<<j, depth+1)
+			b.extend(subset|1<<j, depth+1, lost)
 		}
+		lost = max(lost, b.losses[j])
 	}
 }
 

@@ -33,8 +33,7 @@ func (s *Solver) NewFirstStep(g *genome.Genotype) *FirstStep {
 		if s.factorizeNormal(g, firstStepDamping) {
 			f.factor = slices.Clone(s.damped[:n*s.normalStride])
 			for k := range s.Work {
-				w := &s.Work[k]
-				f.jacobians = append(f.jacobians, slices.Clone(w.from(len(w.Linear) + 1)[:n*w.stride()]))
+				f.jacobians = append(f.jacobians, s.Work[k].jacobian(n))
 			}
 			s.addPulls(f.centre, f)
 		}

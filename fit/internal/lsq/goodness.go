@@ -55,7 +55,7 @@ func (p *Problem) MeasureGoodness(o *genome.Organism) Goodness {
 	s := NewSolver(p)
 	s.Evaluate(&o.Genotype)
 	s.linearize(&o.Genotype)
-	return p.GoodnessAlong(s.tangents(&o.Genotype))
+	return p.GoodnessAlong(s.tangents())
 }
 
 func (p *Problem) isApproximate() bool {
@@ -76,7 +76,7 @@ func (p *Problem) GoodnessAlong(tangents []Tangent) Goodness {
 		basis, own := tangents[k].Basis, tangents[k].Rows
 		rows, bins, stride := simd.Pad(own), w.Noise.Bins, len(w.Data)
 		count := len(basis) / rows
-		scatter, weights := w.Scatter(), make([]float64, count)
+		scatter, weights := slices.Clone(w.Scatter()), make([]float64, count)
 		honest := w.Whitening.Optimism
 		if w.Whitening.Method == whiten.Full {
 			honest = 1 / (w.Whitening.Chi2Scale * w.Memory)

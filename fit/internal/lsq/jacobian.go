@@ -14,22 +14,55 @@ func (s *Solver) linearize(g *genome.Genotype) {
 	clear(normal)
 	for k := range s.Work {
 		w := &s.Work[k]
-		residual, stride := len(w.Linear), w.stride()
-		clear(w.from(residual + 1)[:n*stride])
+		s.chooseColumns(w, g)
+		residual, stride, count := len(w.Linear), w.stride(), len(w.parameters)
+		clear(w.from(residual + 1)[:count*stride])
 		for member := range w.Members {
 			s.addSlopes(w, member, g)
 		}
-		w.trim(residual+1, n)
-		w.project(n)
-		if k == 0 {
+		w.trim(residual+1, count)
+		w.project(count)
+		if k == 0 && count == n {
 			simd.Gram(normal, s.normalStride, w.from(residual), stride, stride, n+1)
 			continue
 		}
-		clear(s.partial[:len(normal)])
-		simd.Gram(s.partial, s.normalStride, w.from(residual), stride, stride, n+1)
-		simd.Axpy(normal, 1, s.partial)
+		simd.Gram(s.partial, count+1, w.from(residual), stride, stride, count+1)
+		s.addPartial(w)
 	}
 	s.addPriorSlopes(g)
+}
+
+// chooseColumns gives a group's Jacobian a column for each energy, and for the other parameters that
+// its series depend on. An element of a matrix has those of two operators alone.
+func (s *Solver) chooseColumns(w *Work, g *genome.Genotype) {
+	const absent, present = -1, 0
+	columns := s.columnOf[:s.nonlinear(g)]
+	for j := len(g.States); j < len(columns); j++ {
+		columns[j] = absent
+	}
+	for _, i := range w.Members {
+		for _, slope := range s.Basis.TiedSlopes(g, i) {
+			columns[slope.Parameter] = present
+		}
+	}
+	w.parameters = w.parameters[:0]
+	for j := range columns {
+		if j < len(g.States) || columns[j] == present {
+			columns[j], w.parameters = len(w.parameters), append(w.parameters, j)
+		}
+	}
+}
+
+// addPartial adds the Gram matrix of a group's residual and columns to the normal one.
+func (s *Solver) addPartial(w *Work) {
+	stride := len(w.parameters) + 1
+	for i, parameter := range w.parameters {
+		row, own := s.normal[(parameter+1)*s.normalStride:][:parameter+2], s.partial[(i+1)*stride:][:i+2]
+		row[0] += own[0]
+		for j, value := range own[1:] {
+			row[w.parameters[j]+1] += value
+		}
+	}
 }
 
 // addSlopes adds one series' share to the group's Jacobian.
@@ -40,7 +73,7 @@ func (s *Solver) addSlopes(w *Work, member int, g *genome.Genotype) {
 	w.Weights[member].MulAdd(w.from(jacobian+first), stride, stride, s.slopes[first*n:], n, count)
 	tied := w.tied[w.firstTied[member]*stride:]
 	for _, slope := range s.Basis.TiedSlopes(g, i) {
-		simd.Axpy(w.from(jacobian + slope.Parameter)[:stride], slope.Value, tied[slope.Term*stride:])
+		simd.Axpy(w.from(jacobian + s.columnOf[slope.Parameter])[:stride], slope.Value, tied[slope.Term*stride:])
 	}
 }
 

@@ -29,6 +29,8 @@ type Solver struct {
 	curves [][]float64
 	counts []int
 	slopes []float64
+	// columnOf gives each nonlinear parameter its column in the Jacobian of one group.
+	columnOf []int
 	// normal is the Gram matrix of the residual and the Jacobian; see linearize.
 	normal, spareNormal, partial, damped []float64
 	normalStride                         int
@@ -51,7 +53,7 @@ func NewSolver(p *Problem) *Solver {
 	size := (nonlinear + 1) * simd.Pad(nonlinear+1)
 	s.normal, s.spareNormal = make([]float64, size), make([]float64, size)
 	s.partial, s.damped = make([]float64, size), make([]float64, size)
-	s.step = make([]float64, nonlinear)
+	s.step, s.columnOf = make([]float64, nonlinear), make([]int, nonlinear)
 	s.SetStart(p.Choices.Start)
 	return s
 }

@@ -7,7 +7,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/internal/simd"
-	"github.com/evofit/evofit/genome"
 )
 
 // Tangent holds the directions in which a fit can follow the first Rows of a group's whitened data.
@@ -35,12 +34,12 @@ func (t *Tangent) Extend(column []float64) []float64 {
 }
 
 // tangents spans the linear columns and the Jacobian of the genotype that was linearised last.
-func (s *Solver) tangents(g *genome.Genotype) []Tangent {
+func (s *Solver) tangents() []Tangent {
 	all := make([]Tangent, len(s.Work))
 	for k := range s.Work {
 		w := &s.Work[k]
 		all[k].Rows = w.rows
-		for j := range len(w.Linear) + 1 + s.nonlinear(g) {
+		for j := range len(w.Linear) + 1 + len(w.parameters) {
 			if j != len(w.Linear) {
 				all[k].Extend(w.from(j))
 			}

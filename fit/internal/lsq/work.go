@@ -18,6 +18,8 @@ type Work struct {
 	rows int
 	// whitened holds the linear columns, then the residual, then the Jacobian.
 	whitened []float64
+	// parameters lists the nonlinear ones that the Jacobian has a column for, in ascending order.
+	parameters []int
 	// gram is that of the linear columns and the target, and factor its Cholesky factor.
 	gram, factor []float64
 	gramStride   int
@@ -44,7 +46,7 @@ func newWork(g *noise.Group, traits model.Traits, nonlinear int) Work {
 	linear, tied := len(g.Members)*traits.LinearTerms, len(g.Members)*traits.TiedTerms
 	size := (linear + 1) * simd.Pad(linear+1)
 	return Work{
-		Group: g, Target: g.Data, Linear: make([]Column, 0, linear),
+		Group: g, Target: g.Data, Linear: make([]Column, 0, linear), parameters: make([]int, 0, nonlinear),
 		whitened: make([]float64, len(g.Data)*(linear+1+nonlinear)),
 		gram:     make([]float64, size), factor: make([]float64, size),
 		solution: make([]float64, linear), absorbed: make([]float64, linear*nonlinear),
@@ -56,6 +58,16 @@ func (w *Work) stride() int { return simd.Pad(w.rows) }
 
 // from returns the whitened columns from the given one on.
 func (w *Work) from(column int) []float64 { return w.whitened[column*w.stride():] }
+
+// jacobian returns a copy with a column for each of so many nonlinear parameters.
+func (w *Work) jacobian(nonlinear int) []float64 {
+	stride := w.stride()
+	all := make([]float64, nonlinear*stride)
+	for j, parameter := range w.parameters {
+		copy(all[parameter*stride:], w.from(len(w.Linear) + 1 + j)[:stride])
+	}
+	return all
+}
 
 // trim zeroes the rows that pad a run of columns.
 func (w *Work) trim(first, count int) {

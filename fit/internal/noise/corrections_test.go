@@ -35,7 +35,7 @@ func flatSample(rng *rand.Rand, points, bins int, correlation float64, distort f
 		g.Noise.Points = append(g.Noise.Points, whiten.Point{T: points - i})
 		g.Noise.Deviations = append(append(g.Noise.Deviations, own...), make([]float64, simd.Pad(bins)-bins)...)
 	}
-	g.Whitening = whiten.Auto(g.Noise)
+	g.Whitening, g.Scatter = whiten.Auto(g.Noise), g.scatter
 	whitened := make([]float64, len(g.Data))
 	for i, row := range g.Whitening.Rows {
 		g.Data[i], whitened[i] = simd.Dot(row, means), simd.Dot(row, curve)
@@ -51,7 +51,7 @@ func TestHeldOutBinsGiveTheTrueScatter(t *testing.T) {
 	for range replicas {
 		g, curve := flatSample(rng, points, bins, 0.98, func(z float64) float64 { return z })
 		shifts := make([]float64, bins)
-		simd.Cross(shifts, bins, curve, points, 1, g.Scatter(), points, bins, points)
+		simd.Cross(shifts, bins, curve, points, 1, g.scatter(), points, bins, points)
 		truth += math.Pow(simd.Dot(curve, g.Data), 2)
 		byAverage += g.Whitening.Optimism * simd.Dot(shifts, shifts)
 		byHeldOut += g.Optimism(curve, curve, points) * simd.Dot(shifts, shifts)
@@ -68,9 +68,9 @@ func TestUnskewedRemovesMostOfTheBias(t *testing.T) {
 	for range replicas {
 		g, curve := flatSample(rng, points, bins, 0.5, func(z float64) float64 { return math.Exp(0.7*z-0.245) - 1 })
 		plain += simd.Dot(curve, g.Data) / replicas
-		corrected += simd.Dot(curve, g.Unskewed()) / replicas
+		corrected += simd.Dot(curve, g.unskewed()) / replicas
 		g, curve = flatSample(rng, points, bins, 0.5, func(z float64) float64 { return z })
-		moved = max(moved, math.Abs(simd.Dot(curve, g.Unskewed())-simd.Dot(curve, g.Data)))
+		moved = max(moved, math.Abs(simd.Dot(curve, g.unskewed())-simd.Dot(curve, g.Data)))
 	}
 	if plain > -0.5 || math.Abs(corrected) > 0.4*-plain || moved > 0.1 {
 		t.Errorf("the bias is %.2f errors, and %.2f once corrected; Gaussian data move by up to %.2f", plain, corrected, moved)

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/evofit/evofit/fit/internal/series"
 	"github.com/evofit/evofit/fit/internal/simd"
@@ -29,6 +30,9 @@ type Group struct {
 	// autocorrelation between them would inflate χ².
 	Window int
 	Memory float64
+	// Scatter returns the whitened deviations, with a column of len(Data) values for each bin, and Unskewed
+	// the mean as skew.go corrects it. Each is made when first asked for, and must not be changed.
+	Scatter, Unskewed func() []float64
 }
 
 // MaxPoints keeps the cost linear in the number of correlators, and gives up the correlations
@@ -138,7 +142,7 @@ func NewGroup(all []*series.Series, members []int, points []Row, settings spec.S
 	}
 	g.Data = make([]float64, simd.Pad(len(points)))
 	if window > 1 && !g.Noise.Exact {
-		alone := g.Scatter()
+		alone := g.scatter()
 		g.Window = window
 		together := g.overlap(alone)
 		// What binning leaves of the autocorrelation joins adjacent bins. A long history has one such
@@ -157,11 +161,11 @@ func NewGroup(all []*series.Series, members []int, points []Row, settings spec.S
 		}))
 		g.Weights[k].MulAdd(g.Data, len(g.Data), len(g.Data), c.Mean, len(c.Mean), 1)
 	}
+	g.Scatter, g.Unskewed = sync.OnceValue(g.scatter), sync.OnceValue(g.unskewed)
 	return g
 }
 
-// Scatter returns the whitened deviations, with a column of len(g.Data) values for each bin.
-func (g *Group) Scatter() []float64 {
+func (g *Group) scatter() []float64 {
 	n, bins, stride := len(g.Sites), g.Noise.Bins, simd.Pad(g.Noise.Bins)
 	byBin := make([]float64, n*bins)
 	for point := range n {

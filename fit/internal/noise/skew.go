@@ -11,13 +11,13 @@ import (
 // gaussianMedian is the median distance of a unit Gaussian from its mean.
 const gaussianMedian = 0.6745
 
-// Unskewed returns the whitened mean, corrected for the pull of its own weights.
+// unskewed returns the whitened mean, corrected for the pull of its own weights.
 //
 // Where noise is skewed, a mean that comes out low has a low variance too, and so gets too much
 // weight. To first order the bias is the sum of the bins' deviations times their leverage (Newey and
 // Smith, Econometrica 72, 219). Only the share of that sum which the usual bins do not explain is
 // added back, so Gaussian noise is left as it is.
-func (g *Group) Unskewed() []float64 {
+func (g *Group) unskewed() []float64 {
 	data := slices.Clone(g.Data)
 	if method := g.Whitening.Method; g.Noise.Exact || method != whiten.Full && method != whiten.Shrunk {
 		return data

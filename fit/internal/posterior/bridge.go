@@ -15,9 +15,8 @@ import (
 // system, anew at each point.
 type bridge struct {
 	*Bridge
-	system *system
-	// The system has the rows from offset on.
-	offset, rows, stride int
+	system       *system
+	rows, stride int
 	// curves holds each level's from the source and from the sink, and lags the times from those.
 	curves [2][][]float64
 	lags   [2][]float64
@@ -48,8 +47,9 @@ type part struct {
 	factors []float64
 }
 
-func (d *Density) newBridge(s *system, g *Group, offset int) *bridge {
-	b := &bridge{Bridge: g.Bridge, system: s, offset: offset, rows: g.Rows, stride: simd.Pad(g.Rows)}
+// newBridge is given the place in a point of its first ln w.
+func (d *Density) newBridge(s *system, place int) *bridge {
+	b := &bridge{Bridge: s.Bridge, system: s, rows: s.Rows, stride: s.rows}
 	for _, square := range []*[]float64{&b.factor, &b.root, &b.transposed, &b.block, &b.inner} {
 		*square = make([]float64, b.rows*b.stride)
 	}
@@ -67,10 +67,6 @@ func (d *Density) newBridge(s *system, g *Group, offset int) *bridge {
 			}
 		}
 	}
-	place := d.firstSpread()
-	for _, earlier := range s.bridges {
-		place += len(earlier.parts)
-	}
 	for k := range b.Parts {
 		p := &part{Part: &b.Parts[k], place: place + k, stride: simd.Pad(len(b.Parts[k].Widths))}
 		p.psi, p.slopes = make([]float64, p.Rows*p.stride), make([]float64, p.Rows*p.stride)
@@ -85,7 +81,7 @@ func (b *bridge) curvesOf(p *part, t *Transition) (source, sink []float64) {
 	return b.curves[0][t.Levels[0]][p.First:][:p.Rows], b.curves[1][t.Levels[1]][p.First:][:p.Rows]
 }
 
-// factorise finds L at the point unpacked last, and returns -ln det L.
+// factorise finds L at the point unpacked last, whitens the system's data and curves, and returns -ln det L.
 func (b *bridge) factorise(d *Density) float64 {
 	clear(b.factor)
 	for _, p := range b.parts {
@@ -93,7 +89,7 @@ func (b *bridge) factorise(d *Density) float64 {
 		simd.Gram(b.factor[p.First*(b.stride+1):], b.stride, p.psi, p.stride, p.stride, p.Rows)
 	}
 	copy(b.block, b.Noise)
-	simd.Axpy(b.block, 1/b.system.variance, b.factor)
+	simd.Axpy(b.block, 1/b.system.Variance, b.factor)
 	b.block, b.factor = b.factor, b.block
 	for i := range b.rows {
 		b.factor[i*(b.stride+1)] *= 1 + rounding
@@ -101,12 +97,15 @@ func (b *bridge) factorise(d *Density) float64 {
 	if simd.Cholesky(b.factor, b.stride, b.rows, b.rows, 0) >= 0 {
 		return impossible
 	}
-	invert(b.root, b.transposed, b.factor, b.stride, b.rows)
+	invertFactor(b.root, b.transposed, b.factor, b.stride, b.rows)
+	copy(b.system.target, b.system.Data[:b.rows])
+	b.whiten(b.system.target, 1)
+	b.whiten(b.system.curves, b.system.n)
 	volume := logProduct{product: 1}
 	for i := range b.rows {
 		volume.multiply(b.factor[i*(b.stride+1)])
 	}
-	return -volume.log - repro.Log(volume.product)
+	return -volume.total()
 }
 
 func (b *bridge) fill(d *Density, p *part) {
@@ -126,25 +125,23 @@ func (b *bridge) fill(d *Density, p *part) {
 	}
 }
 
-// whiten multiplies the bridge's rows of some of the system's columns by L⁻¹.
+// whiten multiplies some columns by L⁻¹.
 func (b *bridge) whiten(columns []float64, count int) {
-	stride := b.system.rows
-	simd.Cross(b.scratch, b.stride, columns[b.offset:], stride, count, b.root, b.stride, b.rows, b.stride)
-	for j := range count {
-		copy(columns[j*stride+b.offset:], b.scratch[j*b.stride:][:b.rows])
-	}
+	clear(b.scratch[:count*b.stride])
+	simd.MulAdd(b.scratch, b.transposed, b.stride, b.stride, b.rows, columns, b.stride, count)
+	copy(columns, b.scratch[:count*b.stride])
 }
 
 // differentiate sets each part's slopes to variance times the derivatives of the likelihood's
 // logarithm by Ψ, once the system is differentiated. Those are (α·αᵀ - C⁻¹)·Ψ, for the covariance C
 // of the data with the amplitudes integrated out too, and α = C⁻¹·data.
 func (b *bridge) differentiate() {
-	s, n := b.system, len(b.system.amplitudes)
-	simd.Cross(b.back, s.stride, b.transposed, b.stride, b.rows, s.columns[b.offset:], s.rows, n+1, b.stride)
+	s, n := b.system, b.system.n
+	simd.Cross(b.back, s.stride, b.transposed, b.stride, b.rows, s.columns, s.rows, n+1, b.stride)
 	clear(b.solved)
 	simd.MulAdd(b.solved, s.inverse, s.stride, s.stride, n, b.back, s.stride, b.rows)
 	for i := range b.rows {
-		b.solved[i*s.stride+n] = b.back[i*s.stride+n] / s.variance
+		b.solved[i*s.stride+n] = b.back[i*s.stride+n] / s.Variance
 	}
 	for _, p := range b.parts {
 		own, size := b.transposed[p.First*b.stride:], p.Rows*b.stride
@@ -168,7 +165,7 @@ func (b *bridge) addSlopes(d *Density, gradient []float64) {
 				slope := float64(p.slopes[i*p.stride+t.Unknown] * value * sink[i])
 				whole, early, late = whole+slope, early+float64(slope*fromSource[i]), late+float64(slope*fromSink[i])
 			}
-			factor, loose := p.factors[k]/b.system.variance, p.Widths[t.Unknown].Loose*p.spread/p.widths[t.Unknown]
+			factor, loose := p.factors[k]/b.system.Variance, p.Widths[t.Unknown].Loose*p.spread/p.widths[t.Unknown]
 			d.pulls[t.Levels[0]] -= float64(factor * early)
 			d.pulls[t.Levels[1]] -= float64(factor * late)
 			gradient[p.place] += float64(factor * whole * loose * loose)
@@ -179,10 +176,10 @@ func (b *bridge) addSlopes(d *Density, gradient []float64) {
 	}
 }
 
-// pulls returns variance·α for the system's residual, until the next use of the scratch.
-func (b *bridge) pulls() []float64 {
+// pulls returns variance·α for a whitened residual, until the next use of the scratch.
+func (b *bridge) pulls(residual []float64) []float64 {
 	clear(b.scratch[:b.stride])
-	simd.Combine(b.scratch[:b.stride], b.root, b.stride, b.system.residual()[b.offset:][:b.rows])
+	simd.Combine(b.scratch[:b.stride], b.root, b.stride, residual[:b.rows])
 	return b.scratch[:b.rows]
 }
 
@@ -190,15 +187,15 @@ func (b *bridge) pulls() []float64 {
 func (b *bridge) best(p *part, pulls []float64) []float64 {
 	sums, unknowns := make([]float64, p.stride), make([]float64, p.stride)
 	simd.Combine(sums, p.psi, p.stride, pulls[p.First:][:p.Rows])
-	simd.Axpy(unknowns, 1/b.system.variance, sums)
+	simd.Axpy(unknowns, 1/b.system.Variance, sums)
 	return unknowns
 }
 
 // freedom is the trace of Ψᵀ·C⁻¹·Ψ, after differentiate.
 func (b *bridge) freedom() (count float64) {
 	for _, p := range b.parts {
-		unknowns := b.best(p, b.pulls())
-		count += simd.Dot(unknowns, unknowns) - simd.Dot(p.psi, p.slopes)/b.system.variance
+		unknowns := b.best(p, b.pulls(b.system.residual))
+		count += simd.Dot(unknowns, unknowns) - simd.Dot(p.psi, p.slopes)/b.system.Variance
 	}
 	return count
 }
@@ -212,25 +209,24 @@ func (b *bridge) redraw(shift []float64, rng *rand.Rand) {
 			p.centres[j] = repro.Normal(rng)
 		}
 		simd.Cross(b.scratch, b.stride, p.centres, p.stride, 1, p.psi, p.stride, p.Rows, p.stride)
-		simd.Axpy(shift[b.offset+p.First:][:p.Rows], -1, b.scratch)
+		simd.Axpy(shift[p.First:][:p.Rows], -1, b.scratch)
 	}
 	b.whiten(shift, 1)
 }
 
-// weigh multiplies the bridge's rows of a shift by the inverse of Noise.
+// weigh multiplies a shift by the inverse of Noise.
 func (b *bridge) weigh(shift []float64) {
-	if own := shift[b.offset:][:b.rows]; b.noise != nil {
+	if own := shift[:b.rows]; b.noise != nil {
 		simd.Solve(b.noise, b.stride, own)
 		simd.SolveTransposed(b.noise, b.stride, own)
 	}
 }
 
-// complete adds the parts to a row whose residual the system holds, and takes their priors out of its χ².
-func (b *bridge) complete(row *Row) {
-	pulls := b.pulls()
+// complete adds the parts to a row, given the pulls of its residual, and takes their priors out of its χ².
+func (b *bridge) complete(row *Row, pulls []float64) {
 	for _, p := range b.parts {
 		unknowns := b.best(p, pulls)
-		row.Chi2 -= float64(b.system.variance * simd.Dot(unknowns, unknowns))
+		row.Chi2 -= float64(b.system.Variance * simd.Dot(unknowns, unknowns))
 		simd.Axpy(unknowns, 1, p.centres)
 		fit := PartFit{Strengths: make([]float64, len(p.factors)), Curve: make([]float64, p.Rows), Spread: p.spread}
 		for k, factor := range p.factors {

@@ -183,8 +183,11 @@ func TestBridgedRowsFollowTheExactPosterior(t *testing.T) {
 	noise, _ := distmv.NewNormal(make([]float64, l.data.Len()), l.noise, rng)
 	var drawn []float64
 	for range 2000 {
-		shift := noise.Rand(nil)
-		drawn = append(drawn, d.row(x, d.stack(nil, [][]float64{shift, shift[points:], shift[2*points:]}), make([]float64, d.stackedRows()), rng).Parts[0].Strengths[1])
+		shift, stacked := noise.Rand(nil), make([]float64, d.stackedRows())
+		for k, part := range slices.Collect(slices.Chunk(shift, points)) {
+			copy(stacked[k*16:], part)
+		}
+		drawn = append(drawn, d.newFitter().row(stacked, slices.Clone(stacked), rng).Parts[0].Strengths[1])
 	}
 	if got, gotError := stat.MeanStdDev(drawn, nil); math.Abs(got-want) > 0.1*wantError || math.Abs(gotError/wantError-1) > 0.06 {
 		t.Errorf("the strength is %g ± %g; want %g ± %g", got, gotError, want, wantError)

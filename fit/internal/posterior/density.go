@@ -25,9 +25,18 @@ type Density struct {
 	// pulls are the derivatives by the energies.
 	pulls []float64
 
+	// Each amplitude has a level, a prior with the inverse of its variance, and a pull towards the prior's
+	// centre. Given the data it has a best value and a variance.
+	levels                                  []int
+	priors                                  []gaussian
+	precisions, priorPulls, best, variances []float64
+
 	tables  []*table
 	tableAt map[[2]int]*table
 	systems []*system
+	hub     *hub
+	// weighted holds that of each system.
+	weighted [][]float64
 }
 
 // hadron holds the place of some towers' scales in a point, with the values of two.
@@ -55,24 +64,23 @@ func (m *Model) NewDensity() *Density {
 			d.roots, d.owners = append(d.roots, math.Sqrt(float64(n))), append(d.owners, &d.hadrons[tower.Hadron])
 		}
 	}
-	for _, groups := range m.linkedGroups() {
-		d.systems = append(d.systems, d.newSystem(groups))
+	for _, a := range m.Amplitudes {
+		d.levels = append(d.levels, m.First(a.Tower)+a.Level)
 	}
+	d.priors = make([]gaussian, len(d.levels))
+	for _, values := range []*[]float64{&d.precisions, &d.priorPulls, &d.best, &d.variances} {
+		*values = make([]float64, len(d.levels))
+	}
+	place = m.firstSpread()
+	for k := range m.Groups {
+		s := d.newSystem(&m.Groups[k])
+		if s.Bridge != nil {
+			s.bridge, place = d.newBridge(s, place), place+len(s.Bridge.Parts)
+		}
+		d.systems, d.weighted = append(d.systems, s), append(d.weighted, s.weighted)
+	}
+	d.hub = newHub(d.systems, len(d.levels))
 	return d
-}
-
-// linkedGroups keeps the groups apart, and the cost linear in their number, unless an amplitude
-// acts on several series or a series on several groups.
-func (m *Model) linkedGroups() [][]int {
-	all := make([]int, len(m.Groups))
-	for k := range all {
-		all[k] = k
-	}
-	if slices.ContainsFunc(m.Amplitudes, func(a Amplitude) bool { return len(a.Shares) > 1 }) ||
-		slices.ContainsFunc(m.Groups, func(g Group) bool { return g.Bridge != nil }) {
-		return [][]int{all}
-	}
-	return slices.Collect(slices.Chunk(all, 1))
 }
 
 // impossible is the logarithm of the density where a point is out of bounds or cannot be evaluated.
@@ -84,22 +92,43 @@ func (d *Density) likelihood(x []float64) float64 {
 		return impossible
 	}
 	d.fillTables()
-	log := 0.0
-	for _, s := range d.systems {
-		copy(s.columns, s.fixed)
-		s.whiten(s.columns, func(t *table) []float64 { return t.values })
-		for _, b := range s.bridges {
-			log += b.factorise(d)
-		}
-		for j, a := range s.amplitudes {
-			s.priors[j] = d.amplitudePrior(a, s.levels[j])
-		}
-		log += s.integrate()
+	for j := range d.priors {
+		prior := d.amplitudePrior(&d.Amplitudes[j], d.levels[j])
+		d.priors[j], d.precisions[j] = prior, 1/(prior.width*prior.width)
+		d.priorPulls[j] = prior.mean * d.precisions[j]
 	}
-	if !simd.Finite(log) {
+	log, chi2 := 0.0, 0.0
+	for _, s := range d.systems {
+		if log += s.factorise(d); log == impossible {
+			return log
+		}
+	}
+	if log += d.hub.factorise(d); log == impossible {
+		return log
+	}
+	d.solve(d.best, d.weighted, d.priorPulls)
+	for _, s := range d.systems {
+		chi2 += s.keep()
+	}
+	for j, prior := range d.priors {
+		chi2 += float64((d.best[j] - prior.mean) * (d.best[j] - prior.mean) * d.precisions[j])
+	}
+	if log -= float64(chi2 / 2); !simd.Finite(log) {
 		return impossible
 	}
 	return log
+}
+
+// solve fits amplitudes to a vector in each system, given the metric times it, and the priors' pulls.
+// The systems are left with their terms' amplitudes in work.
+func (d *Density) solve(amplitudes []float64, weighted [][]float64, priorPulls []float64) {
+	for k, s := range d.systems {
+		s.eliminate(weighted[k], priorPulls)
+	}
+	d.hub.solve(d.systems, amplitudes, priorPulls)
+	for _, s := range d.systems {
+		s.substitute(amplitudes)
+	}
 }
 
 func (d *Density) fillTables() {
@@ -124,17 +153,16 @@ func (d *Density) Log(gradient, x []float64) float64 {
 	clear(d.pulls)
 	log += d.addPrior(gradient, x)
 	d.differentiateTables()
+	d.hub.invert(d.variances)
 	for _, s := range d.systems {
-		s.differentiate()
-		for j, a := range s.amplitudes {
-			byEnergy, byMean, byWidth := s.slopesOf(j)
-			d.pulls[s.levels[j]] += byEnergy
-			d.addScaleSlopes(gradient, a, s.levels[j], byMean, byWidth)
+		if s.differentiate(d); s.bridge != nil {
+			s.bridge.differentiate()
+			s.bridge.addSlopes(d, gradient)
 		}
-		for _, b := range s.bridges {
-			b.differentiate()
-			b.addSlopes(d, gradient)
-		}
+	}
+	for j, prior := range d.priors {
+		shift := d.best[j] - prior.mean
+		d.addScaleSlopes(gradient, &d.Amplitudes[j], d.levels[j], shift*d.priorPulls[j], float64((float64(shift*shift)+d.variances[j])*d.precisions[j])-1)
 	}
 	// A gap moves its own level and all above it.
 	above := 0.0

@@ -110,6 +110,8 @@ type Group struct {
 	Variance float64
 	// Bridge, if not nil, says that the rows are three-point data, which are not yet whitened.
 	Bridge *Bridge
+	// blocks, if not nil, gives Data and Weights other coordinates.
+	blocks *blocks
 }
 
 // Bridge describes three-point data, less the noise that the group's members explain. Each of their

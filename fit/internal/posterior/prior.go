@@ -38,7 +38,7 @@ const (
 	// The gap below an Open level scatters upwards openScatter times as far, by judgement: far enough
 	// to take the levels above it out of sight.
 	openScatter = 5
-	// After the first evenGaps, each gap is exp(widening) times the last, so that a few levels stand
+	// After the first evenGaps, or those that the search found, each gap is exp(widening) times the last, so that a few levels stand
 	// in for all that the first slices see. Tuned: less leaves them short, and more leaves holes.
 	evenGaps, widening = 4, 0.4
 
@@ -156,7 +156,7 @@ func (d *Density) Strain(x []float64) (excess float64) {
 }
 
 // wider is the logarithm of the typical gap below level n, over g.
-func wider(n int) float64 { return widening * float64(max(0, n-evenGaps)) }
+func (t *Tower) wider(n int) float64 { return widening * float64(max(0, n-max(evenGaps, t.Found-1))) }
 
 // unpack sets the energies and the amplitudes' sizes from a point, and reports whether the first
 // levels are within their bounds.
@@ -209,7 +209,7 @@ func (d *Density) addPrior(gradient, x []float64) float64 {
 	for _, tower := range d.Towers {
 		gap := d.hadrons[tower.Hadron].first + logGap
 		for n := 1; n < tower.Levels; n++ {
-			z, share := x[scales+first+n]-x[gap]-float64(wider(n)), 1.0
+			z, share := x[scales+first+n]-x[gap]-float64(tower.wider(n)), 1.0
 			if n == 1 && tower.Headroom > 0 {
 				share = d.exponentials[gap] / (d.exponentials[gap] + tower.Headroom)
 				z += repro.Log(share)

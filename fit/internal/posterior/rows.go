@@ -20,8 +20,9 @@ import (
 // Row is one whole spectrum.
 type Row struct {
 	Energies, Amplitudes []float64
-	// Parts holds those of all bridges in turn.
+	// Parts holds those of all bridges in turn. With them, Best holds the amplitudes before any redraw.
 	Parts []PartFit
+	Best  []float64
 	// Chi2 is its misfit to its own resample.
 	Chi2 float64
 }
@@ -39,20 +40,15 @@ type PartFit struct {
 // value leaves ground states less well matched, which widens the error of their difference. Tuned.
 const groundRank = 0.15
 
-// Rows takes as many points as shifts, each of which holds a resample's change in every group's
-// data. A row is nil if its point cannot be evaluated.
-func (d *Density) Rows(points [][]float64, shifts [][][]float64, rng *rand.Rand) (rows []*Row, r *Response) {
-	energies, responses := d.responses(points)
-	width := d.stackedRows()
-	r = &Response{width: width, shifts: make([]float64, 0, len(shifts)*width), slopes: make([]float64, len(shifts)*width)}
-	r.Energies = make([][]float64, len(responses))
-	for k, shift := range shifts {
-		r.shifts = d.stack(r.shifts, shift)
-		for level, response := range responses {
-			r.Energies[level] = append(r.Energies[level], simd.Dot(response, r.shifts[k*width:]))
-		}
-	}
-	importance := make([]float64, len(responses))
+// Rows takes as many points as there are resamples. Shifts holds, for each group, the change of its
+// data on one resample after the other, each padded. Points may repeat, and then share their cost. A row is nil if
+// its point cannot be evaluated.
+func (d *Density) Rows(points [][]float64, shifts [][]float64, rng *rand.Rand) (rows []*Row, r *Response) {
+	distinct := slices.CompactFunc(ascending(len(points)), func(a, b int) bool { return slices.Equal(points[a], points[b]) })
+	distinct = append(distinct, len(points))
+	r = d.newResponse(shifts, len(points))
+	energies := d.respond(r, points, distinct)
+	importance := make([]float64, len(energies))
 	for level, root := range d.roots {
 		explained, whole := variance(r.Energies[level]), variance(energies[level])
 		r.StatErrors = append(r.StatErrors, math.Sqrt(min(explained, whole)))
@@ -60,11 +56,21 @@ func (d *Density) Rows(points [][]float64, shifts [][][]float64, rng *rand.Rand)
 			importance[level] = min(explained/whole, 1) / (groundRank + float64(root*root))
 		}
 	}
-	pointAt, resampleAt := ascending(len(points)), ascending(len(points))
+	pointAt, resampleAt, resampleOf := ascending(len(points)), ascending(len(points)), make([]int, len(points))
 	deal(pointAt, resampleAt, energies, r.Energies, importance)
+	for place, point := range pointAt {
+		resampleOf[point] = resampleAt[place]
+	}
 	rows = make([]*Row, len(points))
-	for place, k := range resampleAt {
-		rows[k] = d.row(points[pointAt[place]], r.shifts[k*width:][:width], r.slopes[k*width:][:width], rng)
+	fitter := d.newFitter()
+	for n, first := range distinct[:len(distinct)-1] {
+		if d.likelihood(points[first]) == impossible {
+			continue
+		}
+		for _, k := range resampleOf[first:distinct[n+1]] {
+			rows[k] = fitter.row(r.shifts[k*r.width:], r.curves[k*r.width:], rng)
+			rows[k].Chi2 += r.lengths[k]
+		}
 	}
 	return rows, r
 }
@@ -75,50 +81,6 @@ func ascending(count int) []int {
 		numbers[k] = k
 	}
 	return numbers
-}
-
-// stack appends the groups' values, laid out as the systems' rows, one system after the other.
-func (d *Density) stack(stacked []float64, byGroup [][]float64) []float64 {
-	for _, s := range d.systems {
-		first := len(stacked)
-		stacked = append(stacked, make([]float64, s.rows)...)
-		for at, k := range s.groups {
-			copy(stacked[first+s.offsets[at]:], byGroup[k][:d.Groups[k].Rows])
-		}
-	}
-	return stacked
-}
-
-// responses returns each level's energy at every point, and its derivative by the stacked data.
-func (d *Density) responses(points [][]float64) (energies, responses [][]float64) {
-	energies, responses = make([][]float64, d.Levels()), make([][]float64, d.Levels())
-	for _, x := range points {
-		d.unpack(x)
-		for level, energy := range d.energies {
-			energies[level] = append(energies[level], energy)
-		}
-	}
-	rows, centres := d.stackedRows(), make([]float64, len(energies))
-	for level := range responses {
-		responses[level], centres[level] = make([]float64, rows), mean(energies[level])
-	}
-	for k, x := range points {
-		if d.likelihood(x) == impossible {
-			continue
-		}
-		first := 0
-		for _, s := range d.systems {
-			for _, b := range s.bridges {
-				copy(s.residual()[b.offset:], b.pulls())
-			}
-			for level, response := range responses {
-				weight := (centres[level] - energies[level][k]) / (s.variance * float64(len(points)))
-				simd.Axpy(response[first:][:s.rows], weight, s.residual())
-			}
-			first += s.rows
-		}
-	}
-	return energies, responses
 }
 
 // deal reorders points and resamples until those in the same place are alike. It halves both by the
@@ -144,14 +106,10 @@ func by(values []float64) func(a, b int) int {
 // Fit returns the best amplitudes at a point, or nil if it cannot be evaluated. With a source of
 // random numbers it first redraws the centres of their priors.
 func (d *Density) Fit(x []float64, rng *rand.Rand) *Row {
-	return d.row(x, make([]float64, d.stackedRows()), make([]float64, d.stackedRows()), rng)
-}
-
-func (d *Density) stackedRows() (rows int) {
-	for _, s := range d.systems {
-		rows += s.rows
+	if d.likelihood(x) == impossible {
+		return nil
 	}
-	return rows
+	return d.newFitter().row(make([]float64, d.stackedRows()), make([]float64, d.stackedRows()), rng)
 }
 
 // Freedom returns the number of amplitudes that the data determine at a point: the trace of the hat matrix.
@@ -160,53 +118,70 @@ func (d *Density) Freedom(x []float64) (count float64) {
 		return 0
 	}
 	for _, s := range d.systems {
-		for j, prior := range s.priors {
-			count += 1 - s.variance*s.inverse[j*s.stride+j]/(prior.width*prior.width)
-		}
-		for _, b := range s.bridges {
-			count += b.freedom()
+		if s.bridge != nil {
+			count += s.bridge.freedom()
 		}
 	}
-	return count
+	return count + float64(len(d.variances)) - simd.Dot(d.variances, d.precisions)
 }
 
-// row draws the amplitudes at a point, by fitting them to shifted data and shifted priors. It sets
-// slopes to the derivatives of the logarithm of the row's likelihood by the data.
-func (d *Density) row(x, shift, slopes []float64, rng *rand.Rand) *Row {
-	if d.likelihood(x) == impossible {
-		return nil
-	}
-	row := &Row{Energies: slices.Clone(d.energies), Amplitudes: make([]float64, len(d.Amplitudes))}
+// fitter makes rows at the point that its density evaluated last.
+type fitter struct {
+	*Density
+	pulls []float64
+	// shifts holds a resample's in each system, and left what the fit leaves of the weighted data.
+	shifts, left [][]float64
+}
+
+func (d *Density) newFitter() *fitter {
+	f := &fitter{Density: d, pulls: make([]float64, len(d.best))}
 	for _, s := range d.systems {
-		n, change, residual := len(s.amplitudes), s.scratch, s.residual()
-		own := slopes[:s.rows]
-		copy(own, shift)
-		for _, b := range s.bridges {
-			b.redraw(own, rng)
+		f.shifts, f.left = append(f.shifts, make([]float64, s.rows)), append(f.left, make([]float64, s.rows))
+	}
+	return f
+}
+
+// row draws the amplitudes, by fitting them to shifted data and shifted priors. It is given one
+// resample's place in a Response, and sets its curve. The row's χ² lacks the length of the shift.
+func (f *fitter) row(shift, curve []float64, rng *rand.Rand) *Row {
+	values := make([]float64, len(f.energies)+len(f.best))
+	row := &Row{Energies: values[:copy(values, f.energies):len(f.energies)], Amplitudes: values[len(f.energies):]}
+	for j := 0; j < len(f.pulls) && rng != nil; j++ {
+		f.pulls[j] = repro.Normal(rng) / f.priors[j].width
+	}
+	rest := shift
+	for k, s := range f.systems {
+		if rest = rest[copy(f.shifts[k], rest):]; s.bridge != nil {
+			s.bridge.redraw(f.shifts[k], rng)
 		}
-		simd.Cross(change, n, own, s.rows, 1, s.columns, s.rows, n, s.rows)
-		for j := 0; j < n && rng != nil; j++ {
-			change[j] += s.variance * repro.Normal(rng) / s.priors[j].width
+	}
+	f.solve(row.Amplitudes, f.shifts, f.pulls)
+	simd.Axpy(row.Amplitudes, 1, f.best)
+	for k, s := range f.systems {
+		// The fit leaves own of the unshifted data.
+		own, left := curve[:s.rows], f.left[k]
+		copy(own, s.residual)
+		copy(left, s.pull)
+		if s.subtract(own, left); s.blocks == nil {
+			copy(own, left)
 		}
-		simd.Solve(s.factor, s.stride, change)
-		simd.SolveTransposed(s.factor, s.stride, change)
-		for j, number := range s.numbers {
-			row.Amplitudes[number] = s.priors[j].mean + s.shifts[j] + change[j]
-			change[j] = -change[j]
+		if s.bridge == nil {
+			row.Chi2 += simd.Dot(own, left) + 2*simd.Dot(own, shift)
+		} else {
+			simd.Axpy(left, 1, f.shifts[k])
+			row.Chi2 += simd.Dot(left, left)
+			pulls := s.bridge.pulls(left)
+			s.bridge.complete(row, pulls)
+			row.Best = slices.Clone(f.best)
+			copy(left, shift)
+			s.bridge.weigh(left)
+			copy(own, pulls)
+			simd.Axpy(own, -1, left)
 		}
-		simd.Axpy(residual, 1, own)
-		simd.Combine(residual, s.columns, s.rows, change)
-		row.Chi2 += simd.Dot(residual, residual)
-		copy(own, shift)
-		for _, b := range s.bridges {
-			b.complete(row)
-			b.weigh(own)
-			copy(residual[b.offset:], b.pulls())
+		for i := range own {
+			own[i] *= -1 / s.Variance
 		}
-		for i, left := range residual {
-			own[i] = (own[i] - left) / s.variance
-		}
-		shift, slopes = shift[s.rows:], slopes[s.rows:]
+		shift, curve = shift[s.rows:], curve[s.rows:]
 	}
 	return row
 }

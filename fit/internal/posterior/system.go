@@ -1,146 +1,185 @@
 package posterior
 
 import (
+	"slices"
+
 	"github.com/evofit/evofit/fit/internal/simd"
-	"github.com/evofit/evofit/internal/repro"
 )
 
-// system is the linear problem of some groups: data = B·a + noise of the given variance, with
-// independent Gaussian priors on the amplitudes a. With their widths w, its normal matrix is
-// N = BᵀB + variance/w².
+// system is the linear problem of one group: data = B·t + noise, for the terms' amplitudes t. With
+// the widths w of the local ones' priors, its normal matrix is N = BᵀB + variance/w². It eliminates
+// those, and leaves the rest to the hub.
 type system struct {
-	// The rows of groups[k] begin at offsets[k].
-	groups, offsets []int
-	rows            int
-	data            []float64
-	variance        float64
+	*Group
+	terms  []term
+	strips []strip
+	// The first locals of n terms are local. rows, width and stride are padded.
+	n, locals, rows, width, stride int
+	// levels numbers each term's through all towers.
+	levels []int
+	bridge *bridge
 
-	// Each column has an amplitude, that amplitude's number in the model, and its level and prior.
-	amplitudes      []*Amplitude
-	numbers, levels []int
-	priors          []gaussian
-
-	products []product
-	// shared holds the curves of a product that is not direct.
-	shared []float64
-	// Bridges whiten their rows of the columns in place, so fixed then keeps those that do not change.
-	bridges []*bridge
-	fixed   []float64
-
-	// columns holds B and then the residual, and slopes the derivatives of B by the energies.
-	columns, slopes []float64
-	// factor is N's Cholesky factor, and shifts holds the best amplitudes less their priors' means.
-	factor, shifts []float64
-	stride         int
-	// inverse is N's, and cross holds the slopes' products with the columns.
-	inverse, cross []float64
-	// root is the inverse of factor, row by row, and transposed the same column by column.
-	root, transposed []float64
-	scratch          []float64
+	// curves holds B with width rows for each term, and slopes its derivatives by the energies. columns
+	// holds the metric times B, and then pull. Without blocks it is the same memory as curves.
+	curves, slopes, columns []float64
+	// target is the data, and weighted the metric times that. Residual and pull are what the best
+	// amplitudes leave of them.
+	target, weighted, residual, pull []float64
+	// factor holds N's Cholesky factor in the local columns, and the Schur complement in the rest.
+	factor []float64
+	// inverse is the terms' covariance over the variance, with room for a column more.
+	inverse []float64
+	// best holds the terms' best amplitudes, and work those of any other solution.
+	best, work, scratch []float64
 }
 
-func (s *system) allocate() {
-	n := len(s.amplitudes)
-	s.stride, s.priors = simd.Pad(n+1), make([]gaussian, n)
-	s.data, s.shifts, s.scratch = make([]float64, s.rows), make([]float64, n), make([]float64, n)
-	s.columns, s.slopes = make([]float64, (n+1)*s.rows), make([]float64, n*s.rows)
-	for _, square := range []*[]float64{&s.factor, &s.inverse, &s.cross, &s.root, &s.transposed} {
-		*square = make([]float64, (n+1)*s.stride)
+func (d *Density) newSystem(g *Group) *system {
+	s := &system{Group: g, terms: d.termsOf(g), rows: simd.Pad(g.Rows)}
+	s.strips, s.n, s.stride = d.stripsOf(g, s.terms), len(s.terms), simd.Pad(len(s.terms)+1)
+	for _, t := range s.terms {
+		if s.levels = append(s.levels, d.First(t.tower)+t.level); t.local {
+			s.locals++
+		}
 	}
+	longest := simd.Lanes
+	for _, strip := range s.strips {
+		s.width, longest = max(s.width, simd.Pad(strip.rows)), max(longest, strip.count)
+	}
+	s.columns, s.slopes = make([]float64, (s.n+1)*s.rows), make([]float64, s.n*s.width)
+	s.target, s.pull = make([]float64, s.rows), s.columns[s.n*s.rows:]
+	copy(s.target, g.Data[:g.Rows])
+	if s.curves, s.weighted, s.residual = s.columns, s.target, s.pull; g.blocks != nil {
+		s.curves, s.weighted, s.residual = slices.Clone(s.slopes), slices.Clone(s.target), slices.Clone(s.target)
+		g.weigh(s.weighted, s.target)
+	}
+	s.factor, s.inverse = make([]float64, s.n*s.stride), make([]float64, s.n*s.stride)
+	s.best, s.work, s.scratch = make([]float64, s.stride), make([]float64, s.stride), make([]float64, longest*max(s.rows, s.stride))
+	return s
 }
-
-func (s *system) residual() []float64 { return s.columns[len(s.amplitudes)*s.rows:][:s.rows] }
 
 // rounding is a few times the relative error of BᵀB. Adding that much to its diagonal keeps N
 // positive where data are precise to more than seven digits.
 const rounding = 1e-14
 
-// integrate returns the logarithm of the likelihood's integral over the amplitudes:
-// -χ²/2 - ln det(w²N)/2, where χ² is that of the best amplitudes and includes their priors. The
-// determinant is what makes a level costly that the data do not need.
-func (s *system) integrate() float64 {
-	n, residual := len(s.amplitudes), s.residual()
-	copy(residual, s.data)
-	s.whitenBridges(s.columns, n+1)
-	for j, prior := range s.priors {
-		s.scratch[j] = -prior.mean
+// factorise needs the tables and priors of a point. It returns the logarithm of the factor that the
+// local amplitudes' integral gives the likelihood, -ln det(w²N)/2, which is what makes a level costly
+// that the data do not need.
+func (s *system) factorise(d *Density) (log float64) {
+	for k := range s.strips {
+		strip := &s.strips[k]
+		if strip.place(s.curves, s.width, false); strip.metric != nil {
+			strip.metric.Mul(s.columns[strip.term*s.rows:], s.rows, s.rows, s.curves[strip.term*s.width:], s.width, strip.count)
+		}
 	}
-	simd.Combine(residual, s.columns, s.rows, s.scratch)
-	simd.Gram(s.factor, s.stride, s.columns, s.rows, s.rows, n+1)
-	for j, prior := range s.priors {
-		diagonal := &s.factor[j*s.stride+j]
-		*diagonal += float64(rounding**diagonal) + s.variance/(prior.width*prior.width)
+	if s.bridge != nil {
+		if log = s.bridge.factorise(d); log == impossible {
+			return log
+		}
 	}
-	if simd.Cholesky(s.factor, s.stride, n+1, n, 0) >= 0 {
+	for _, strip := range s.strips {
+		simd.Cross(s.factor[strip.term*s.stride:], s.stride, s.curves[strip.term*s.width:], s.width, strip.count,
+			s.columns[strip.first:], s.rows, strip.term+strip.count, simd.Pad(strip.rows))
+	}
+	for j := range s.n {
+		if s.factor[j*(s.stride+1)] *= 1 + rounding; j < s.locals {
+			s.factor[j*(s.stride+1)] += float64(s.Variance * d.precisions[s.amplitude(j)])
+		}
+	}
+	if s.locals > 0 && simd.Cholesky(s.factor, s.stride, s.n, s.locals, 0) >= 0 {
 		return impossible
 	}
-	copy(s.shifts, s.factor[n*s.stride:])
-	simd.SolveTransposed(s.factor, s.stride, s.shifts)
-
-	chi2, volume := 0.0, logProduct{product: 1}
-	for j, prior := range s.priors {
-		pull := s.shifts[j] / prior.width
-		chi2, s.scratch[j] = chi2+float64(pull*pull), -s.shifts[j]
-		volume.multiply(prior.width * s.factor[j*s.stride+j])
+	volume := logProduct{product: 1}
+	for j := range s.locals {
+		volume.multiply(d.priors[s.amplitude(j)].width * s.factor[j*(s.stride+1)])
 	}
-	// Summing the residual itself keeps χ² accurate where the normal equations are not.
-	simd.Combine(residual, s.columns, s.rows, s.scratch)
-	return float64(-(chi2+simd.Dot(residual, residual)/s.variance)/2) - volume.log - repro.Log(volume.product)
+	return log - volume.total()
 }
 
-// logProduct is exp(log)·product. It takes one logarithm in place of many, as long as that stays finite.
-type logProduct struct{ log, product float64 }
+// amplitude numbers that of a local term.
+func (s *system) amplitude(term int) int { return s.terms[term].uses[0].amplitude }
 
-func (p *logProduct) multiply(factor float64) {
-	const large = 1e150
-	if p.product *= factor; p.product > large || p.product < 1/large {
-		p.product, p.log = 1, p.log+repro.Log(p.product)
+// eliminate begins the fit of a vector, given the metric times it, and the priors' pulls on all
+// amplitudes. It leaves in work what the hub needs.
+func (s *system) eliminate(weighted, priorPulls []float64) {
+	for _, strip := range s.strips {
+		simd.Cross(s.work[strip.term:], s.stride, weighted[strip.first:], s.rows, 1, s.curves[strip.term*s.width:], s.width, strip.count, simd.Pad(strip.rows))
+	}
+	local := s.work[:s.locals]
+	for j := range local {
+		local[j] += float64(s.Variance * priorPulls[s.amplitude(j)])
+	}
+	simd.Solve(s.factor, s.stride, local)
+	for j := s.locals; j < s.n && s.locals > 0; j++ {
+		s.work[j] -= simd.Dot(local, s.factor[j*s.stride:])
 	}
 }
 
-// differentiate readies slopesOf, after integrate.
-func (s *system) differentiate() {
-	n, stride := len(s.amplitudes), s.stride
-	s.whiten(s.slopes, func(t *table) []float64 { return t.slopes })
-	s.whitenBridges(s.slopes, n)
-	simd.Cross(s.cross, stride, s.slopes, s.rows, n, s.columns, s.rows, n+1, s.rows)
-	invert(s.root, s.transposed, s.factor, stride, n)
-	simd.Gram(s.inverse, stride, s.transposed, stride, simd.Pad(n), n)
-	for i := range n {
-		for j, value := range s.inverse[i*stride:][:i] {
-			s.inverse[j*stride+i] = value
+// substitute ends it once the amplitudes hold the hub's, and sets the local ones.
+func (s *system) substitute(amplitudes []float64) {
+	local := s.work[:s.locals]
+	for j := s.locals; j < s.n; j++ {
+		s.work[j] = 0
+		for _, u := range s.terms[j].uses {
+			s.work[j] += float64(u.weight * amplitudes[u.amplitude])
+		}
+		simd.Axpy(local, -s.work[j], s.factor[j*s.stride:])
+	}
+	simd.SolveTransposed(s.factor, s.stride, local)
+	for j, value := range local {
+		amplitudes[s.amplitude(j)] = value
+	}
+}
+
+// subtract takes the curves of the amplitudes in work from a vector, and from the metric times it.
+// Without blocks those two are one.
+func (s *system) subtract(vector, weighted []float64) {
+	negated := s.scratch[:s.n]
+	for j := range negated {
+		negated[j] = -s.work[j]
+	}
+	simd.Combine(weighted, s.columns, s.rows, negated)
+	for k := 0; k < len(s.strips) && s.blocks != nil; k++ {
+		strip := &s.strips[k]
+		simd.Combine(vector[strip.first:][:strip.rows], s.curves[strip.term*s.width:], s.width, negated[strip.term:][:strip.count])
+	}
+}
+
+// keep takes the amplitudes in work as the best, and returns their χ². Summing the residual itself
+// keeps that accurate where the normal equations are not.
+func (s *system) keep() float64 {
+	copy(s.best, s.work)
+	copy(s.residual, s.target)
+	copy(s.pull, s.weighted)
+	s.subtract(s.residual, s.pull)
+	return simd.Dot(s.residual, s.pull) / s.Variance
+}
+
+// differentiate adds the derivatives of the likelihood's logarithm by the energies to d.pulls, and
+// sets the variances of the local amplitudes. The hub must have its inverse.
+func (s *system) differentiate(d *Density) {
+	clear(s.inverse)
+	d.hub.spread(s)
+	invertFrom(s.inverse, s.factor, s.stride, s.n, s.locals, s.scratch)
+	for j := range s.n {
+		if s.inverse[j*s.stride+s.n] = -s.best[j] / s.Variance; j < s.locals {
+			d.variances[s.amplitude(j)] = s.Variance * s.inverse[j*(s.stride+1)]
 		}
 	}
-}
-
-func (s *system) whitenBridges(columns []float64, count int) {
-	for _, b := range s.bridges {
-		b.whiten(columns, count)
+	for k := range s.strips {
+		s.strips[k].place(s.slopes, s.width, true)
 	}
-}
-
-// invert writes the inverse of a Cholesky factor to root, row by row, and to transposed, column by column.
-func invert(root, transposed, factor []float64, stride, n int) {
-	for i := range n {
-		row, l := root[i*stride:][:simd.Pad(i+1)], factor[i*stride:][:i+1]
-		clear(row)
-		simd.Combine(row, root, stride, l[:i])
-		row[i] = -1
-		scale := -1 / l[i]
-		for j := range i + 1 {
-			row[j] *= scale
-			transposed[j*stride+i] = row[j]
+	if s.bridge != nil {
+		s.bridge.whiten(s.slopes, s.n)
+	}
+	// Term j gives its slope's product with best_j·pull/variance - B·N⁻¹_j.
+	for _, strip := range s.strips {
+		rows := simd.Pad(strip.rows)
+		for j := range strip.count {
+			clear(s.scratch[j*s.rows:][:rows])
+		}
+		simd.MulAdd(s.scratch, s.columns[strip.first:], s.rows, rows, s.n+1, s.inverse[strip.term*s.stride:], s.stride, strip.count)
+		for j := range strip.count {
+			d.pulls[s.levels[strip.term+j]] -= simd.Dot(s.scratch[j*s.rows:][:rows], s.slopes[(strip.term+j)*s.width:])
 		}
 	}
-}
-
-// slopesOf returns the derivatives of integrate through column j: by its energy, and by the
-// logarithms of its prior's mean and width.
-func (s *system) slopesOf(j int) (byEnergy, byMean, byWidth float64) {
-	n, prior, shift := len(s.amplitudes), s.priors[j], s.shifts[j]
-	cross, inverse := s.cross[j*s.stride:][:n+1], s.inverse[j*s.stride:][:n]
-	precision := 1 / (prior.width * prior.width)
-	return (prior.mean+shift)*cross[n]/s.variance - simd.Dot(inverse, cross),
-		prior.mean * shift * precision,
-		float64((float64(shift*shift)+float64(s.variance*inverse[j]))*precision) - 1
 }

@@ -108,7 +108,7 @@ func (d *Density) pointOf(guess Guess) []float64 {
 		below := min(max(guess[k][0].Energy, tower.Lightest*(1+apart)), tower.Heaviest*(1-apart))
 		own[0] = repro.Log(below)
 		for n := 1; n < tower.Levels; n++ {
-			gap := repro.Exp(typical.mean + float64(wider(n)) + typical.width)
+			gap := repro.Exp(typical.mean + float64(tower.wider(n)) + typical.width)
 			if n == 1 {
 				gap += tower.Headroom
 			}

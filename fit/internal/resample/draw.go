@@ -81,15 +81,22 @@ func newDrawer(channel, p *lsq.Problem, seed uint64) *drawer {
 
 func (d *drawer) draw(first, count int) {
 	for k, g := range d.Groups {
+		for j := range count {
+			copy(d.data[k][j*len(g.Data):], g.Data)
+		}
+	}
+	d.shift(first, count)
+}
+
+// shift adds some resamples' changes to the data.
+func (d *drawer) shift(first, count int) {
+	for k, g := range d.Groups {
 		bins, rows := g.Noise.Bins, len(g.Data)
 		weights := d.weights[:count*bins]
 		if k == 0 || ensembleOf(d.Problem, g) != ensembleOf(d.Problem, d.Groups[k-1]) {
 			for j := range count {
 				d.countDraws(weights[j*bins:][:bins], g, first+j)
 			}
-		}
-		for j := range count {
-			copy(d.data[k][j*rows:], g.Data)
 		}
 		d.Scatters()[k].MulAdd(d.data[k], rows, rows, weights, bins, count)
 	}
@@ -133,18 +140,22 @@ func (d *drawer) stretch(resample int) float64 {
 	return 1
 }
 
-// Shifts returns, for every resample of a channel, the change of the whitened data in each group of
-// a subset of it. They scatter as a bootstrap's do.
-func Shifts(channel, subset *lsq.Problem, seed uint64) [][][]float64 {
-	d, shifts := newDrawer(channel, subset, seed), make([][][]float64, Count(channel))
-	for first := 0; first < len(shifts); first += drawBatch {
-		count := min(drawBatch, len(shifts)-first)
-		d.draw(first, count)
-		for j := range count {
+// Shifts returns, for each group of a subset of a channel, the change of its whitened data on one resample
+// after the other, each padded. They scatter as a bootstrap's do.
+func Shifts(channel, subset *lsq.Problem, seed uint64) (shifts [][]float64) {
+	d, all := newDrawer(channel, subset, seed), Count(channel)
+	for _, g := range d.Groups {
+		shifts = append(shifts, make([]float64, all*len(g.Data)))
+	}
+	for first := 0; first < all; first += drawBatch {
+		count := min(drawBatch, all-first)
+		for k, g := range d.Groups {
+			d.data[k] = shifts[k][first*len(g.Data):]
+		}
+		d.shift(first, count)
+		for j := 0; j < count && d.Settings.Jackknife; j++ {
 			for k, g := range d.Groups {
-				shift := floats.SubTo(make([]float64, len(g.Data)), d.data[k][j*len(g.Data):][:len(g.Data)], g.Data)
-				floats.Scale(d.stretch(first+j), shift)
-				shifts[first+j] = append(shifts[first+j], shift)
+				floats.Scale(d.stretch(first+j), d.data[k][j*len(g.Data):][:len(g.Data)])
 			}
 		}
 	}

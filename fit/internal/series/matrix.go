@@ -13,10 +13,10 @@ import (
 	"github.com/evofit/evofit/internal/repro"
 )
 
-// The cost of a factorised fit grows with the sixth power of the number of operators. It takes
-// seconds at quickOperators, above which the GEVP serves where it can, and minutes at mostFactorised.
+// Above soundOperators the errors of a factorised fit come out too small, so the GEVP serves where it can.
+// Its cost grows with about the fourth power of their number, to several seconds at mostFactorised.
 // mostOperators bounds a GEVP, as it is about the largest basis in use.
-const quickOperators, mostFactorised, mostOperators = 6, 12, 64
+const soundOperators, mostFactorised, mostOperators = 8, 12, 64
 
 // place names one part of an element in the upper triangle.
 type place struct {
@@ -122,6 +122,8 @@ func (a *Assembly) chooseRoute(s spec.Settings) error {
 	switch {
 	case n > mostOperators:
 		return fmt.Errorf("the matrix has %d operators, and a fit takes at most %d; choose among them with --operators", n, mostOperators)
+	case n > mostFactorised && s.Factorise:
+		return fmt.Errorf("the matrix has %d operators, and a factorised fit takes at most %d; leave out --factorise, or choose among them with --operators", n, mostFactorised)
 	case s.GEVP:
 		a.GEVP = true
 		return gap
@@ -133,12 +135,14 @@ func (a *Assembly) chooseRoute(s spec.Settings) error {
 		a.GEVP = true
 		a.Note("a matrix of baryons is fitted as with --gevp, and its levels are those that run forwards")
 		return gap
-	case n > mostFactorised || n > quickOperators && gap == nil:
+	case n > mostFactorised || n > soundOperators && gap == nil && !s.Factorise:
 		a.GEVP = true
-		a.Note("a factorised fit of %d operators would be slow, so the matrix is fitted as with --gevp", n)
+		a.Note("a factorised fit of %d operators is slow and understates its errors, so the matrix is fitted as with --gevp", n)
 		return gap
 	case !slices.ContainsFunc(a.Elements, func(e Element) bool { return e.Diagonal() }):
 		return fmt.Errorf("the matrix %q has no diagonal element, so its amplitudes cannot be factorised; fit these correlators without --matrix", s.Matrix)
+	case n > soundOperators:
+		a.Warn("the errors of a factorised fit of %d operators may be a third too small; compare it with --gevp, which needs every element", n)
 	}
 	return nil
 }

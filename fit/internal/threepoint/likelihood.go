@@ -51,13 +51,17 @@ func (l *Likelihood) Points() (count int) {
 	return count
 }
 
-// Shift turns a change in the whitened data of Noise into one of Groups.
-func (l *Likelihood) Shift(whitened [][]float64) [][]float64 {
-	shift := append(make([][]float64, 0, len(l.Groups)), whitened[0])
+// Shifts turns consecutive changes in the whitened data of Noise into those of Groups.
+func (l *Likelihood) Shifts(whitened [][]float64) [][]float64 {
+	shifts := whitened[:1:1]
 	for k, b := range l.batches {
-		shift = append(shift, b.coloured(whitened[k]))
+		var own []float64
+		for shift := range slices.Chunk(whitened[k], len(b.Data)) {
+			own = append(own, b.coloured(shift)...)
+		}
+		shifts = append(shifts, own)
 	}
-	return shift
+	return shifts
 }
 
 // tangent spans a fit with the hadrons' own states, and the transitions that leave one end in its

@@ -1,7 +1,6 @@
 package whiten
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -22,12 +21,17 @@ const maxNeighbours = 47
 // fewestBins can measure a correlation and still leave an error that has a mean.
 const fewestBins = 6
 
-// link is a kind of neighbour. Links of one kind, at all times, pool their evidence.
-type link struct{ series, other, lag int }
+// link is a kind of neighbour. Links of one kind, at all times, pool their evidence. It fits
+// one word, which makes it a quick key.
+type link struct {
+	series, other int16
+	lag           int32
+}
 
 // regression explains one point by its neighbours, made orthogonal in order of nearness.
 type regression struct {
-	neighbours []int
+	// links numbers the kind of each of the neighbours.
+	neighbours, links []int
 	// factor is the Cholesky factor of the neighbours' correlations followed by the point's own.
 	factor []float64
 	stride int
@@ -45,20 +49,29 @@ func shrink(noise Noise, correlation *mat.SymDense) Whitening {
 	if noise.Bins < fewestBins {
 		limit = 0
 	}
-	affinity := affinities(noise.Points, correlation)
-	regressions := make([]regression, n)
+	ranking, regressions, links := newRanking(noise.Points, correlation), make([]regression, n), map[link]int{}
 	for i := range regressions {
-		regressions[i] = regress(correlation, i, nearest(noise.Points, i, affinity, limit))
+		r := regress(correlation, i, ranking.nearest(i, limit))
+		r.links = make([]int, len(r.neighbours))
+		for k, j := range r.neighbours {
+			kind := linkOf(noise.Points, i, j)
+			number, known := links[kind]
+			if !known {
+				number, links[kind] = len(links), len(links)
+			}
+			r.links[k] = number
+		}
+		regressions[i] = r
 	}
-	trust := trustInLinks(noise.Points, regressions, nu)
+	trust := trustInLinks(regressions, len(links), nu)
 
 	w := Whitening{Rows: make([][]float64, n), Method: Shrunk}
 	var kept float64
 	for i, r := range regressions {
 		weights := slices.Clone(r.loadings())
 		residual, regressors := 1.0, 0.0
-		for k, j := range r.neighbours {
-			share := trust[linkOf(noise.Points, i, j)]
+		for k, kind := range r.links {
+			share := trust[kind]
 			residual -= float64(share * (2 - share) * weights[k] * weights[k])
 			regressors += share
 			weights[k] *= share
@@ -87,79 +100,10 @@ func shrink(noise Noise, correlation *mat.SymDense) Whitening {
 func linkOf(points []Point, i, j int) link {
 	for _, n := range points[i].Neighbours {
 		if n.Point == j {
-			return link{points[i].Series, points[j].Series, n.Kind}
+			return link{int16(points[i].Series), int16(points[j].Series), int32(n.Kind)}
 		}
 	}
-	return link{points[i].Series, points[j].Series, points[j].T - points[i].T}
-}
-
-// affinities gives the mean squared correlation at equal times for each pair of series.
-func affinities(points []Point, correlation *mat.SymDense) map[[2]int]float64 {
-	sums, counts := map[[2]int]float64{}, map[[2]int]float64{}
-	for i, p := range points {
-		for j := i - 1; j >= 0 && points[j].T == p.T; j-- {
-			for _, pair := range [][2]int{{p.Series, points[j].Series}, {points[j].Series, p.Series}} {
-				sums[pair] += float64(correlation.At(i, j) * correlation.At(i, j))
-				counts[pair]++
-			}
-		}
-	}
-	for pair := range sums {
-		sums[pair] /= counts[pair]
-	}
-	return sums
-}
-
-// These order a point's neighbours, which matters most where the bins cannot afford them all. Both
-// are set by judgement.
-const (
-	// lagRemoteness is one more slice of lag, in places among the other series.
-	lagRemoteness = 1.5
-	// tieBreak puts a series' equal slice just before its next.
-	tieBreak = 0.1
-)
-
-// nearest ranks the points before point i. Its own series' next slice comes first. Then comes each
-// other series, the most alike first, with its equal and next slice together, since only the pair
-// tells what is new at this time. Longer lags are dealt in between.
-func nearest(points []Point, i int, affinity map[[2]int]float64, limit int) []int {
-	own := points[i]
-	if own.Neighbours != nil {
-		var order []int
-		for _, n := range own.Neighbours[:min(len(own.Neighbours), limit)] {
-			order = append(order, n.Point)
-		}
-		return order
-	}
-	rank := map[int]float64{}
-	var others []int
-	for _, p := range points[:i] {
-		if _, seen := rank[p.Series]; !seen && p.Series != own.Series {
-			rank[p.Series] = 0
-			others = append(others, p.Series)
-		}
-	}
-	slices.SortStableFunc(others, func(a, b int) int {
-		return cmp.Compare(affinity[[2]int{own.Series, b}], affinity[[2]int{own.Series, a}])
-	})
-	for k, series := range others {
-		rank[series] = float64(k + 1)
-	}
-	remoteness, order := make([]float64, i), make([]int, i)
-	for j, p := range points[:i] {
-		lag := float64(p.T - own.T)
-		order[j] = j
-		switch {
-		case p.Series == own.Series:
-			remoteness[j] = lagRemoteness * (lag - 1)
-		case lag <= 1:
-			remoteness[j] = rank[p.Series] + float64(tieBreak*lag)
-		default:
-			remoteness[j] = (rank[p.Series] + 1) * lag * lagRemoteness
-		}
-	}
-	slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(remoteness[a], remoteness[b]), b-a) })
-	return order[:min(i, limit)]
+	return link{int16(points[i].Series), int16(points[j].Series), int32(points[j].T - points[i].T)}
 }
 
 // regress factorises the correlations of a point and its neighbours, leaving out each neighbour
@@ -171,13 +115,14 @@ func regress(correlation *mat.SymDense, point int, neighbours []int) regression 
 	for {
 		members := append(slices.Clip(neighbours), point)
 		for a, i := range members {
+			row, from := factor[a*stride:][:a+1], data[i*n:][:n]
 			for b, j := range members[:a+1] {
-				factor[a*stride+b] = data[i*n+j]
+				row[b] = from[j]
 			}
 		}
 		redundant := simd.Cholesky(factor, stride, len(members), len(neighbours), smallestPivot)
 		if redundant < 0 {
-			return regression{neighbours, factor, stride}
+			return regression{neighbours: neighbours, factor: factor, stride: stride}
 		}
 		neighbours = slices.Delete(neighbours, redundant, redundant+1)
 	}
@@ -185,13 +130,13 @@ func regress(correlation *mat.SymDense, point int, neighbours []int) regression 
 
 // trustInLinks gives each kind of link its James-Stein factor: the share of its mean F statistic
 // that exceeds what chance gives by more than one standard deviation.
-func trustInLinks(points []Point, regressions []regression, nu float64) map[link]float64 {
-	trust, counts := map[link]float64{}, map[link]float64{}
-	for i, r := range regressions {
+func trustInLinks(regressions []regression, kinds int, nu float64) []float64 {
+	trust, counts := make([]float64, kinds), make([]float64, kinds)
+	for _, r := range regressions {
 		residual := 1.0
 		for k, loading := range r.loadings() {
 			residual = max(residual-float64(loading*loading), smallestPivot)
-			kind := linkOf(points, i, r.neighbours[k])
+			kind := r.links[k]
 			trust[kind] += float64(loading * loading / residual * max(nu-float64(k+1)-2, 1))
 			counts[kind]++
 		}

@@ -31,7 +31,7 @@ func square(x float64) float64 { return x * x }
 
 func alpine(x []float64) (sum float64) {
 	for _, v := range x {
-		sum += math.Abs(v*math.Sin(v) + 0.1*v)
+		sum += math.Abs(float64(v*math.Sin(v)) + float64(0.1*v))
 	}
 	return sum
 }
@@ -47,26 +47,28 @@ func griewank(x []float64) float64 {
 // goldsteinPrice is the standard form. The paper's appendix misprints two of its terms.
 func goldsteinPrice(v []float64) float64 {
 	x, y := v[0], v[1]
-	return (1+square(x+y+1)*(19-14*x+3*x*x-14*y+6*x*y+3*y*y))*
-		(30+square(2*x-3*y)*(18-32*x+12*x*x+48*y-36*x*y+27*y*y)) - 3
+	return float64((1+float64(square(x+y+1)*(19-float64(14*x)+float64(3*x*x)-float64(14*y)+float64(6*x*y)+float64(3*y*y))))*
+		(30+float64(square(float64(2*x)-float64(3*y))*(18-float64(32*x)+float64(12*x*x)+float64(48*y)-float64(36*x*y)+float64(27*y*y))))) - 3
 }
 
 func bohachevsky(x []float64) float64 {
-	return x[0]*x[0] + 2*x[1]*x[1] - 0.3*math.Cos(2*math.Pi*x[0]) - 0.4*math.Cos(4*math.Pi*x[1]) + 0.7
+	return float64(x[0]*x[0]) + float64(2*x[1]*x[1]) - float64(0.3*math.Cos(2*math.Pi*x[0])) - float64(0.4*math.Cos(4*math.Pi*x[1])) + 0.7
 }
 
-func booth(x []float64) float64 { return square(x[0]+2*x[1]-7) + square(2*x[0]+x[1]-5) }
+func booth(x []float64) float64 {
+	return float64(square(x[0]+2*x[1]-7)) + float64(square(2*x[0]+x[1]-5))
+}
 
 // chichinadze's minimum is printed to four decimals, which leaves an error of 3.8e-5 at best.
 func chichinadze(v []float64) float64 {
 	x, y := v[0], v[1]
-	return x*x - 12*x + 11 + 10*math.Cos(math.Pi*x/2) + 8*math.Sin(5*math.Pi*x) -
-		math.Sqrt(0.2)*math.Exp(-0.5*square(y-0.5)) + 43.3159
+	return float64(x*x) - float64(12*x) + 11 + float64(10*math.Cos(math.Pi*x/2)) + float64(8*math.Sin(5*math.Pi*x)) -
+		float64(math.Sqrt(0.2)*math.Exp(-0.5*square(y-0.5))) + 43.3159
 }
 
 func rosenbrock(x []float64) (sum float64) {
 	for i, next := range x[1:] {
-		sum += square(1-x[i]) + 100*square(next-x[i]*x[i])
+		sum += float64(square(1-x[i])) + float64(100*square(next-float64(x[i]*x[i])))
 	}
 	return sum
 }
@@ -74,14 +76,14 @@ func rosenbrock(x []float64) (sum float64) {
 func zakharov(x []float64) float64 {
 	weighted := 0.0
 	for i, v := range x {
-		weighted += 0.5 * float64(i+1) * v
+		weighted += float64(0.5 * float64(i+1) * v)
 	}
-	return sphere(x) + square(weighted) + square(square(weighted))
+	return float64(sphere(x)) + float64(square(weighted)) + float64(square(square(weighted)))
 }
 
 func sphere(x []float64) (sum float64) {
 	for _, v := range x {
-		sum += v * v
+		sum += float64(v * v)
 	}
 	return sum
 }

@@ -96,7 +96,7 @@ func runGonum(p optimize.Problem, seed uint64, budget int) outcome {
 	best := outcome{error: math.Inf(1)}
 	cost := func(u []float64) float64 {
 		for i := range x {
-			x[i] = p.Lower[i] + (p.Upper[i]-p.Lower[i])*min(max(u[i]/10, 0), 1)
+			x[i] = p.Lower[i] + float64((p.Upper[i]-p.Lower[i])*min(max(u[i]/10, 0), 1))
 		}
 		c := p.Cost(x)
 		best = outcome{min(best.error, c), best.evaluations + 1}

@@ -1,0 +1,87 @@
+package posterior
+
+import (
+	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/internal/repro"
+)
+
+// logProduct is exp(log)·product. It takes one logarithm in place of many, as long as that stays finite.
+type logProduct struct{ log, product float64 }
+
+func (p *logProduct) multiply(factor float64) {
+	const large = 1e150
+	if p.product *= factor; p.product > large || p.product < 1/large {
+		p.product, p.log = 1, p.total()
+	}
+}
+
+func (p *logProduct) total() float64 { return p.log + repro.Log(p.product) }
+
+// invertFrom completes the inverse C of an n × n matrix from the first pivots columns of its Cholesky
+// factor L. C must hold its trailing block, and zeros elsewhere. Column j is Σ_k C_k·u_kj over the later
+// ones, where u_kj = -L_kj/L_jj, with 1/L_jj² more on the diagonal (Takahashi's recurrence). It goes
+// by panels, and needs scratch for one.
+func invertFrom(c, l []float64, stride, n, pivots int, scratch []float64) {
+	const lanes = simd.Lanes
+	for end := pivots; end > 0; {
+		first := (end - 1) &^ (lanes - 1)
+		width, aligned := end-first, end&^(lanes-1)
+		// within[k] holds u in the panel's own rows, and scratch below it.
+		var within, corner [lanes][lanes]float64
+		for k := range width {
+			j, below := first+k, scratch[k*stride:][:stride]
+			scale := -1 / l[j*(stride+1)]
+			corner[k][k] = scale * scale
+			for q := k + 1; q < width; q++ {
+				within[k][q] = scale * l[(first+q)*stride+j]
+			}
+			if end < n {
+				clear(below[aligned:])
+				for i := end; i < n; i++ {
+					below[i] = scale * l[i*stride+j]
+				}
+			}
+		}
+		var fromBelow [lanes * lanes]float64
+		if rows, panel := simd.Pad(n)-aligned, c[first*stride+aligned:]; end < n {
+			simd.MulAdd(panel, c[end*stride+aligned:], stride, rows, n-end, scratch[end:], stride, width)
+			for k := width - 2; k >= 0; k-- {
+				simd.Combine(panel[k*stride:][:rows], panel[(k+1)*stride:], stride, within[k][k+1:width])
+			}
+			simd.Cross(fromBelow[:], lanes, panel, stride, width, scratch[aligned:], stride, width, rows)
+		}
+		for k := width - 1; k >= 0; k-- {
+			for i := width - 1; i >= k; i-- {
+				sum := corner[i][k] + fromBelow[i*lanes+k]
+				for q := k + 1; q < width; q++ {
+					sum += float64(corner[i][q] * within[k][q])
+				}
+				corner[i][k], corner[k][i] = sum, sum
+			}
+		}
+		for k := range width {
+			column := c[(first+k)*stride:][:n]
+			copy(column[first:end], corner[k][:])
+			for i := end; i < n; i++ {
+				c[i*stride+first+k] = column[i]
+			}
+		}
+		end = first
+	}
+}
+
+// invertFactor writes the inverse of a Cholesky factor to root, row by row, and to transposed, column
+// by column.
+func invertFactor(root, transposed, factor []float64, stride, n int) {
+	for i := range n {
+		row, l := root[i*stride:][:simd.Pad(i+1)], factor[i*stride:][:i+1]
+		clear(row)
+		simd.Combine(row, root, stride, l[:i])
+		row[i] = -1
+		scale := -1 / l[i]
+		for j := range i + 1 {
+			row[j] *= scale
+			transposed[j*stride+i] = row[j]
+		}
+	}
+}
