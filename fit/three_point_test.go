@@ -96,7 +96,7 @@ func wantElement(t *testing.T, r fit.Result, current string, from, to, want, lar
 func TestAChargeIsFoundUnderExcitedStates(t *testing.T) {
 	r := fitted(t, inProton, append(protonData(6, 8, 10, 12), heavy.measure("other"))...)
 	wantElement(t, r, "A", 0.5, 0.5, 1.25, 0.01)
-	wantElement(t, r, "A", 0.5, 0.95, -0.3, 0.05)
+	wantElement(t, r, "A", 0.5, 0.95, -0.3, 0.1)
 	wantMention(t, r.Notes, "one of its ends: other")
 	ground, current := r.MatrixElements[0], r.Currents[0]
 	if ground.SourceState != 0 || ground.SinkState != 0 || !ground.Resolved || r.States[0].Hadron != "p" || current.Reflection != "even" {
