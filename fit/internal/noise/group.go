@@ -126,6 +126,7 @@ func NewGroup(all []*series.Series, members []int, points []Row, settings spec.S
 	first := all[members[0]]
 	g := &Group{Members: members, Window: 1, Memory: 1, Noise: whiten.Noise{Bins: first.Bins, Exact: first.Gaussian}}
 	positions := make([][]int, len(members))
+	g.Noise.Deviations = make([]float64, 0, len(points)*simd.Pad(first.Bins))
 	for row, p := range points {
 		c := all[members[p.Member]]
 		g.Sites, g.Owners = append(g.Sites, c.Sites[p.Slice]), append(g.Owners, members[p.Member])

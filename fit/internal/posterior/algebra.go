@@ -28,18 +28,21 @@ func invertFrom(c, l []float64, stride, n, pivots int, scratch []float64) {
 		width, aligned := end-first, end&^(lanes-1)
 		// within[k] holds u in the panel's own rows, and scratch below it.
 		var within, corner [lanes][lanes]float64
+		var scales [lanes]float64
 		for k := range width {
-			j, below := first+k, scratch[k*stride:][:stride]
+			j := first + k
 			scale := -1 / l[j*(stride+1)]
 			corner[k][k] = scale * scale
 			for q := k + 1; q < width; q++ {
 				within[k][q] = scale * l[(first+q)*stride+j]
 			}
-			if end < n {
-				clear(below[aligned:])
-				for i := end; i < n; i++ {
-					below[i] = scale * l[i*stride+j]
-				}
+			scales[k] = scale
+			clear(scratch[k*stride:][aligned:stride])
+		}
+		for i := end; i < n; i++ {
+			at := i
+			for k, value := range l[i*stride+first:][:width] {
+				scratch[at], at = scales[k&(lanes-1)]*value, at+stride
 			}
 		}
 		var fromBelow [lanes * lanes]float64
@@ -60,10 +63,12 @@ func invertFrom(c, l []float64, stride, n, pivots int, scratch []float64) {
 			}
 		}
 		for k := range width {
-			column := c[(first+k)*stride:][:n]
-			copy(column[first:end], corner[k][:])
-			for i := end; i < n; i++ {
-				c[i*stride+first+k] = column[i]
+			copy(c[(first+k)*stride:][first:end], corner[k][:])
+		}
+		for i := end; i < n; i++ {
+			row, at := c[i*stride+first:][:width], first*stride+i
+			for k := range row {
+				row[k], at = c[at], at+stride
 			}
 		}
 		end = first

@@ -79,7 +79,7 @@ func (m *Model) NewDensity() *Density {
 		}
 		d.systems, d.weighted = append(d.systems, s), append(d.weighted, s.weighted)
 	}
-	d.hub = newHub(d.systems, len(d.levels))
+	d.hub = newHub(d.systems)
 	return d
 }
 

@@ -10,21 +10,24 @@ import (
 // once each system has eliminated its own. So the cost is linear in the number of groups. Its normal
 // matrix is in units of the inverse variance, since the groups' variances may differ.
 type hub struct {
-	// amplitudes numbers its own, and places is the inverse.
-	amplitudes, places []int
-	stride             int
-	factor, inverse    []float64
-	work, scratch      []float64
+	// amplitudes numbers its own.
+	amplitudes      []int
+	stride          int
+	factor, inverse []float64
+	work, scratch   []float64
 }
 
-func newHub(systems []*system, amplitudes int) *hub {
-	h := &hub{places: slices.Repeat([]int{-1}, amplitudes)}
+// newHub gives the systems their links.
+func newHub(systems []*system) *hub {
+	h := new(hub)
 	for _, s := range systems {
-		for _, t := range s.terms[s.locals:] {
-			for _, u := range t.uses {
-				if h.places[u.amplitude] < 0 {
-					h.places[u.amplitude], h.amplitudes = len(h.amplitudes), append(h.amplitudes, u.amplitude)
+		for j := s.locals; j < s.n; j++ {
+			for _, u := range s.terms[j].uses {
+				place := slices.Index(h.amplitudes, u.amplitude)
+				if place < 0 {
+					place, h.amplitudes = len(h.amplitudes), append(h.amplitudes, u.amplitude)
 				}
+				s.links = append(s.links, link{j, place, u.weight})
 			}
 		}
 	}
@@ -60,21 +63,24 @@ func (h *hub) factorise(d *Density) float64 {
 	return -volume.total()
 }
 
+// link is the use of one of the hub's amplitudes by a system's term.
+type link struct {
+	term, place int
+	weight      float64
+}
+
 // gather adds a matrix that, with its transpose, is the system's share.
 func (h *hub) gather(s *system) {
-	shared := s.terms[s.locals:]
-	for i := range shared {
-		complement := s.factor[(s.locals+i)*s.stride+s.locals:][:i+1]
-		for _, u := range shared[i].uses {
-			row, weight := h.factor[h.places[u.amplitude]*h.stride:][:h.stride], u.weight/s.Variance
-			for j, value := range complement {
-				if j == i {
-					value /= 2
+	for _, own := range s.links {
+		complement, row, weight := s.factor[own.term*s.stride:], h.factor[own.place*h.stride:][:h.stride], own.weight/s.Variance
+		for _, other := range s.links {
+			if other.term >= own.term {
+				if other.term > own.term {
+					break
 				}
-				for _, other := range shared[j].uses {
-					row[h.places[other.amplitude]] += float64(weight * value * other.weight)
-				}
+				other.weight /= 2
 			}
+			row[other.place] += float64(weight * complement[other.term] * other.weight)
 		}
 	}
 }
@@ -85,10 +91,8 @@ func (h *hub) solve(systems []*system, amplitudes, priorPulls []float64) {
 		h.work[i] = priorPulls[a]
 	}
 	for _, s := range systems {
-		for j := s.locals; j < s.n; j++ {
-			for _, u := range s.terms[j].uses {
-				h.work[h.places[u.amplitude]] += u.weight * s.work[j] / s.Variance
-			}
+		for _, l := range s.links {
+			h.work[l.place] += l.weight * s.work[l.term] / s.Variance
 		}
 	}
 	simd.Solve(h.factor, h.stride, h.work)
@@ -107,20 +111,16 @@ func (h *hub) invert(variances []float64) {
 	}
 }
 
-// spread writes the covariance of a system's shared terms to its inverse.
+// spread adds the covariance of a system's shared terms to its inverse.
 func (h *hub) spread(s *system) {
-	for i := s.locals; i < s.n; i++ {
-		row := h.scratch[:h.stride]
-		clear(row)
-		for _, u := range s.terms[i].uses {
-			simd.Axpy(row, u.weight/s.Variance, h.inverse[h.places[u.amplitude]*h.stride:])
+	for rest := s.links; len(rest) > 0; {
+		term, row := rest[0].term, h.scratch[:h.stride]
+		for clear(row); len(rest) > 0 && rest[0].term == term; rest = rest[1:] {
+			simd.Axpy(row, rest[0].weight/s.Variance, h.inverse[rest[0].place*h.stride:])
 		}
-		for j := s.locals; j <= i; j++ {
-			sum := 0.0
-			for _, u := range s.terms[j].uses {
-				sum += float64(u.weight * row[h.places[u.amplitude]])
-			}
-			s.inverse[i*s.stride+j], s.inverse[j*s.stride+i] = sum, sum
+		own := s.inverse[term*s.stride:][:s.n]
+		for _, l := range s.links {
+			own[l.term] += float64(l.weight * row[l.place])
 		}
 	}
 }

@@ -17,6 +17,8 @@ type system struct {
 	n, locals, rows, width, stride int
 	// levels numbers each term's through all towers.
 	levels []int
+	// links ascend in their terms.
+	links  []link
 	bridge *bridge
 
 	// curves holds B with width rows for each term, and slopes its derivatives by the energies. columns

@@ -234,6 +234,9 @@ func (d *Density) memoryOf(points [][][]float64, guess Guess) float64 {
 // of all draws. It is the inverse of the number of independent draws in a chain.
 func (d *Density) Disagreement(chains [][][]float64) []float64 {
 	all, means := make([][]float64, d.Levels()), make([][]float64, d.Levels())
+	for level := range all {
+		all[level] = make([]float64, 0, len(chains)*len(chains[0]))
+	}
 	for _, points := range chains {
 		for _, x := range points {
 			d.unpack(x)

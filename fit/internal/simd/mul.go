@@ -12,7 +12,7 @@ type Packed struct {
 
 // Pack stores the rows × cols matrix whose entries at returns. Rows are padded with zeros.
 func Pack(rows, cols int, at func(row, col int) float64) *Packed {
-	a := &Packed{cols: cols}
+	a := &Packed{cols: cols, values: make([]float64, 0, Pad(rows)*cols)}
 	panel := make([]float64, cols*Lanes)
 	for first := 0; first < rows; first += Lanes {
 		clear(panel)
