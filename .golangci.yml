@@ -110,6 +110,7 @@ linters:
             - &snr github.com/evofit/evofit/internal/snr
             - *simd
             - &notes github.com/evofit/evofit/fit/internal/notes
+            - &names github.com/evofit/evofit/internal/pattern
         noise:
           <<: *layer
           files: ["${base-path}/fit/internal/noise/**"]
@@ -226,7 +227,7 @@ linters:
         threepoint:
           <<: *layer
           files: ["${base-path}/fit/internal/threepoint/**"]
-          allow: [*repro, *fit-spec, *fit-sample, *simd, *notes, *whiten, *series, *noise, *posterior, *lsq, &names github.com/evofit/evofit/internal/pattern]
+          allow: [*repro, *fit-spec, *fit-sample, *simd, *notes, *whiten, *series, *noise, *posterior, *lsq, *names]
         dense:
           <<: *layer
           files: ["${base-path}/fit/internal/dense/**"]

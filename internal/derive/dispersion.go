@@ -41,7 +41,7 @@ func dispersionPattern(text string) (pattern.Pattern, error) {
 	if err != nil {
 		return p, err
 	}
-	if !slices.Contains(p.Placeholders(), momentumKey) {
+	if !slices.Contains(pattern.Placeholders(p.String()), momentumKey) {
 		return p, errors.New("it must hold {n2}, the square of the momentum in units of 2π/L, as in 'pi_p{n2}'")
 	}
 	return p.WithNumber(momentumKey), nil

@@ -3,10 +3,8 @@ package job
 import (
 	"cmp"
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/pattern"
@@ -40,42 +38,20 @@ func (c *channel) foresee(found findings) derive.Channel {
 	return d
 }
 
-// sinkLabel finds {T} with the word and the marks that introduce it.
-var sinkLabel = sync.OnceValue(func() *regexp.Regexp {
-	return regexp.MustCompile(`(?:(?:^|[._/-])(?i:t|dt|ts|tsep|tsnk|tsink)|T)?[._/=-]*\{T\}`)
-})
-
-// currents names them as the fit does: by the other placeholders, or else by what the pattern says besides T.
 func (t *threePoint) currents(correlators []string) (names []string) {
 	for _, correlator := range correlators {
-		captures, isLine := t.line(correlator)
-		if !isLine {
-			continue
-		}
-		var labels []string
-		for _, key := range t.splitting(true) {
-			labels = append(labels, captures[key])
-		}
-		name := cmp.Or(strings.Join(labels, "."), strings.Trim(sinkLabel().ReplaceAllString(t.lines.String(), ""), "._/-"), "V")
-		if !slices.Contains(names, name) {
-			names = append(names, name)
+		if captures, isLine := t.line(correlator); isLine && !slices.Contains(names, t.lines.Current(captures)) {
+			names = append(names, t.lines.Current(captures))
 		}
 	}
 	return names
 }
 
-// operatorsOf reads the labels off a matrix's elements. Those that touch, or hold their separator, are equally long.
 func operatorsOf(matrix string, elements []string) (labels []string) {
-	around := strings.Split(pattern.Captures{"j": "{i}"}.Expand(matrix), "{i}")
 	for _, element := range elements {
-		both, hasPrefix := strings.CutPrefix(element, around[0])
-		both, hasSuffix := strings.CutSuffix(both, around[2])
-		pieces := strings.Split(both, around[1])
-		if !hasPrefix || !hasSuffix || len(pieces) == 0 || len(pieces)%2 != 0 {
-			continue
-		}
-		for half := range slices.Chunk(pieces, len(pieces)/2) {
-			if label := strings.Join(half, around[1]); !slices.Contains(labels, label) {
+		source, sink, ok := pattern.Element(matrix, element)
+		for _, label := range []string{source, sink} {
+			if ok && !slices.Contains(labels, label) {
 				labels = append(labels, label)
 			}
 		}

@@ -12,9 +12,6 @@ import (
 	"github.com/evofit/evofit/internal/pattern"
 )
 
-// sinkTime is the placeholder for the sink time in the name of a three-point function.
-const sinkTime = "T"
-
 // threePoint names the correlators of three-point fits: the lines, which are the three-point functions
 // at each sink time, and the ends, which are the two-point functions of source and sink.
 type threePoint struct {
@@ -29,10 +26,10 @@ func threePointOf(s fit.Settings) *threePoint {
 		return nil
 	}
 	all, err := pattern.CompileAll([]string{s.ThreePoint, s.Source, cmp.Or(s.Sink, s.Source)})
-	if err != nil || !slices.Contains(pattern.Placeholders(s.ThreePoint), sinkTime) {
+	if err != nil || !slices.Contains(pattern.Placeholders(s.ThreePoint), pattern.SinkTime) {
 		return nil
 	}
-	return &threePoint{lines: all[0].WithNumber(sinkTime), ends: all[1:]}
+	return &threePoint{lines: all[0].WithNumber(pattern.SinkTime), ends: all[1:]}
 }
 
 // line returns what the name of a three-point function captures.
@@ -47,7 +44,7 @@ func (t *threePoint) sinkTimeOf(name string) (int, bool) {
 		return 0, false
 	}
 	found, ok := t.line(name)
-	time, err := strconv.Atoi(found[sinkTime])
+	time, err := strconv.Atoi(found[pattern.SinkTime])
 	return time, ok && err == nil && time >= 0 && time <= maxInteger
 }
 
@@ -56,7 +53,7 @@ func (t *threePoint) sinkTimeOf(name string) (int, bool) {
 func (t *threePoint) splitting(each bool) []string {
 	ofEnds := pattern.Placeholders(t.ends[0].String() + t.ends[1].String())
 	return slices.DeleteFunc(pattern.Placeholders(t.lines.String()), func(key string) bool {
-		return key == sinkTime || !each && !slices.Contains(ofEnds, key)
+		return key == pattern.SinkTime || !each && !slices.Contains(ofEnds, key)
 	})
 }
 
@@ -67,7 +64,7 @@ func (c *channel) settleThreePoint() {
 		return
 	}
 	captures := maps.Clone(c.captures)
-	delete(captures, sinkTime)
+	delete(captures, pattern.SinkTime)
 	hadron := func(template string) string { return cmp.Or(c.endNames[template], captures.Expand(template)) }
 	s.ThreePoint, s.Source, s.Sink = captures.Expand(s.ThreePoint), hadron(s.Source), hadron(s.Sink)
 	for i := range s.Priors {

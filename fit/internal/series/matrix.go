@@ -10,6 +10,7 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/pattern"
 	"github.com/evofit/evofit/internal/repro"
 )
 
@@ -36,7 +37,7 @@ func (a Assembly) assembleMatrix(ch spec.Channel) (Assembly, error) {
 		if imaginary = imaginary && known[name]; !imaginary {
 			name = c.Name
 		}
-		source, sink, ok := matchElement(s.Matrix, name)
+		source, sink, ok := pattern.Element(s.Matrix, name)
 		if !ok {
 			if !imaginary {
 				leftOut = append(leftOut, name)
@@ -165,19 +166,6 @@ func (a *Assembly) checkComplete() error {
 		}
 	}
 	return nil
-}
-
-// matchElement reads the two operators off a name. Labels that touch must be equally long.
-func matchElement(pattern, name string) (source, sink string, ok bool) {
-	parts := strings.Split(strings.Replace(pattern, "{j}", "{i}", 1), "{i}")
-	labels, hasPrefix := strings.CutPrefix(name, parts[0])
-	labels, hasSuffix := strings.CutSuffix(labels, parts[2])
-	if letters := []rune(labels); parts[1] == "" {
-		source, sink, ok = string(letters[:len(letters)/2]), string(letters[len(letters)/2:]), len(letters)%2 == 0
-	} else if pieces := strings.Split(labels, parts[1]); len(pieces)%2 == 0 {
-		source, sink, ok = strings.Join(pieces[:len(pieces)/2], parts[1]), strings.Join(pieces[len(pieces)/2:], parts[1]), true
-	}
-	return source, sink, ok && hasPrefix && hasSuffix && source != "" && sink != ""
 }
 
 // number returns a label's place in a list, which it joins if it is new.

@@ -9,10 +9,8 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/series"
@@ -111,23 +109,20 @@ func (a *Assembly) findHadrons(ch spec.Channel) error {
 	return nil
 }
 
-// sinkTime is the placeholder for T.
-const sinkTime = "T"
-
 func (a *Assembly) findLines(ch spec.Channel) error {
 	s := ch.Settings
 	names, err := pattern.Compile(s.ThreePoint)
 	if err != nil {
 		return fmt.Errorf("three-point: %w", err)
 	}
-	names = names.WithNumber(sinkTime)
+	names = names.WithNumber(pattern.SinkTime)
 	var leftOut []string
 	for _, c := range ch.Correlators {
 		if c.Name == s.Source || c.Name == s.Sink {
 			continue
 		}
 		captures, _ := names.Match(c.Name)
-		sink, err := strconv.Atoi(captures[sinkTime])
+		sink, err := strconv.Atoi(captures[pattern.SinkTime])
 		if err != nil {
 			leftOut = append(leftOut, c.Name)
 			continue
@@ -137,7 +132,7 @@ func (a *Assembly) findLines(ch spec.Channel) error {
 		}
 		own := s.Correlators[c.Name]
 		own.TMin = cmp.Or(own.TMin, s.TMin)
-		a.add(currentName(names, captures), Line{series.WithoutRoundedSlices([]sample.Correlator{c}, &a.List)[0], sink, own})
+		a.add(names.Current(captures), Line{series.WithoutRoundedSlices([]sample.Correlator{c}, &a.List)[0], sink, own})
 	}
 	if len(a.Currents) == 0 {
 		return fmt.Errorf("no correlator matches the three-point pattern %q with a whole number for {T}; the names are %s",
@@ -157,20 +152,6 @@ func (a *Assembly) add(current string, line Line) {
 	lines := a.Currents[k].Lines
 	at, _ := slices.BinarySearchFunc(lines, line.SinkTime, func(l Line, sink int) int { return l.SinkTime - sink })
 	a.Currents[k].Lines = slices.Insert(lines, at, line)
-}
-
-// sinkLabel finds {T} with the word and the marks that introduce it.
-var sinkLabel = regexp.MustCompile(`(?:(?:^|[._/-])(?i:t|dt|ts|tsep|tsnk|tsink)|T)?[._/=-]*\{T\}`)
-
-// currentName joins what the other placeholders caught, or else is what the pattern says besides T.
-func currentName(names pattern.Pattern, captures pattern.Captures) string {
-	var labels []string
-	for _, placeholder := range names.Placeholders() {
-		if placeholder != sinkTime {
-			labels = append(labels, captures[placeholder])
-		}
-	}
-	return cmp.Or(strings.Join(labels, "."), strings.Trim(sinkLabel.ReplaceAllString(names.String(), ""), "._/-"), "V")
 }
 
 // checkLines names the first fault of each current.
