@@ -62,8 +62,9 @@ func (d *Density) respond(r *Response, points [][]float64, distinct []int) (ener
 		energies[level] = make([]float64, 0, len(points))
 	}
 	residuals := r.curves // The rows come later.
+	stein := d.newStein(runs)
 	for n, first := range distinct[:runs] {
-		possible, rest := d.likelihood(points[first]) != impossible, residuals[n*r.width:]
+		possible, rest := stein.evaluate(n, points[first], float64(distinct[n+1]-first)/float64(len(points))), residuals[n*r.width:]
 		for k := 0; k < len(d.systems) && possible; k++ {
 			s, residual := d.systems[k], d.systems[k].residual
 			if s.bridge != nil {
@@ -85,6 +86,7 @@ func (d *Density) respond(r *Response, points [][]float64, distinct []int) (ener
 			weights[level*runs+n] = (centre - values[first]) * float64(distinct[n+1]-first) / float64(len(points))
 		}
 	}
+	stein.correct(weights)
 	r.Energies = r.follow(residuals, weights, runs)
 	clear(residuals)
 	return energies
