@@ -199,6 +199,9 @@ func (s *threePointSummarizer) giveVerdict() {
 		}
 		share := ground.AssumedError / max(ground.Error, math.SmallestNonzeroFloat64)
 		switch share *= share; {
+		case threepoint.IsLopsided(s.joint.Parts, k):
+			r.Status, r.MatrixElements[k].Resolved = StatusPoorFit, false
+			s.Warn("%s is neither even nor odd under t → T-t, so its ends seem to differ in hadron, momentum or smearing; name the two-point function at T with --sink, and check T and --first-t", current.Name)
 		case current.Reflection == "odd":
 			s.Note("%s is odd under t → T-t, so it shows only excited states", current.Name)
 		case share > restingShare || times < ampleSinkTimes && len(s.hadrons) == 1:

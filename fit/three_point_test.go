@@ -73,9 +73,10 @@ func protonData(sinkTimes ...int) []sample.Correlator {
 
 var inProton = fit.Settings{ThreePoint: "{J}_T{T}", Source: "p"}
 
-// wantElement checks the element between the states nearest to two energies, to 3σ and to a largest error.
-// That of an excited one is read off its interval, since rare rows with a faint level more rule its variance.
-func wantElement(t *testing.T, r fit.Result, current string, from, to, want, largestError float64) {
+// wantElement checks the element between the states nearest to two energies, to 3σ and to a tolerance.
+// That bounds the error of a ground state's element, and the miss of an excited one, whose error depends on
+// how often the chains put a faint level beneath it.
+func wantElement(t *testing.T, r fit.Result, current string, from, to, want, tolerance float64) {
 	t.Helper()
 	near := func(state int, energy float64) bool { return math.Abs(r.States[state].Energy-energy) < 0.1 }
 	k := slices.IndexFunc(r.MatrixElements, func(m fit.MatrixElement) bool {
@@ -85,18 +86,19 @@ func wantElement(t *testing.T, r fit.Result, current string, from, to, want, lar
 		t.Fatalf("got status %s with %+v and warnings %q", r.Status, r.MatrixElements, r.Warnings)
 	}
 	m := r.MatrixElements[k]
+	miss, bounded := math.Abs(m.Value-want), m.Error
 	if k >= len(r.Currents) {
-		m.Error = (m.Interval[1] - m.Interval[0]) / 2
+		bounded = miss
 	}
-	if !(math.Abs(m.Value-want) < 3*m.Error && m.Error < largestError) {
-		t.Errorf("%s from %g to %g is %g ± %g; want %g ± at most %g", current, from, to, m.Value, m.Error, want, largestError)
+	if !(miss < 3*m.Error && bounded < tolerance) {
+		t.Errorf("%s from %g to %g is %g ± %g; want %g to %g", current, from, to, m.Value, m.Error, want, tolerance)
 	}
 }
 
 func TestAChargeIsFoundUnderExcitedStates(t *testing.T) {
 	r := fitted(t, inProton, append(protonData(6, 8, 10, 12), heavy.measure("other"))...)
 	wantElement(t, r, "A", 0.5, 0.5, 1.25, 0.01)
-	wantElement(t, r, "A", 0.5, 0.95, -0.3, 0.1)
+	wantElement(t, r, "A", 0.5, 0.95, -0.3, 0.05)
 	wantMention(t, r.Notes, "one of its ends: other")
 	ground, current := r.MatrixElements[0], r.Currents[0]
 	if ground.SourceState != 0 || ground.SinkState != 0 || !ground.Resolved || r.States[0].Hadron != "p" || current.Reflection != "even" {
@@ -125,17 +127,15 @@ func TestAChargeIsFoundUnderExcitedStates(t *testing.T) {
 	}
 }
 
-func TestCurrentsOfEverySymmetryShareAFit(t *testing.T) {
+func TestEvenAndOddCurrentsShareAFit(t *testing.T) {
 	odd := [][]float64{{0, 0.5, -0.2}, {-0.5, 0, 0.3}, {0.2, -0.3, 0}}
-	mixed := [][]float64{{0.04, 0.5, 0}, {-0.4, 0.03, 0.3}, {0.1, -0.3, 0}}
 	times := []int{7, 10, 12}
-	r := fitted(t, inProton, slices.Concat(protonData(times...), lines("B", proton, proton, odd, times...), lines("C", proton, proton, mixed, times...))...)
+	r := fitted(t, inProton, slices.Concat(protonData(times...), lines("B", proton, proton, odd, times...))...)
 	wantElement(t, r, "A", 0.5, 0.5, 1.25, 0.01)
 	wantElement(t, r, "B", 0.5, 0.5, 0, 0.003)
 	wantElement(t, r, "B", 0.5, 0.95, 0.5, 0.05)
 	wantElement(t, r, "B", 0.95, 0.5, -0.5, 0.05)
-	wantElement(t, r, "C", 0.5, 0.5, 0.04, 0.003)
-	for k, want := range []string{"even", "odd", "mixed"} {
+	for k, want := range []string{"even", "odd"} {
 		if m := r.MatrixElements[k]; r.Currents[k].Reflection != want || m.Current != r.Currents[k].Name || m.SourceState+m.SinkState != 0 {
 			t.Errorf("current %d is %q, with %+v; want %s, and its ground states", k, r.Currents[k].Reflection, m, want)
 		}
@@ -170,6 +170,20 @@ func TestWrongEndsAreNoGoodFit(t *testing.T) {
 			t.Errorf("the ends %q give %s with %+v", ends, r.Status, r.MatrixElements[0])
 		}
 	}
+}
+
+func TestAForgottenSinkIsNoticed(t *testing.T) {
+	moving := hadron{[]float64{0.56, 1, 1.55}, proton.overlaps}
+	r := fitted(t, inProton, append(lines("A", proton, moving, axial, 8, 10, 12), proton.measure("p"))...)
+	if wantMention(t, r.Warnings, "with --sink"); r.Status != fit.StatusPoorFit || r.Currents[0].Reflection != "mixed" {
+		t.Errorf("got %s with %+v", r.Status, r.MatrixElements[0])
+	}
+}
+
+func TestALateTwoPointFunctionIsQueried(t *testing.T) {
+	data := protonData(8, 10, 12)
+	data[3].FirstT = 1
+	wantMention(t, fitted(t, inProton, data...).Warnings, "p is taken to begin at t=1")
 }
 
 func TestFewSinkTimesAreSaidToRestOnThePrior(t *testing.T) {
@@ -319,6 +333,8 @@ func TestBadThreePointInputIsNamed(t *testing.T) {
 		"T=9 by its name, but holds":    func(ch *fit.Channel) { ch.Correlators[0].Name = "A_T9" },
 		"T=7 by its name, but holds":    func(ch *fit.Channel) { ch.Correlators[0].Name = "A_T7" },
 		"A_T8 has 299 configurations":   func(ch *fit.Channel) { ch.Correlators[0].Values = ch.Correlators[0].Values[9:] },
+		"for these lines alone":         func(ch *fit.Channel) { ch.Correlators[1].Name = "A_T12" },
+		"their covariance is unknown":   func(ch *fit.Channel) { ch.Correlators[0].Gaussian = true },
 		"not finite at t=1":             func(ch *fit.Channel) { ch.Correlators[0].Values[10] = math.Inf(1) },
 		"A_T8 is the same on every":     func(ch *fit.Channel) { clear(ch.Correlators[0].Values) },
 		"has no slice to fit":           func(ch *fit.Channel) { ch.Settings.TMin = new(6) },

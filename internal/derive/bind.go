@@ -217,5 +217,5 @@ func nearestMatch(template string, names []string) string {
 	if nearest, found := suggest.Nearest(blanks.Expand(template), names); found {
 		return fmt.Sprintf("the nearest name is %q", nearest)
 	}
-	return "there are: " + suggest.List(names)
+	return "there are: " + suggest.List(appendNew(nil, names...))
 }

@@ -104,6 +104,7 @@ func TestMistakesAreNamed(t *testing.T) {
 		"x=pion.V00": "--three-point", "x=pion.z0": "--matrix", "x=ainv": "--spacing", "x=x": "no earlier", "pion.E0": "NAME=EXPRESSION", "2x=1": "start with a letter",
 		"x=4//2": "not a whole", "x=1 2": "not a whole", "x=2*": "not a whole", "x=$env": "cannot read", "x=now()": "no function", "x=1>0": "cannot read", "exp=1": "is taken",
 		"x={q}.E0": "both sides", "x{q}=pin_{q}.E0": "nothing matches", "x{q}={q}": "nothing gives", "x=1e999": "out of range",
+		"x=0.7+-0.1": "in brackets", "x=0.7 ± 0.1": "in brackets", "x=": "no stored formula",
 		"x=" + strings.Repeat("(", 40) + "1" + strings.Repeat(")", 40): "nest", "x=" + strings.Repeat("1+", 1500) + "1": "characters", "x=" + strings.Repeat("-", 300) + "1": "chains",
 	} {
 		if _, err := Evaluate(Request{Formulas: []string{text}}, results, Options{}); err == nil || !strings.Contains(err.Error(), want) {
@@ -205,4 +206,11 @@ func TestDispersions(t *testing.T) {
 	}
 	says(t, bent.Status, bent.Warnings, Doubtful, "fits poorly")
 	says(t, bent.Status, bent.Warnings, Doubtful, "n2 = 9 is left out")
+}
+
+func TestAPoleAmongTheRowsIsDoubted(t *testing.T) {
+	q := derived(t, []fit.Result{channel("a", 1000, 0.5)}, fmt.Sprintf("x=1/(a.E0-%g)", 0.5-spread/2))[0]
+	if q.Status != Doubtful || !strings.Contains(strings.Join(q.Warnings, ""), "near a pole") {
+		t.Errorf("got %g ± %g with %q", q.Value, q.Error, q.Warnings)
+	}
 }

@@ -45,12 +45,13 @@ func isNameRune(r rune) bool {
 }
 
 // tokens are compiled on first use, as all patterns here are, because most runs have no formula.
-var tokens = sync.OnceValue(func() (t struct{ measured, number, name, newName *regexp.Regexp }) {
+var tokens = sync.OnceValue(func() (t struct{ measured, number, name, newName, plusMinus *regexp.Regexp }) {
 	t.measured = regexp.MustCompile(`^["']?-?(\d+\.?\d*|\.\d+)\([\d.]+\)([eE][-+]?\d+)?["']?`)
 	// 1.E0 is no number, but the ground state of the channel 1.
 	t.number = regexp.MustCompile(`^(\d*\.\d+([eE][-+]?\d+)?|\d+\.(e[-+]?\d+)?|\d+([eE][-+]?\d+)?)`)
 	t.name = regexp.MustCompile(`^(` + quoted + `|` + word + `)(\[\s*(` + quoted + `)\s*\]|` + word + `)*(,b?o?\d+)?`)
 	t.newName = regexp.MustCompile(`^[\pL_{][\pL\pN_{}]*$`)
+	t.plusMinus = regexp.MustCompile(`^\s*(\+/?-|±)\s*[\d.]`)
 	return t
 })
 
@@ -66,6 +67,8 @@ func parseFormula(text string) (*formula, error) {
 	f := &formula{}
 	f.name, f.text = splitFormula(text)
 	switch {
+	case f.name != "" && f.text == "" && strings.Contains(text, "="):
+		return nil, fmt.Errorf("it has no expression, and there is no stored formula %q to remove", f.name)
 	case f.name == "" || f.text == "":
 		return nil, errors.New("it must be NAME=EXPRESSION, as in 'split=Ds.E0-etas.E0'")
 	case !tokens().newName.MatchString(f.name):
@@ -101,7 +104,9 @@ func (f *formula) takeOperands() (string, error) {
 		if err != nil {
 			return "", err
 		}
-		rest = rest[len(o.text):]
+		if rest = rest[len(o.text):]; o.number != nil && tokens().plusMinus.MatchString(rest) {
+			return "", fmt.Errorf("write the error of %s in brackets, as in 0.710(3)", o.text)
+		}
 		if !strings.HasPrefix(strings.TrimSpace(rest), "(") {
 			fmt.Fprintf(&skeleton, " %s%d ", operandPrefix, len(f.operands))
 			f.operands = append(f.operands, o)

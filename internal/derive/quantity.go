@@ -113,5 +113,11 @@ func (q *quantity) estimate(seed uint64) (Estimate, []string, error) {
 	if e.Error, e.Budget = r.budget(samples.Values); !finite(e.Error + e.Interval[0] + e.Interval[1]) {
 		return Estimate{}, nil, errors.New("its error is too large for a number; rescale the formula")
 	}
+	if halfWidth := (e.Interval[1] - e.Interval[0]) / 2; e.Error > heavyTails*halfWidth && halfWidth > 0 {
+		warnings = append(warnings, "a few resamples rule its error, as they do near a pole or with a barely known state; quote its interval")
+	}
 	return e, warnings, nil
 }
+
+// heavyTails is the ratio of an error to its half interval that gets a warning, by judgement. A Gaussian has 1.
+const heavyTails = 3

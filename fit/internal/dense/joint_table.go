@@ -98,8 +98,7 @@ func (j *Joint) listElements(t *JointTable) {
 }
 
 // readout divides the strengths of a current's transitions between two levels by the roots of the
-// levels' amplitudes. One that the draw has brought near 0 counts as that change, or the quotient would
-// have no variance.
+// levels' amplitudes.
 func (j *Joint) readout(current int, levels [2]int) func(*posterior.Row) float64 {
 	var places [][2]int
 	part := 0
@@ -124,8 +123,7 @@ func (j *Joint) readout(current int, levels [2]int) func(*posterior.Row) float64
 			sum += row.Parts[at[0]].Strengths[at[1]]
 		}
 		for _, a := range amplitudes {
-			size := max(math.Abs(row.Amplitudes[a]), math.Abs(row.Amplitudes[a]-row.Best[a]))
-			sum /= math.Sqrt(size / math.Abs(j.model.Amplitudes[a].Scale))
+			sum /= math.Sqrt(math.Abs(row.Amplitudes[a] / j.model.Amplitudes[a].Scale))
 		}
 		return sum
 	}
@@ -149,6 +147,25 @@ func (t *JointTable) readElements(spectra []*posterior.Row) {
 			t.Elements[k].Samples = append(t.Elements[k].Samples, value)
 		}
 	}
+	for _, element := range t.Elements {
+		clip(element.Samples)
+	}
+}
+
+// farthest bounds a matrix element's distance from its median, in those of its 16% or 84% point. No
+// Gaussian reaches it.
+const farthest = 4
+
+// clip moves in the rare rows in which a state has next to no overlap. An element is divided by that,
+// so they would rule its variance, and change it by a factor of 2 from one seed to the next.
+func clip(samples []float64) []float64 {
+	if len(samples) > 1 {
+		e := (&spread.Column{Samples: samples}).Estimate()
+		for k, value := range samples {
+			samples[k] = min(max(value, e.Value+float64(farthest*(e.Interval[0]-e.Value))), e.Value+float64(farthest*(e.Interval[1]-e.Value)))
+		}
+	}
+	return samples
 }
 
 // examine compares the best amplitudes at some points with those for redrawn priors.
@@ -171,6 +188,6 @@ func (t *JointTable) examine(density *posterior.Density, points [][]float64, see
 		}
 	}
 	for _, column := range changes {
-		t.Assumed = append(t.Assumed, spread.Deviation(column))
+		t.Assumed = append(t.Assumed, spread.Deviation(clip(column)))
 	}
 }

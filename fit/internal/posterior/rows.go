@@ -20,9 +20,8 @@ import (
 // Row is one whole spectrum.
 type Row struct {
 	Energies, Amplitudes []float64
-	// Parts holds those of all bridges in turn. With them, Best holds the amplitudes before any redraw.
+	// Parts holds those of all bridges in turn.
 	Parts []PartFit
-	Best  []float64
 	// Chi2 is its misfit to its own resample.
 	Chi2 float64
 }
@@ -172,7 +171,6 @@ func (f *fitter) row(shift, curve []float64, rng *rand.Rand) *Row {
 			row.Chi2 += simd.Dot(left, left)
 			pulls := s.bridge.pulls(left)
 			s.bridge.complete(row, pulls)
-			row.Best = slices.Clone(f.best)
 			copy(left, shift)
 			s.bridge.weigh(left)
 			copy(own, pulls)

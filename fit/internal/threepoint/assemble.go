@@ -104,6 +104,10 @@ func (a *Assembly) findHadrons(ch spec.Channel) error {
 		if _, err := series.Assemble(own); err != nil {
 			return err
 		}
+		if c := own.Correlators[0]; c.FirstT > 0 && c.Symmetry(c.Period).Sign == 0 {
+			a.Warn("%s is taken to begin at t=%d, and a matrix element is off by a factor exp(E) for each slice that this is wrong; if only the three-point functions begin late, give first-t for them alone, in a job file",
+				name, c.FirstT)
+		}
 		a.Hadrons = append(a.Hadrons, own)
 	}
 	return nil
@@ -158,7 +162,12 @@ func (a *Assembly) add(current string, line Line) {
 func (a *Assembly) checkLines() error {
 	source := a.Hadrons[0].Correlators[0]
 	for _, c := range a.Correlators() {
-		if !series.SameConfigurations(source, c) {
+		switch {
+		case series.SameConfigurations(source, c):
+		case source.Gaussian || c.Gaussian:
+			return fmt.Errorf("%s and %s are not both samples, so their covariance is unknown; a three-point fit needs each configuration's values, or means with one covariance of all",
+				source.Name, c.Name)
+		default:
 			return fmt.Errorf("%s has %s but %s has %s; a three-point fit needs all its correlators on the same configurations",
 				source.Name, describeRows(source), c.Name, describeRows(c))
 		}
@@ -172,9 +181,6 @@ func (a *Assembly) checkLines() error {
 
 func describeRows(c sample.Correlator) string {
 	rows := fmt.Sprintf("%d configurations", c.Configs())
-	if c.Gaussian {
-		rows = "means with errors"
-	}
 	if len(c.Replicas) > 1 {
 		rows += fmt.Sprintf(" in replicas of %v", c.Replicas)
 	}

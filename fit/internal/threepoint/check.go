@@ -84,8 +84,12 @@ func (a *Assembly) checkLength(line Line) error {
 		}
 	}
 	if last+first < line.SinkTime || last > line.SinkTime && !whole {
-		return fmt.Errorf("%s has the sink time T=%d by its name, but holds t=%d..%d; it must hold 0..T or all time slices, so correct --three-point or --first-t",
-			line.Name, line.SinkTime, first, last)
+		remedy := "correct --three-point or the name"
+		if first == 0 && last == line.SinkTime-2 {
+			remedy = "if it begins at t=1, give first-t for these lines alone, in a job file's [[correlator]] table"
+		}
+		return fmt.Errorf("%s has the sink time T=%d by its name, but holds t=%d..%d, not 0..T, 1..T-1 or all time slices; %s",
+			line.Name, line.SinkTime, first, last, remedy)
 	}
 	return nil
 }

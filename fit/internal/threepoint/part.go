@@ -91,6 +91,23 @@ func (p *Part) standsOut() bool {
 	return false
 }
 
+// IsLopsided reports whether a current between equal hadrons is neither even nor odd, beyond doubt. That
+// is the sign of ends that differ.
+func IsLopsided(parts []*Part, current int) bool {
+	const certainPull = 8 // It allows for many points and for autocorrelation.
+	certain := 0
+	for _, p := range parts {
+		largest := 0.0
+		for i := range p.Sites {
+			largest = max(largest, p.Pull(i))
+		}
+		if p.Current == current && largest > certainPull {
+			certain++
+		}
+	}
+	return certain > 1
+}
+
 // Parts cuts every current to a window, and returns nil if nothing is left of one. An odd part that is
 // only noise would cost covariance and say nothing of the ground state, so it is left out.
 func (a *Assembly) Parts(w Window, bin int) (parts []*Part) {

@@ -63,6 +63,9 @@ func FromHeadings(headings []string) Columns {
 		if numberedHeading().MatchString(heading) && word != "x0" {
 			word = "" // C(3) is a slice, not the column of values.
 		}
+		if strings.TrimSpace(heading) == "T" && slices.Contains(headings, "t") {
+			word = "" // It is then a sink time, or the period.
+		}
 		switch {
 		case tagHeading().MatchString(word):
 			r.Tags = append(r.Tags, column)
