@@ -118,7 +118,7 @@ func (s *summarizer) giveVerdict() {
 	judge(result, r, "fit", func() string { return s.diagnose(best) })
 	for k, level := range s.table.Levels {
 		if level.Unsettled && (k == level.Tower || s.isSharp(k)) {
-			r.Warn("the Markov chains disagree on the state near %.3g, so it is not resolved; raise --bootstrap to run them longer", s.estimates[k].Value)
+			r.Warn("the Markov chains disagree on the state near %.3g, so it is not resolved; raise --bootstrap above 2000 to run them longer", s.estimates[k].Value)
 			break
 		}
 	}
