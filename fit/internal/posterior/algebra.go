@@ -37,13 +37,11 @@ func invertFrom(c, l []float64, stride, n, pivots int, scratch []float64) {
 				within[k][q] = scale * l[(first+q)*stride+j]
 			}
 			scales[k] = scale
-			clear(scratch[k*stride:][aligned:stride])
+			clear(scratch[k*stride:][aligned:end])
+			clear(scratch[k*stride:][n:stride])
 		}
-		for i := end; i < n; i++ {
-			at := i
-			for k, value := range l[i*stride+first:][:width] {
-				scratch[at], at = scales[k&(lanes-1)]*value, at+stride
-			}
+		if end < n {
+			gatherPanel(scratch[end:], l[end*stride+first:], stride, n-end, &scales)
 		}
 		var fromBelow [lanes * lanes]float64
 		if rows, panel := simd.Pad(n)-aligned, c[first*stride+aligned:]; end < n {
@@ -65,13 +63,39 @@ func invertFrom(c, l []float64, stride, n, pivots int, scratch []float64) {
 		for k := range width {
 			copy(c[(first+k)*stride:][first:end], corner[k][:])
 		}
-		for i := end; i < n; i++ {
-			row, at := c[i*stride+first:][:width], first*stride+i
-			for k := range row {
-				row[k], at = c[at], at+stride
-			}
+		if end < n {
+			mirrorPanel(c[end*stride+first:], c[first*stride+end:], stride, n-end, width)
 		}
 		end = first
+	}
+}
+
+// gatherPanel turns the first values of count rows into scaled columns. Named columns need no bounds checks.
+func gatherPanel(columns, rows []float64, stride, count int, scales *[simd.Lanes]float64) {
+	column := func(k int) []float64 { return columns[k*stride:][:count] }
+	c0, c1, c2, c3, c4, c5, c6, c7 := column(0), column(1), column(2), column(3), column(4), column(5), column(6), column(7)
+	for i := range c0 {
+		row := (*[simd.Lanes]float64)(rows[i*stride:])
+		c0[i], c1[i], c2[i], c3[i] = scales[0]*row[0], scales[1]*row[1], scales[2]*row[2], scales[3]*row[3]
+		c4[i], c5[i], c6[i], c7[i] = scales[4]*row[4], scales[5]*row[5], scales[6]*row[6], scales[7]*row[7]
+	}
+}
+
+// mirrorPanel writes width columns to the first values of count rows.
+func mirrorPanel(rows, columns []float64, stride, count, width int) {
+	column := func(k int) []float64 { return columns[k*stride:][:count] }
+	if width < simd.Lanes {
+		for k := range width {
+			for i, value := range column(k) {
+				rows[i*stride+k] = value
+			}
+		}
+		return
+	}
+	c0, c1, c2, c3, c4, c5, c6, c7 := column(0), column(1), column(2), column(3), column(4), column(5), column(6), column(7)
+	for i := range c0 {
+		row := (*[simd.Lanes]float64)(rows[i*stride:])
+		row[0], row[1], row[2], row[3], row[4], row[5], row[6], row[7] = c0[i], c1[i], c2[i], c3[i], c4[i], c5[i], c6[i], c7[i]
 	}
 }
 
