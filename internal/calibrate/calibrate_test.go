@@ -9,7 +9,8 @@ import (
 	"github.com/evofit/evofit/internal/synth"
 )
 
-// The families are pooled, because a few replicas of each cannot measure a coverage.
+// The families are pooled, because a few replicas of each cannot measure a coverage. The seeds follow
+// those of `make calibrate`, so they are a sample of their own.
 func TestPooledFamiliesMeetTheTargets(t *testing.T) {
 	var pooled []Trial
 	for _, kind := range Kinds {
@@ -17,7 +18,7 @@ func TestPooledFamiliesMeetTheTargets(t *testing.T) {
 		if kind.Family == "operators" || kind.Family == "smeared" {
 			replicas = 3 // Each costs as much as ten of the others.
 		}
-		trials, err := Run(kind.Family, synth.Options{Seed: 1}, replicas, fit.Settings{})
+		trials, err := Run(kind.Family, synth.Options{Seed: 401}, replicas, fit.Settings{})
 		if err != nil {
 			t.Fatal(err)
 		}
