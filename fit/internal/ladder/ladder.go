@@ -105,6 +105,10 @@ func (s *Climber) Additions(o *genome.Organism) []genome.Organism {
 	return candidates
 }
 
+// A matrix that lacks a state is not fitted further if a glance leaves its score hopelessRatio times the
+// whole form's. Its steps are dear, and it has no terms to regroup. It is set by judgement.
+const hopelessRatio = 1.5
+
 // Removals returns o without each of its states in turn, refitted.
 func (s *Climber) Removals(o *genome.Organism) []genome.Organism {
 	var candidates []genome.Organism
@@ -113,7 +117,9 @@ func (s *Climber) Removals(o *genome.Organism) []genome.Organism {
 			candidate := s.Copy(o)
 			candidate.Drop(m)
 			s.Refine(&candidate, glanceSteps)
-			s.Regroup(&candidate, Steps)
+			if s.Traits.Sparse || candidate.Score < hopelessRatio*o.Score {
+				s.Regroup(&candidate, Steps)
+			}
 			candidates = append(candidates, candidate)
 		}
 	}

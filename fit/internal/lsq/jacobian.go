@@ -35,21 +35,23 @@ func (s *Solver) linearize(g *genome.Genotype) {
 // chooseColumns gives a group's Jacobian a column for each energy, and for the other parameters that
 // its series depend on. An element of a matrix has those of two operators alone.
 func (s *Solver) chooseColumns(w *Work, g *genome.Genotype) {
-	const absent, present = -1, 0
-	columns := s.columnOf[:s.nonlinear(g)]
-	for j := len(g.States); j < len(columns); j++ {
-		columns[j] = absent
-	}
-	for _, i := range w.Members {
-		for _, slope := range s.Basis.TiedSlopes(g, i) {
-			columns[slope.Parameter] = present
+	if n := s.nonlinear(g); w.nonlinear != n {
+		used := s.columnOf[:n]
+		clear(used)
+		for _, i := range w.Members {
+			for _, slope := range s.Basis.TiedSlopes(g, i) {
+				used[slope.Parameter] = 1
+			}
+		}
+		w.nonlinear, w.parameters = n, w.parameters[:0]
+		for j := range n {
+			if j < len(g.States) || used[j] > 0 {
+				w.parameters = append(w.parameters, j)
+			}
 		}
 	}
-	w.parameters = w.parameters[:0]
-	for j := range columns {
-		if j < len(g.States) || columns[j] == present {
-			columns[j], w.parameters = len(w.parameters), append(w.parameters, j)
-		}
+	for column, parameter := range w.parameters {
+		s.columnOf[parameter] = column
 	}
 }
 

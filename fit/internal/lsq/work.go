@@ -18,8 +18,10 @@ type Work struct {
 	rows int
 	// whitened holds the linear columns, then the residual, then the Jacobian.
 	whitened []float64
-	// parameters lists the nonlinear ones that the Jacobian has a column for, in ascending order.
+	// parameters lists the nonlinear ones that the Jacobian has a column for, in ascending order. They
+	// were chosen when there were nonlinear in all.
 	parameters []int
+	nonlinear  int
 	// gram is that of the linear columns and the target, and factor its Cholesky factor.
 	gram, factor []float64
 	gramStride   int

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/series"
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/genome"
 	"github.com/evofit/evofit/internal/repro"
 )
@@ -99,12 +100,21 @@ func (m *matrix) Carry(g *genome.Genotype, from, to int) {
 }
 
 func (m *matrix) NewBasis(space genome.Space) Basis {
-	return &matrixBasis{
+	b := &matrixBasis{
 		decayBasis: m.newBasis(m, space), matrix: m,
 		scales:   make([]float64, len(m.operators)),
 		products: make([]float64, len(m.all)*space.MaxStates),
 		slopes:   make([]Slope, 0, 2*space.MaxStates),
 	}
+	longest := 0
+	for _, c := range m.all {
+		b.twins = append(b.twins, slices.IndexFunc(m.all, func(other *series.Series) bool {
+			return other.Symmetry == c.Symmetry && slices.Equal(other.Sites, c.Sites)
+		}))
+		longest = max(longest, len(c.Sites))
+	}
+	b.curves, b.unitSlopes = make([]float64, longest*space.MaxStates), make([]float64, longest*space.MaxStates)
+	return b
 }
 
 // matrixBasis has the overlaps as its own parameters, operator by operator.
@@ -116,10 +126,16 @@ type matrixBasis struct {
 	// products holds the amplitudes of each series in turn.
 	products []float64
 	slopes   []Slope
+	// Most elements have the same sites. So curves and unitSlopes keep each state's, for the amplitude 1,
+	// of the series that twins gives for those computed last, or of None.
+	twins              []int
+	curves, unitSlopes []float64
+	curvesOf, slopesOf int
 }
 
 func (b *matrixBasis) SetStart(start int) {
 	b.decayBasis.SetStart(start)
+	b.curvesOf, b.slopesOf = None, None
 	typical := 1.0
 	for _, c := range b.all {
 		if c.Diagonal() {
@@ -144,10 +160,29 @@ func (b *matrixBasis) Terms(g *genome.Genotype, series int) []Term {
 	return b.withConstant(terms, series)
 }
 
+func (b *matrixBasis) Prepare(g *genome.Genotype) {
+	b.decayBasis.Prepare(g)
+	b.curvesOf, b.slopesOf = None, None
+}
+
+func (b *matrixBasis) Columns(dst []float64, g *genome.Genotype, series int, terms []Term) {
+	size := len(b.all[series].Sites) * len(g.States)
+	if b.curvesOf != b.twins[series] {
+		b.curvesOf = b.twins[series]
+		b.decayBasis.Columns(b.curves, g, series, terms[:len(g.States)])
+	}
+	b.decayBasis.Columns(dst[copy(dst, b.curves[:size]):], g, series, terms[len(g.States):])
+}
+
 func (b *matrixBasis) EnergySlopes(dst []float64, g *genome.Genotype, series int) (first, count int) {
 	n := len(b.all[series].Sites)
+	for m := 0; m < len(g.States) && b.slopesOf != b.twins[series]; m++ {
+		b.slope(b.unitSlopes[m*n:][:n], series, g, m, 1)
+	}
+	b.slopesOf = b.twins[series]
+	clear(dst[:n*len(g.States)])
 	for m := range g.States {
-		b.slope(dst[m*n:][:n], series, g, m, b.matrix.Amplitude(g, series, m))
+		simd.Axpy(dst[m*n:][:n], b.matrix.Amplitude(g, series, m), b.unitSlopes[m*n:])
 	}
 	return 0, len(g.States)
 }

@@ -116,7 +116,8 @@ type Basis interface {
 	// EnergySlopes writes the series' derivative by the logarithm of each energy, as the column of
 	// that state's number. Those outside the returned run of columns are 0, and need not be written.
 	EnergySlopes(dst []float64, g *genome.Genotype, series int) (first, count int)
-	// TiedSlopes lists the derivatives of a series' tied amplitudes, until the next call.
+	// TiedSlopes lists the derivatives of a series' tied amplitudes, until the next call. Which
+	// parameters they name depends on the number of states alone.
 	TiedSlopes(g *genome.Genotype, series int) []Slope
 	// Move adds a step in the model's own parameters to g.
 	Move(g *genome.Genotype, step []float64)
