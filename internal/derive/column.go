@@ -54,7 +54,7 @@ func (c *column) fill(r *fit.Result, from *sampling) {
 	if len(c.statistical) != len(c.rows) {
 		c.statistical = nil
 	}
-	// A GEVP's overlaps, and the oldest results, quote errors that are not quite their rows' spread.
+	// Results of earlier releases may quote errors that are not quite their rows' spread.
 	if scale := c.Error / deviation(c.rows, from.failed); finite(scale) && scale > 0 && math.Abs(scale-1) > 1e-9 {
 		c.rows, c.statistical = c.stretched(c.rows, scale), c.stretched(c.statistical, scale)
 	}

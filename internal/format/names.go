@@ -62,7 +62,7 @@ func setName(paths []string) string {
 		return stem(paths[0])
 	}
 	first := stem(paths[0])
-	spans := numeral.Digits.FindAllStringIndex(first, -1)
+	spans := numeral.Digits().FindAllStringIndex(first, -1)
 	varies := make([]bool, len(spans))
 	for _, path := range paths {
 		numbers := numeral.In(stem(path))

@@ -22,16 +22,15 @@ func measure(truth Truth, m model) []sample.Correlator {
 	o := truth.Options
 	random := stream(o, "noise "+m.signals[0].Name)
 	shared := unitNoise(random, o)
-	sharedWeight, ownWeight := math.Sqrt(*o.SharedNoise), math.Sqrt(1-*o.SharedNoise)
 	tails := m.tails(o)
 
 	correlators := make([]sample.Correlator, len(m.signals))
 	for c, signal := range m.signals {
-		values := unitNoise(random, o)
+		values := mix(unitNoise(random, o), shared, *o.SharedNoise)
 		for t := range o.Period {
 			mean, width := truth.Mean(c, t), o.Noise*m.noiseShape(truth, c, t)
 			for i := t; i < len(values); i += o.Period {
-				noise := (float64(sharedWeight*shared[i]) + float64(ownWeight*values[i])) * tails[i/o.Period]
+				noise := values[i] * tails[i/o.Period]
 				if values[i] = mean + float64(width*noise); m.logVariance > 0 {
 					variance := float64(o.Noise*o.Noise) + m.logVariance*float64(2*min(t, o.Period-t))/float64(o.Period)
 					values[i] = mean * repro.Exp(float64(math.Sqrt(variance)*noise)-float64(variance/2))
@@ -73,6 +72,15 @@ func (m model) noiseShape(truth Truth, correlator, t int) float64 {
 // unitNoise returns configurations × time slices of unit variance, autoregressive along both.
 func unitNoise(random *rand.Rand, o Options) []float64 {
 	return history(o, o.Period, func(row []float64) { fillRing(random, row, *o.TimeCorrelation) })
+}
+
+// mix gives unit noise a share of its variance from other unit noise, in place.
+func mix(own, other []float64, share float64) []float64 {
+	kept, taken := math.Sqrt(1-share), math.Sqrt(share)
+	for i := range own {
+		own[i] = float64(kept*own[i]) + float64(taken*other[i])
+	}
+	return own
 }
 
 // history returns a row of unit noise for each configuration, with the autocorrelation asked for.

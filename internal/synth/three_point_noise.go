@@ -129,15 +129,6 @@ func (l *lines) unitNoise(random *rand.Rand, o Options) []float64 {
 	})
 }
 
-// mix gives unit noise a share of its variance from other unit noise, in place.
-func mix(own, other []float64, share float64) []float64 {
-	kept, taken := math.Sqrt(1-share), math.Sqrt(share)
-	for i := range own {
-		own[i] = float64(kept*own[i]) + float64(taken*other[i])
-	}
-	return own
-}
-
 // fillChain draws unit Gaussians of which those d apart have the correlation r^d.
 func fillChain(random *rand.Rand, chain []float64, r float64) {
 	step := math.Sqrt(1 - float64(r*r))

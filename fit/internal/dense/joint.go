@@ -134,13 +134,16 @@ func (j *Joint) Glance(tunings []*posterior.Tuning) Misfit {
 	for k := range t.Starts {
 		points = append(points, density.Run(t, k, glancedPoints, j.stride(t), random(0, "glance", k, 0))...)
 	}
-	return j.misfit(density, points)
+	m, _ := j.misfit(density, points)
+	return m
 }
 
-func (j *Joint) misfit(density *posterior.Density, points [][]float64) (m Misfit) {
+// misfit also returns the best fit at each point, or nil.
+func (j *Joint) misfit(density *posterior.Density, points [][]float64) (m Misfit, fits []*posterior.Row) {
 	count := 0.0
 	for _, x := range points {
-		if best := density.Fit(x, nil); best != nil {
+		best := density.Fit(x, nil)
+		if fits = append(fits, best); best != nil {
 			m.Chi2, m.Parameters, count = m.Chi2+best.Chi2, m.Parameters+density.Freedom(x), count+1
 			m.Strain += density.Strain(x)
 		}
@@ -148,5 +151,5 @@ func (j *Joint) misfit(density *posterior.Density, points [][]float64) (m Misfit
 	m.Chi2, m.Parameters, m.Strain = m.Chi2/max(count, 1), m.Parameters/max(count, 1), max(m.Strain, 0)/max(count, 1)
 	m.Dof = max(j.Points()-int(m.Parameters+0.5), 1)
 	m.PValue = lsq.PValue(j.Goodness, m.Chi2, m.Dof)
-	return m
+	return m, fits
 }

@@ -62,8 +62,9 @@ func (j *Joint) Table(tunings []*posterior.Tuning, rows [][]float64) *JointTable
 	for some := range slices.Chunk(d.points, (len(d.points)+examinedPoints-1)/examinedPoints) {
 		examined = append(examined, some[0])
 	}
-	t.Misfit = j.misfit(d.density, examined)
-	t.examine(d.density, examined, seed)
+	misfit, fits := j.misfit(d.density, examined)
+	t.Misfit = misfit
+	t.examine(d.density, examined, fits, seed)
 	return t
 }
 
@@ -169,10 +170,10 @@ func clip(samples []float64) []float64 {
 }
 
 // examine compares the best amplitudes at some points with those for redrawn priors.
-func (t *JointTable) examine(density *posterior.Density, points [][]float64, seed uint64) {
+func (t *JointTable) examine(density *posterior.Density, points [][]float64, fits []*posterior.Row, seed uint64) {
 	rng, each, changes := random(seed, "assumptions", 0, 0), 1/float64(len(points)), make([][]float64, len(t.Elements))
-	for _, x := range points {
-		best, redrawn := density.Fit(x, nil), density.Fit(x, rng)
+	for n, x := range points {
+		best, redrawn := fits[n], density.Fit(x, rng)
 		if best == nil {
 			continue
 		}

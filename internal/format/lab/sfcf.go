@@ -39,7 +39,7 @@ func DecodeSFCF(src *raw.Source) ([]raw.Array, error) {
 	var arrays []raw.Array
 	for _, r := range f.all {
 		a := r.array("cfg")
-		if !slices.ContainsFunc(r.notes, func(gauge string) bool { return !numeral.Digits.MatchString(gauge) }) {
+		if !slices.ContainsFunc(r.notes, func(gauge string) bool { return !numeral.Digits().MatchString(gauge) }) {
 			for _, gauge := range r.notes {
 				a.Configs = append(a.Configs, raw.ParseConfig(gauge))
 			}

@@ -2,12 +2,13 @@ package numeral
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
+
+	"github.com/evofit/evofit/internal/lazy"
 )
 
 // Digits matches the numbers in a name.
-var Digits = regexp.MustCompile(`\d+`)
+var Digits = lazy.Regexp(`\d+`)
 
 // Compare orders runs of digits by their value, so that cfg.20 comes before cfg.100.
 func Compare(a, b string) int {

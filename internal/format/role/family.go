@@ -20,7 +20,7 @@ type Family struct {
 }
 
 // Template is what the names of a family have in common.
-func Template(name string) string { return numeral.Digits.ReplaceAllString(name, "\x00") }
+func Template(name string) string { return numeral.Digits().ReplaceAllString(name, "\x00") }
 
 // NewFamily takes names of one template.
 func NewFamily(names []string) Family {

@@ -217,7 +217,7 @@ func (parts Parts) WithoutEchoes(names []string) []string {
 	for _, echo := range parts.echoes {
 		shorter := make([]string, 0, len(names))
 		for _, name := range names {
-			for _, span := range numeral.Digits.FindAllStringIndex(name, -1) {
+			for _, span := range numeral.Digits().FindAllStringIndex(name, -1) {
 				if before := name[:span[0]]; echo[0] != "" && name[span[0]:span[1]] == echo[1] && strings.HasSuffix(before, echo[0]) {
 					shorter = append(shorter, Tidy(WithoutNumberWord(before)+name[span[1]:]))
 					break

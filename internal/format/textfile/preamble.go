@@ -36,7 +36,7 @@ func (t *Table) cutPreamble(comments []line) error {
 		t.Comments = append(t.Comments, string(uncomment(l.text)))
 	}
 	for _, r := range titles {
-		t.titles[string(r.text)], t.titles[string(numeral.Digits.ReplaceAll(r.text, []byte{0}))] = true, true
+		t.titles[string(r.text)], t.titles[string(numeral.Digits().ReplaceAll(r.text, []byte{0}))] = true, true
 		t.Comments = append(t.Comments, string(trim(r.text)))
 	}
 	t.Head = slices.DeleteFunc(slices.Clone(t.Head), func(r Row) bool { return t.isTitle(r.text) })

@@ -145,7 +145,7 @@ func (t *Table) isTitle(text []byte) bool {
 		return false
 	}
 	isWord := unicode.IsLetter(rune(text[0])) && t.Head[0].Kinds[0] == Number
-	return t.titles[string(text)] || (isWord && t.titles[string(numeral.Digits.ReplaceAll(text, []byte{0}))])
+	return t.titles[string(text)] || (isWord && t.titles[string(numeral.Digits().ReplaceAll(text, []byte{0}))])
 }
 
 // lineAt replays the head and then reads on.

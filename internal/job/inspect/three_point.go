@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/evofit/evofit/fit/sample"
-	"github.com/evofit/evofit/internal/lazy"
+	"github.com/evofit/evofit/internal/format/numeral"
 )
 
 // DescribeLine measures a three-point function up to its sink. It is never folded: its symmetry
@@ -24,8 +24,6 @@ func DescribeLine(c sample.Correlator, sinkTime int, resampled string) Correlato
 	return facts
 }
 
-var digits = lazy.Regexp(`\d+`)
-
 // ThreePointPattern returns a value for --three-point if a correlator ends at a time that its name
 // holds, and another runs further, as a two-point function would.
 func ThreePointPattern(all []CorrelatorFacts) string {
@@ -35,7 +33,7 @@ func ThreePointPattern(all []CorrelatorFacts) string {
 		longest = max(longest, c.LastT)
 	}
 	for _, c := range all {
-		for _, at := range digits().FindAllStringIndex(c.Name, -1) {
+		for _, at := range numeral.Digits().FindAllStringIndex(c.Name, -1) {
 			if c.Name[at[0]:at[1]] == strconv.Itoa(c.LastT) && c.LastT >= leastSinkTime && c.LastT < longest {
 				return c.Name[:at[0]] + "{T}" + c.Name[at[1]:]
 			}
