@@ -140,11 +140,23 @@ func (c *Collection) Add(at raw.Place, part *Rows) error {
 	}
 	if n := len(s.blocks); n == 0 || cap(s.blocks[n-1])-len(s.blocks[n-1]) < len(part.Values) {
 		rows := max(part.Configs(), min(s.rows/4, blockValues/s.Times))
+		if n == 0 {
+			rows = max(rows, c.likelyRows())
+		}
 		s.blocks = append(s.blocks, make([]float64, 0, rows*s.Times))
 	}
 	last := &s.blocks[len(s.blocks)-1]
 	*last = append(*last, part.Values...)
 	return c.watch(s)
+}
+
+// likelyRows guesses that the newest correlator grows as long as the one before it. Where it does, a
+// single block holds it, and nothing is left to join.
+func (c *Collection) likelyRows() int {
+	if n := len(c.order); n > 1 && c.order[n-2].Times == c.order[n-1].Times {
+		return c.order[n-2].rows
+	}
+	return 0
 }
 
 // Adopt is Add without the copy. lines, unless nil, gives the line on which each row starts.
@@ -296,7 +308,7 @@ func (s *series) config(row int) string {
 
 func (s *series) join() {
 	s.Values = s.blocks[0]
-	if len(s.blocks) > 1 {
+	if len(s.blocks) > 1 || cap(s.Values) > len(s.Values) {
 		// Unlike slices.Concat, make does not clear memory that is fresh from the system.
 		s.Values = make([]float64, 0, s.rows*s.Times)
 		for _, block := range s.blocks {
