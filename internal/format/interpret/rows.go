@@ -65,11 +65,11 @@ func (n *namer) of(row textfile.Row, heading string) (tagged, error) {
 func (r *Interpreter) readRows(t table, p reading) error {
 	names, one := r.namer(p), gather.Rows{Guess: r.guess(t, p)}
 	var nested stack
-	for row, err := range t.Rows() {
+	for row, err := range t.Samples(p.values[0]) {
 		if err != nil {
 			return err
 		}
-		if len(row.Cells) == 1 && p.Tags != nil && !row.Unfinished && t.KindOf(row.Cells[0]) == textfile.Word && !r.Has(string(row.Cells[0])) {
+		if row.Values == nil && len(row.Cells) == 1 && p.Tags != nil && !row.Unfinished && t.KindOf(row.Cells[0]) == textfile.Word && !r.Has(string(row.Cells[0])) {
 			continue // gvar passes over a lone word.
 		}
 		if shape := t.NestedShape(row); shape != nil {

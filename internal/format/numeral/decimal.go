@@ -17,106 +17,137 @@ const (
 	maxExponent = 280 // keeps clear of subnormals and of overflow
 )
 
+// window holds a number and whatever follows it. Its fixed size spares the checks of bounds.
+type window [64]byte
+
 // Plain reads [sign]digits[.digits][e[sign]digits]. It leaves all else, and the rare
 // number that it cannot be sure to round correctly, to strconv.
 func Plain(cell []byte, mark byte) (float64, bool) {
-	rest, negative := cutSign(cell)
-	var mantissa uint64
-	digits, exponent := 0, 0
-	for ; digits < len(rest) && IsDigit(rest[digits]); digits++ {
-		mantissa = mantissa*10 + uint64(rest[digits]-'0')
-	}
-	if rest = rest[digits:]; digits == 0 {
-		return 0, false
-	}
-	if len(rest) > 1 && rest[0] == mark {
-		fraction := rest[1:]
-		mantissa, rest = cutDigits(mantissa, fraction)
-		exponent = len(rest) - len(fraction)
-		if digits -= exponent; digits > maxDigits {
-			digits -= leadingZeros(cell, mark)
+	// Looking beyond the cell's end into its capacity saves a copy, unless more digits lie there.
+	if cap(cell) >= len(window{}) {
+		if value, length := (*window)(cell[:len(window{})]).number(mark); length <= len(cell) {
+			return value, length == len(cell) && length > 0
 		}
 	}
-	if len(rest) > 0 {
-		written, ok := parseExponent(rest)
-		if !ok {
-			return 0, false
+	var padded window
+	copy(padded[:], cell)
+	value, length := padded.number(mark)
+	return value, length == len(cell) && length > 0
+}
+
+// AppendPlain reads text that holds only plain numbers, each parted from the next by the separator and any
+// spaces, and says where the last begins. It fails on all other text.
+func AppendPlain(values []float64, text []byte, mark, separator byte) (longer []float64, last int, ok bool) {
+	var padded window
+	for i := 0; ; i++ {
+		for i < len(text) && text[i] == ' ' {
+			i++
 		}
-		exponent += written
+		w := &padded
+		if rest := text[i:]; cap(rest) >= len(w) {
+			w = (*window)(rest[:len(w)])
+		} else {
+			clear(w[copy(w[:], rest):])
+		}
+		value, length := w.number(mark)
+		if length == 0 {
+			return values, 0, false
+		}
+		values, last, i = append(values, value), i, i+length
+		if i >= len(text) || text[i] != separator {
+			return values, last, i == len(text)
+		}
 	}
-	if digits > maxDigits || exponent < -maxExponent || exponent > maxExponent {
-		return 0, false
+}
+
+// number reads the plain number with which the window begins. Its length is 0 if there is none.
+func (w *window) number(mark byte) (value float64, length int) {
+	var i, sign uint64 // Signs change at random, so they are taken without a branch.
+	if w[0] == '-' {
+		sign = 1
 	}
-	var value float64
-	ok := mantissa < 1<<53 && -len(exactPowers) < exponent && exponent <= 0
+	if (w[0]-'+')&^('-'-'+') == 0 { // either sign
+		i = 1
+	}
+	mantissa, exponent := uint64(w[i]-'0'), 0
+	if mantissa > 9 {
+		return 0, 0
+	}
+	for i++; IsDigit(w[i]); i++ {
+		if i == maxDigits {
+			return 0, 0
+		}
+		mantissa = mantissa*10 + uint64(w[i]-'0')
+	}
+	if w[i] == mark {
+		point := i
+		for i++; IsDigit(w[i]); {
+			eight := w.digitsAt(i)
+			count := eight.count()
+			if mantissa >= wholePowers[maxDigits-count] || i > 2*maxDigits {
+				return 0, 0
+			}
+			mantissa, i = mantissa*wholePowers[count]+eight.value(count), i+count
+		}
+		if exponent = int(point + 1 - i); exponent == 0 {
+			return 0, 0
+		}
+	}
+	if letter := w[i] | ('a' - 'A'); letter == 'e' || letter == 'd' {
+		written, length := exponentOf(w[i+1:])
+		exponent, i = exponent+written, i+1+length
+		if length == 0 || exponent < -maxExponent || exponent > maxExponent {
+			return 0, 0
+		}
+	}
+	ok := mantissa < 1<<53 && uint(-exponent) < uint(len(exactPowers))
 	if ok {
 		value = float64(int64(mantissa)) / exactPowers[-exponent] // Both are exact, so this rounds once.
-	} else {
-		value, ok = scale(mantissa, exponent)
+	} else if value, ok = scale(mantissa, exponent); !ok {
+		return 0, 0
 	}
-	if negative {
-		value = -value
-	}
-	return value, ok
+	return math.Float64frombits(math.Float64bits(value) | sign<<63), int(i)
 }
 
-func leadingZeros(cell []byte, mark byte) (zeros int) {
-	for _, b := range cell {
-		if b == '0' {
-			zeros++
-		} else if b != mark && b != '-' {
-			break
-		}
-	}
-	return zeros
+// digits are eight bytes, in which '0' to '9' have become 0 to 9.
+type digits uint64
+
+func (w *window) digitsAt(i uint64) digits {
+	return digits(binary.LittleEndian.Uint64(w[i:i+8]) ^ 0x3030303030303030)
 }
 
-func cutSign(text []byte) (rest []byte, negative bool) {
-	if len(text) > 0 && (text[0] == '-' || text[0] == '+') {
-		return text[1:], text[0] == '-'
-	}
-	return text, false
+// count is the number of digits before the first byte that is none.
+func (d digits) count() uint64 {
+	return uint64(bits.TrailingZeros64(uint64(d|(d+0x7676767676767676))&0x8080808080808080)) / 8
 }
 
-// cutDigits appends text's leading digits to value. It takes up to eight at once, without a
-// branch for each, and for that may look beyond text's end into its capacity.
-func cutDigits(value uint64, text []byte) (uint64, []byte) {
-	for cap(text) >= 8 {
-		eight := binary.LittleEndian.Uint64(text[:8]) - 0x3030303030303030
-		count := min(len(text), bits.TrailingZeros64((eight|(eight+0x7676767676767676))&0x8080808080808080)/8)
-		eight <<= 64 - 8*uint(count)
-		pairs := (eight*10 + eight>>8) & 0x00ff00ff00ff00ff
-		quads := (pairs*100 + pairs>>16) & 0x0000ffff0000ffff
-		value, text = value*wholePowers[count]+(quads*1e4+quads>>32)&0xffffffff, text[count:]
-		if count < 8 {
-			return value, text
-		}
-	}
-	for len(text) > 0 && IsDigit(text[0]) {
-		value, text = value*10+uint64(text[0]-'0'), text[1:]
-	}
-	return value, text
+// value is that of the first count digits.
+func (d digits) value(count uint64) uint64 {
+	ones := uint64(d) * lastBytes[count]
+	pairs := ones * (10<<8 + 1) >> 8 & 0x00ff00ff00ff00ff
+	quads := pairs * (100<<16 + 1) >> 16 & 0x0000ffff0000ffff
+	return quads * (10000<<32 + 1) >> 32
 }
 
-var wholePowers = [...]uint64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8}
+// lastBytes are the factors that move so many of the first bytes to the end, and drop the others.
+var lastBytes = [...]uint64{0, 1 << 56, 1 << 48, 1 << 40, 1 << 32, 1 << 24, 1 << 16, 1 << 8, 1}
 
-func parseExponent(text []byte) (int, bool) {
-	const lowerCase = 0x20
-	digits, negative := cutSign(text[1:])
-	if letter := text[0] | lowerCase; (letter != 'e' && letter != 'd') || len(digits) == 0 || len(digits) > 3 {
-		return 0, false
+var wholePowers = [maxDigits + 1]uint64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,
+}
+
+// exponentOf reads a sign and up to three digits. The length is 0 if there is no digit.
+func exponentOf(text []byte) (exponent int, length uint64) {
+	sign, start := 1, uint64(1)
+	if text[0] == '-' {
+		sign = -1
+	} else if text[0] != '+' {
+		start = 0
 	}
-	exponent := 0
-	for _, b := range digits {
-		if !IsDigit(b) {
-			return 0, false
-		}
-		exponent = exponent*10 + int(b-'0')
+	for i := start; i < start+3 && IsDigit(text[i]); i++ {
+		exponent, length = exponent*10+int(text[i]-'0'), i+1
 	}
-	if negative {
-		return -exponent, true
-	}
-	return exponent, true
+	return sign * exponent, length
 }
 
 var exactPowers = [...]float64{

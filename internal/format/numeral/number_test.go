@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"slices"
 	"strconv"
+	"strings"
 	"testing"
 )
 
@@ -37,8 +38,18 @@ func TestParseWithError(t *testing.T) {
 
 func checkAgainstStrconv(t *testing.T, text string) {
 	want, err := strconv.ParseFloat(text, 64)
-	if got, ok := Parse([]byte(text + "12345678")[:len(text)], '.'); err == nil && ok && math.Float64bits(got) != math.Float64bits(want) && !math.IsNaN(want) {
-		t.Fatalf("%s gives %v, but strconv gives %v", text, got, want)
+	// What lies beyond a cell, in its capacity, must not count.
+	for _, beyond := range []string{"", "12345678", strings.Repeat("1", 80), strings.Repeat(" ", 80), strings.Repeat(".5e1", 20), strings.Repeat("e1 ", 30)} {
+		cell := []byte(text + beyond)[:len(text)]
+		if got, ok := Parse(cell, '.'); err == nil && ok && math.Float64bits(got) != math.Float64bits(want) && !math.IsNaN(want) {
+			t.Fatalf("%s gives %v, but strconv gives %v", text, got, want)
+		}
+		if got, _, ok := AppendPlain(nil, cell, '.', ';'); ok && err == nil && math.Float64bits(got[0]) != math.Float64bits(want) {
+			t.Fatalf("%s gives %v in a line, but strconv gives %v", text, got, want)
+		}
+		if _, ok := Plain(cell, '.'); ok && err != nil && !strings.ContainsAny(text, "dD") {
+			t.Fatalf("%q is taken for a number", text)
+		}
 	}
 }
 

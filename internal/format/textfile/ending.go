@@ -16,8 +16,8 @@ type ending struct {
 }
 
 // checkEnding compares the last cell of a file that has no final line end with those above it.
-func (t *Table) checkEnding(at raw.Place, cells [][]byte) error {
-	e, last := &t.ending, cells[len(cells)-1]
+func (t *Table) checkEnding(at raw.Place, last []byte) error {
+	e := &t.ending
 	if !at.Unfinished {
 		slot := &e.recent[e.count%len(e.recent)]
 		*slot = append((*slot)[:0], last...)

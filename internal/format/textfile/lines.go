@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
@@ -133,9 +134,12 @@ func (l *lineReader) normalize(text []byte) []byte {
 }
 
 func isASCII(text []byte) bool {
-	var seen uint64
+	order, seen := binary.LittleEndian, uint64(0)
+	for ; len(text) >= 32; text = text[32:] {
+		seen |= order.Uint64(text) | order.Uint64(text[8:]) | order.Uint64(text[16:]) | order.Uint64(text[24:])
+	}
 	for ; len(text) >= 8; text = text[8:] {
-		seen |= binary.LittleEndian.Uint64(text)
+		seen |= order.Uint64(text)
 	}
 	for _, b := range text {
 		seen |= uint64(b)
@@ -150,6 +154,10 @@ func trim(text []byte) []byte {
 	for len(text) > 0 && isBlank(text[0]) {
 		text = text[1:]
 	}
+	return trimEnd(text)
+}
+
+func trimEnd(text []byte) []byte {
 	for len(text) > 0 && isBlank(text[len(text)-1]) {
 		text = text[:len(text)-1]
 	}
@@ -168,7 +176,8 @@ func hasAnyPrefix(text []byte, prefixes ...string) bool {
 // isComment does not take a spreadsheet's error cell for a comment, which would lose its row.
 func isComment(text []byte) bool {
 	text = trim(text)
-	return len(text) > 0 && !numeral.IsDigit(text[0]) && hasAnyPrefix(text, "#", `"#`, "% ", "%%", "! ", "// ", "```") &&
+	return len(text) > 0 && !numeral.IsDigit(text[0]) && !unicode.IsLetter(rune(text[0])) &&
+		hasAnyPrefix(text, "#", `"#`, "% ", "%%", "! ", "// ", "```") &&
 		!hasAnyPrefix(bytes.TrimPrefix(text, []byte(`"`)), "#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!")
 }
 

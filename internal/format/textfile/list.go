@@ -92,6 +92,9 @@ func itemLength(text []byte) int {
 
 // NestedShape gives the axes of a sample written as lists within a list, and otherwise nil.
 func (t *Table) NestedShape(row Row) []int {
+	if row.Values != nil {
+		return nil
+	}
 	_, list := t.cutList(row.text)
 	if len(list) < 2 || !opensList(list[0]) || !opensList(trim(list[1:])[0]) {
 		return nil

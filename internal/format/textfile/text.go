@@ -55,7 +55,9 @@ type Row struct {
 	Cells [][]byte
 	// Kinds has a letter for each cell before the empty ones at the end. Only the head has it.
 	Kinds string
-	err   error
+	// Values, unless nil, are the numbers that follow the cells. Only Samples gives them.
+	Values []float64
+	err    error
 }
 
 func (r Row) count(kind byte) int { return strings.Count(r.Kinds, string(kind)) }
@@ -115,9 +117,11 @@ func (t *Table) classify(l line) Row {
 }
 
 // Rows yields each row of data, valid until the next. An error is the last thing that it yields.
-func (t *Table) Rows() iter.Seq2[Row, error] {
+func (t *Table) Rows() iter.Seq2[Row, error] { return t.rows(t.cut) }
+
+func (t *Table) rows(cut func(r *Row) error) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
-		var cells [][]byte
+		var r Row
 		for i := 0; ; i++ {
 			l, err := t.lineAt(i)
 			if errors.Is(err, io.EOF) {
@@ -126,13 +130,13 @@ func (t *Table) Rows() iter.Seq2[Row, error] {
 			if err == nil && (isComment(l.text) || t.isTitle(l.text)) {
 				continue
 			}
-			if err == nil {
-				cells, err = t.cellsOf(l, cells[:0])
+			if r.line = l; err == nil {
+				err = cut(&r)
 			}
-			if err == nil && len(WithoutEmptyEnd(cells)) == 0 {
+			if err == nil && r.Values == nil && len(WithoutEmptyEnd(r.Cells)) == 0 {
 				continue
 			}
-			if !yield(Row{line: l, Cells: cells}, err) || err != nil {
+			if !yield(r, err) || err != nil {
 				return
 			}
 		}
@@ -156,18 +160,18 @@ func (t *Table) lineAt(i int) (line, error) {
 	return t.lines.next()
 }
 
-func (t *Table) cellsOf(l line, cells [][]byte) ([][]byte, error) {
-	cells, err := t.split(cells, l.text)
-	if err != nil {
-		return nil, l.Damagedf("%w", err)
+// cut fills in the cells of a row's line.
+func (t *Table) cut(r *Row) (err error) {
+	if r.Cells, err = t.split(r.Cells[:0], r.text); err != nil {
+		return r.Damagedf("%w", err)
 	}
-	if filled := WithoutEmptyEnd(cells); len(filled) > 0 {
-		return cells, cmp.Or(t.checkEnding(l.Place, filled), t.checkFixed(Row{line: l, Cells: cells}))
+	if filled := WithoutEmptyEnd(r.Cells); len(filled) > 0 {
+		return cmp.Or(t.checkEnding(r.Place, filled[len(filled)-1]), t.checkFixed(r))
 	}
-	return cells, nil
+	return nil
 }
 
-func (t *Table) checkFixed(r Row) error {
+func (t *Table) checkFixed(r *Row) error {
 	for _, column := range t.Fixed {
 		if first := t.Head[0].Cell(column); column < len(r.Cells) && !bytes.Equal(r.Cells[column], first) && !r.Unfinished {
 			was, _ := numeral.Parse(first, t.Mark)
@@ -194,7 +198,7 @@ func (t *Table) Number(r *Row, column int) (float64, error) {
 	return value, nil
 }
 
-// Numbers appends the cells from a column to the row's end.
+// Numbers appends the cells from a column to the row's end, and then its Values.
 func (t *Table) Numbers(values []float64, r Row, from int) ([]float64, error) {
 	for i, cell := range WithoutEmptyEnd(r.Cells[min(from, len(r.Cells)):]) {
 		value, ok := numeral.Plain(cell, t.Mark)
@@ -205,7 +209,7 @@ func (t *Table) Numbers(values []float64, r Row, from int) ([]float64, error) {
 		}
 		values = append(values, value)
 	}
-	return values, nil
+	return append(values, r.Values...), nil
 }
 
 func (t *Table) notNumber(r Row, column int) error {
