@@ -19,42 +19,55 @@ func (c Correlator) Drifts() bool {
 		// Trends decay over these shares of the history. The first makes a straight line.
 		steady, slow, fast = 10, 0.2, 0.05
 	)
-	histories := c.standardized()
-	for _, history := range append(windowAverages(histories), histories[:min(2, len(histories))]...) {
-		for _, length := range c.histories() {
-			replica := history[:length]
-			history = history[length:]
-			if length < shortest {
-				continue
-			}
-			for _, decay := range []float64{steady, slow, fast} {
-				if trendChance(replica, max(2, decay*float64(length))) < chance {
-					return true
-				}
+	s := c.standardized()
+	histories := s.windowAverages()
+	for _, slice := range s.varying[:min(2, len(s.varying))] {
+		histories = append(histories, s.history(slice))
+	}
+	first := 0
+	for _, length := range c.histories() {
+		from := first
+		if first += length; length < shortest {
+			continue
+		}
+		for _, decay := range []float64{steady, slow, fast} {
+			trend := newTrend(length, max(2, decay*float64(length)))
+			if slices.ContainsFunc(histories, func(history []float64) bool { return trend.chance(history[from:first]) < chance }) {
+				return true
 			}
 		}
 	}
 	return false
 }
 
-// trendChance is the probability that noise mimics exp(-i/decay) this well. The residuals' memory
-// reduces the number of independent measurements.
-func trendChance(history []float64, decay float64) float64 {
-	n := float64(len(history))
-	trend, residuals := make([]float64, len(history)), make([]float64, len(history))
-	for i := range trend {
-		trend[i] = repro.Exp(-float64(i) / decay)
+// trend is the curve exp(-i/decay), with room for the residuals of a fit to it.
+type trend struct {
+	curve, residuals []float64
+	mean, variance   float64
+}
+
+func newTrend(length int, decay float64) trend {
+	curve := make([]float64, length)
+	for i := range curve {
+		curve[i] = repro.Exp(-float64(i) / decay)
 	}
-	slope := repro.Covariance(trend, history) / repro.Variance(trend)
-	offset := repro.Mean(history) - float64(slope*repro.Mean(trend))
+	return trend{curve, make([]float64, length), repro.Mean(curve), repro.Variance(curve)}
+}
+
+// chance is the probability that noise mimics the trend this well. The residuals' memory
+// reduces the number of independent measurements.
+func (t trend) chance(history []float64) float64 {
+	n, residuals := float64(len(history)), t.residuals
+	slope := repro.Covariance(t.curve, history) / t.variance
+	offset := repro.Mean(history) - float64(slope*t.mean)
 	for i := range residuals {
-		residuals[i] = history[i] - offset - float64(slope*trend[i])
+		residuals[i] = history[i] - offset - float64(slope*t.curve[i])
 	}
 	memory := 1.0
 	if a := integrate([][]float64{residuals}, []int{len(history)}); a.evidence > 1 {
 		memory = 2 * a.Tau
 	}
-	pull := slope * math.Sqrt((n-2)*repro.Variance(trend)/(memory*repro.Variance(residuals)))
+	pull := slope * math.Sqrt((n-2)*t.variance/(memory*repro.Variance(residuals)))
 	if math.IsNaN(pull) {
 		return 1
 	}
@@ -75,11 +88,9 @@ func (c Correlator) Outliers() []int {
 		return nil
 	}
 	var outliers []int
-	for _, history := range c.standardized() {
-		threshold := math.Sqrt(leastShare * float64(n-1))
-		if max(slices.Max(history), -slices.Min(history)) < threshold {
-			continue
-		}
+	s, threshold := c.standardized(), math.Sqrt(leastShare*float64(n-1))
+	for _, slice := range s.reaching(threshold) {
+		history := s.history(slice)
 		centre := median(history)
 		distances := make([]float64, n)
 		for i, value := range history {

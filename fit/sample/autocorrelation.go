@@ -44,7 +44,7 @@ func (a Autocorrelation) Remaining(bin int) float64 {
 func SlowestMode(correlators ...Correlator) Autocorrelation {
 	var histories [windows][][]float64
 	for _, c := range correlators {
-		for w, history := range windowAverages(c.standardized()) {
+		for w, history := range c.standardized().windowAverages() {
 			histories[w] = append(histories[w], history)
 		}
 	}
@@ -115,39 +115,4 @@ func autocovariance(histories [][]float64, replicas []int, lag int) float64 {
 		}
 	}
 	return sum / max(pairs, 1)
-}
-
-// standardized returns the history of each slice that varies, with mean 0 and variance 1.
-func (c Correlator) standardized() [][]float64 {
-	mean, stdErr := c.MeanAndError()
-	var slices [][]float64
-	for t := range c.Times {
-		if !(stdErr[t] > 1e-14*math.Abs(mean[t])) { // A constant scatters by the rounding of its mean.
-			continue
-		}
-		history := make([]float64, c.Configs())
-		spread := stdErr[t] * math.Sqrt(float64(len(history)))
-		for i := range history {
-			history[i] = (c.Values[i*c.Times+t] - mean[t]) / spread
-		}
-		slices = append(slices, history)
-	}
-	return slices
-}
-
-// windowAverages averages the slices within each third of the time range.
-func windowAverages(slices [][]float64) [][]float64 {
-	var averages [][]float64
-	for w := range windows {
-		part := slices[w*len(slices)/windows : (w+1)*len(slices)/windows]
-		if len(part) == 0 {
-			continue
-		}
-		average := make([]float64, len(part[0]))
-		for _, history := range part {
-			repro.AddScaled(average, 1/float64(len(part)), history)
-		}
-		averages = append(averages, average)
-	}
-	return averages
 }

@@ -1,10 +1,6 @@
 package sample
 
-import (
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "gonum.org/v1/gonum/floats"
 
 // Bin averages every size consecutive configurations. No bin spans two replicas, and each
 // replica's remainder is left out.
@@ -13,16 +9,16 @@ func (c Correlator) Bin(size int) Correlator {
 		return c
 	}
 	binned := c
-	binned.Values, binned.Replicas = nil, nil
+	binned.Values, binned.Replicas = make([]float64, 0, c.Bins(size)*c.Times), nil
 	first := 0
 	for _, length := range c.histories() {
 		for start := first; start+size <= first+length; start += size {
-			bin := slices.Clone(c.Row(start))
+			binned.Values = append(binned.Values, c.Row(start)...)
+			bin := binned.Values[len(binned.Values)-c.Times:]
 			for config := start + 1; config < start+size; config++ {
 				floats.Add(bin, c.Row(config))
 			}
 			floats.Scale(1/float64(size), bin)
-			binned.Values = append(binned.Values, bin...)
 		}
 		binned.Replicas = append(binned.Replicas, length/size)
 		first += length

@@ -7,6 +7,8 @@ package sample
 import (
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // Correlator is a table of measurements, configurations × time slices.
@@ -52,10 +54,11 @@ func (c Correlator) MeanAndError() (mean, stdErr []float64) {
 	// Working in units of the largest value keeps squares of 1e-200 from underflowing.
 	units := slices.Repeat([]float64{math.SmallestNonzeroFloat64}, c.Times)
 	for config := range n {
-		for t, value := range c.Row(config) {
-			mean[t] += value
-			if size := math.Abs(value); size > units[t] {
-				units[t] = size
+		row := c.Values[config*c.Times:][:c.Times]
+		floats.Add(mean, row)
+		for t, value := range row {
+			if value > units[t] || value < -units[t] {
+				units[t] = math.Abs(value)
 			}
 		}
 	}
@@ -65,9 +68,10 @@ func (c Correlator) MeanAndError() (mean, stdErr []float64) {
 	if n < 2 {
 		return mean, stdErr
 	}
+	deviations := make([]float64, c.Times)
 	for config := range n {
-		for t, value := range c.Row(config) {
-			deviation := (value - mean[t]) / units[t]
+		floats.Div(floats.SubTo(deviations, c.Values[config*c.Times:][:c.Times], mean), units)
+		for t, deviation := range deviations {
 			stdErr[t] += float64(deviation * deviation)
 		}
 	}

@@ -104,14 +104,15 @@ func (c Correlator) Fold(s Symmetry) Correlator {
 	}
 	folded := c
 	folded.Times = max(0, min(c.LastT(), s.Period/2)-c.FirstT+1)
-	folded.Values = make([]float64, 0, c.Configs()*folded.Times)
+	folded.Values = make([]float64, c.Configs()*folded.Times)
+	// Column i mirrors column ends-i, which the first few may lack.
+	ends, sign := s.Period-2*c.FirstT, float64(s.Sign)
+	unpaired := min(max(0, 1-c.FirstT, ends-c.Times+1), folded.Times)
 	for config := range c.Configs() {
-		row := c.Row(config)
-		for i, value := range row[:folded.Times] {
-			if j := s.Period - 2*c.FirstT - i; j < len(row) && c.FirstT+i > 0 {
-				value = meanOfMeasured(value, float64(s.Sign)*row[j])
-			}
-			folded.Values = append(folded.Values, value)
+		row, half := c.Values[config*c.Times:][:c.Times], folded.Values[config*folded.Times:][:folded.Times]
+		copy(half[:unpaired], row)
+		for i := unpaired; i < len(half); i++ {
+			half[i] = meanOfMeasured(row[i], sign*row[ends-i])
 		}
 	}
 	return folded

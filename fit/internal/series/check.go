@@ -10,6 +10,7 @@ import (
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/sample"
 	"github.com/evofit/evofit/fit/spec"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // FewestSlices is what one state needs to leave a degree of freedom.
@@ -88,7 +89,7 @@ func checkTable(c sample.Correlator, bin int) error {
 	if c.Bins(bin) < 2 && !c.Gaussian {
 		return fmt.Errorf("has %d configurations, which make fewer than 2 bins of %d; lower --bin", c.Configs(), bin)
 	}
-	if simd.AllFinite(c.Values) {
+	if simd.Finite(repro.Sum(c.Values)) { // Any NaN or infinity shows in the sum, which is quick to take.
 		return nil
 	}
 	for i, value := range c.Values {
@@ -108,16 +109,15 @@ func (e *Element) checkRange() error {
 	if period > 0 && e.LastT() > period {
 		return fmt.Errorf("runs to t=%d, beyond the period %d; correct --period or --first-t", e.LastT(), period)
 	}
+	// Folding keeps at least these slices, so most data need not be searched for a symmetry.
+	if e.admitted((e.LastT()-1)/2) >= FewestSlices {
+		return nil
+	}
 	last := e.LastT()
 	if symmetry := e.Mirror(); symmetry.Sign != 0 {
 		last = min(last, symmetry.Period/2)
 	}
-	count := 0
-	for t := e.FirstT; t <= last; t++ {
-		if e.Admits(t) && !math.IsNaN(e.Values[t-e.FirstT]) {
-			count++
-		}
-	}
+	count := e.admitted(last)
 	if count < FewestSlices && e.Shape.Model == spec.Auto && last < min(e.LastT(), FewestSlices) {
 		return fmt.Errorf("is symmetric over only %d slices, too few for a two-point function; if it is a three-point function, give --three-point, --source and --sink", e.Times)
 	}
@@ -126,4 +126,14 @@ func (e *Element) checkRange() error {
 			count, FewestSlices, e.FirstT, last)
 	}
 	return nil
+}
+
+// admitted counts the measured slices up to a time that the user allows.
+func (e *Element) admitted(last int) (count int) {
+	for t := e.FirstT; t <= last; t++ {
+		if e.Admits(t) && !math.IsNaN(e.Values[t-e.FirstT]) {
+			count++
+		}
+	}
+	return count
 }

@@ -47,15 +47,7 @@ func roundedSlices(c sample.Correlator) (rounded []int, varying bool) {
 	if c.Gaussian || pairs < fewest {
 		return nil, false
 	}
-	repeats := make([]int, c.Times)
-	for config := range pairs {
-		next := c.Row(config + 1)
-		for i, value := range c.Row(config) {
-			if value == next[i] || math.IsNaN(value) {
-				repeats[i]++
-			}
-		}
-	}
+	repeats := countRepeats(c.Values, c.Times)
 	baseline := slices.Min(repeats)
 	for i, count := range repeats {
 		if float64(count-baseline) > often*float64(pairs-baseline) {
@@ -63,6 +55,17 @@ func roundedSlices(c sample.Correlator) (rounded []int, varying bool) {
 		}
 	}
 	return rounded, varying
+}
+
+// countRepeats counts in each column the values that equal the next, or are unmeasured.
+func countRepeats(values []float64, columns int) []int {
+	repeats, next := make([]int, columns), values[columns:]
+	for i, value := range values[:len(next)] {
+		if change := value - next[i]; change == 0 || math.IsNaN(change) {
+			repeats[i%columns]++
+		}
+	}
+	return repeats
 }
 
 // isExact reports a column that varies only in the last bits, as a principal correlator does at t0.
