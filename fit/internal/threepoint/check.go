@@ -72,10 +72,7 @@ func (a *Assembly) checkLength(line Line) error {
 	if first > last {
 		return fmt.Errorf("%s is the same on every configuration, so it has no errors; leave it out with --select", line.Name)
 	}
-	whole := slices.ContainsFunc(a.lines(), func(other Line) bool {
-		_, end := measured(other.Correlator)
-		return other.SinkTime != line.SinkTime && end == last
-	})
+	whole := false
 	for _, hadron := range a.Hadrons {
 		c := hadron.Correlators[0]
 		whole = whole || last >= c.LastT()
@@ -83,7 +80,14 @@ func (a *Assembly) checkLength(line Line) error {
 			return fmt.Errorf("%s has the sink time T=%d by its name, which is not within the period %d; correct --three-point or --period", line.Name, line.SinkTime, period)
 		}
 	}
-	if last+first < line.SinkTime || last > line.SinkTime && !whole {
+	endsAlike := func(other Line) bool {
+		if other.SinkTime == line.SinkTime {
+			return false
+		}
+		_, end := measured(other.Correlator)
+		return end == last
+	}
+	if last+first < line.SinkTime || last > line.SinkTime && !whole && !slices.ContainsFunc(a.lines(), endsAlike) {
 		remedy := "correct --three-point or the name"
 		if first == 0 && last == line.SinkTime-2 {
 			remedy = "if it begins at t=1, give first-t for these lines alone, in a job file's [[correlator]] table"
