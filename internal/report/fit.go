@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/derive"
 )
@@ -162,26 +160,27 @@ func (f *Fit) takeSamples() []array {
 }
 
 func distributionsOf(s fit.Samples, failed []bool, currents int) *distributions {
+	column := make([]float64, 0, len(failed))
 	histograms := func(rows [][]float64, width int) []histogram {
-		columns := make([][]float64, width)
-		for k, row := range rows[:min(len(rows), len(failed))] {
-			for i := 0; i < min(width, len(row)) && !failed[k]; i++ {
-				columns[i] = append(columns[i], row[i])
+		all := make([]histogram, width)
+		for i := range all {
+			column = column[:0]
+			for k, row := range rows[:min(len(rows), len(failed))] {
+				if i < len(row) && !failed[k] {
+					column = append(column, row[i])
+				}
 			}
+			all[i] = histogramOf(column)
 		}
-		return mapped(columns, histogramOf)
+		return all
 	}
-	chi2Dof := mapped(s.Chi2Dof, func(value float64) []float64 { return []float64{value} })
+	chi2Dof := slices.AppendSeq(make([][]float64, 0, len(s.Chi2Dof)), slices.Chunk(s.Chi2Dof, 1))
 	return &distributions{histograms(s.Energies, len(s.Energies[0])), histograms(chi2Dof, 1)[0], histograms(s.MatrixElements, currents)}
 }
 
 func (f *Fit) chi2Dof() float64 { return perDof(f.Chi2, f.Dof) }
 
 func perDof(chi2 float64, dof int) float64 { return chi2 / float64(max(dof, 1)) }
-
-func dense(rows [][]float64) *mat.Dense {
-	return mat.NewDense(len(rows), len(rows[0]), slices.Concat(rows...))
-}
 
 // significant is the number of errors from which an amplitude counts as seen.
 const significant = 3

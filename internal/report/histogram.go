@@ -2,9 +2,11 @@ package report
 
 import (
 	"math"
-	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 const mostBins = 30
@@ -18,17 +20,16 @@ type histogram struct {
 	Outside int `json:"outside"`
 }
 
-// histogramOf leaves out far outliers, which would squeeze all else into one bin. It sorts values.
+// histogramOf leaves out far outliers, which would squeeze all else into one bin. It reorders values.
 func histogramOf(values []float64) histogram {
 	n := len(values)
 	if n == 0 {
 		return histogram{Counts: []int{}}
 	}
-	slices.Sort(values)
-	low, high := values[n/10], values[n-1-n/10]
+	low, high := repro.Select(values, n/10), repro.Select(values, n-1-n/10)
 	width := high - low
 	bins := min(mostBins, int(math.Ceil(math.Sqrt(float64(n)))))
-	return binned(values, max(values[0], low-width), min(values[n-1], high+width), bins)
+	return binned(values, max(floats.Min(values), low-width), min(floats.Max(values), high+width), bins)
 }
 
 func binned(values []float64, low, high float64, bins int) histogram {

@@ -36,7 +36,7 @@ func tablesOf(s *fit.Samples, prefix string) []sampleTable {
 func tableArrays(tables []sampleTable) (arrays []array) {
 	for _, t := range tables {
 		if rows := *t.rows; len(rows) > 0 && len(rows[0]) > 0 {
-			arrays = append(arrays, array{t.name, dense(rows)})
+			arrays = append(arrays, array{t.name, rows})
 		}
 	}
 	return arrays

@@ -72,7 +72,7 @@ func (s *Spectrum) takeSamples() []array {
 	if s.Spectra = nil; len(spectra) == 0 {
 		return nil
 	}
-	return []array{{"omega", s.Omega}, {"central_spectrum", s.Spectrum}, {"spectra", dense(spectra)}}
+	return []array{{"omega", s.Omega}, {"central_spectrum", s.Spectrum}, {"spectra", spectra}}
 }
 
 func (s *Spectrum) methodTable() table {

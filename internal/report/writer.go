@@ -144,15 +144,16 @@ func (w *Writer) save() error {
 	return out.Sync()
 }
 
-// array is one entry of an .npz file: a slice of numbers or booleans, or a *mat.Dense. It must
+// array is one entry of an .npz file: a slice of numbers or booleans, or rows of numbers. It must
 // not be empty, because npyio gives an empty slice the shape of a scalar.
 type array struct {
 	name   string
 	values any
 }
 
-// withOneNaN gives every NaN the same bits. One that was computed has a sign that depends on the processor.
-func withOneNaN(values any) any {
+// storable makes a matrix of rows, and gives every NaN the same bits. One that was computed has a sign
+// that depends on the processor.
+func storable(values any) any {
 	switch v := values.(type) {
 	case []float64:
 		if floats.HasNaN(v) {
@@ -163,9 +164,8 @@ func withOneNaN(values any) any {
 				return x
 			})
 		}
-	case *mat.Dense:
-		raw := v.RawMatrix()
-		return mat.NewDense(raw.Rows, raw.Cols, withOneNaN(raw.Data).([]float64))
+	case [][]float64:
+		return mat.NewDense(len(v), len(v[0]), storable(slices.Concat(v...)).([]float64))
 	}
 	return values
 }
@@ -179,7 +179,7 @@ func writeNPZ(w io.Writer, arrays []array) error {
 			return err
 		}
 		buffered := bufio.NewWriter(entry)
-		if err := npy.Write(buffered, withOneNaN(a.values)); err != nil {
+		if err := npy.Write(buffered, storable(a.values)); err != nil {
 			return err
 		}
 		if err := buffered.Flush(); err != nil {

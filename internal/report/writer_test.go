@@ -127,7 +127,7 @@ func TestSamplesAreStoredAtOnceAndDropped(t *testing.T) {
 	var failed []bool
 	must(t, archive.Read("energies.npy", &energies))
 	must(t, archive.Read("failed.npy", &failed))
-	if !mat.Equal(&energies, dense(twoStates("").Samples.Energies)) || !slices.Equal(failed, []bool{false, true, false}) {
+	if want := twoStates("").Samples.Energies; !mat.Equal(&energies, mat.NewDense(len(want), len(want[0]), slices.Concat(want...))) || !slices.Equal(failed, []bool{false, true, false}) {
 		t.Errorf("read back %v with the failed rows %v", mat.Formatted(&energies), failed)
 	}
 	if err := w.Finish(nil); err == nil || !strings.Contains(err.Error(), `"first"`) {

@@ -1,4 +1,4 @@
-package spread
+package repro
 
 import (
 	"math/rand/v2"
@@ -6,7 +6,7 @@ import (
 	"testing"
 )
 
-func TestNeighboursAgreeWithSorting(t *testing.T) {
+func TestSelectAgreesWithSorting(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for n := 2; n < 60; n++ {
 		for _, distinct := range []int{1, 3, 1000} {
@@ -16,7 +16,7 @@ func TestNeighboursAgreeWithSorting(t *testing.T) {
 			}
 			sorted := slices.Sorted(slices.Values(values))
 			for _, i := range random.Perm(n - 1) {
-				if below, above := neighbours(values, i); below != sorted[i] || above != sorted[i+1] {
+				if above, below := Select(values, i+1), slices.Max(values[:i+1]); below != sorted[i] || above != sorted[i+1] {
 					t.Fatalf("rank %d of %v: got %g and %g", i, sorted, below, above)
 				}
 			}

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // oneSigma is the probability below the mean less one standard deviation.
@@ -22,7 +24,8 @@ func (c *Column) Estimate() Estimate {
 	quantile := func(p float64) float64 {
 		position := float64(p * float64(len(ranked)-1))
 		i := min(int(position), len(ranked)-2)
-		below, above := neighbours(ranked, i)
+		above := repro.Select(ranked, i+1)
+		below := floats.Max(ranked[:i+1])
 		return below + float64((position-float64(i))*(above-below))
 	}
 	e := Estimate{Value: quantile(0.5), Error: Deviation(c.Samples), Interval: [2]float64{quantile(oneSigma), quantile(1 - oneSigma)}}
@@ -49,37 +52,4 @@ func Deviation(samples []float64) float64 {
 	}
 	n := float64(len(samples))
 	return unit * math.Sqrt(max(squares-sum*sum/n, 0)/(n-1))
-}
-
-// neighbours returns the values that sorting would put at i and i+1, and reorders the rest. A
-// selection without branches is several times faster than a sort.
-func neighbours(values []float64, i int) (below, above float64) {
-	for rest, at := values, i+1; len(rest) > 1; {
-		pivot := rest[len(rest)*3/8] // An earlier call leaves the middle ordered around its median.
-		split := partition(rest, pivot)
-		if split == 0 {
-			if split = partition(rest, math.Nextafter(pivot, math.Inf(1))); at < split || split == 0 {
-				break
-			}
-		}
-		if at < split {
-			rest = rest[:split]
-		} else {
-			rest, at = rest[split:], at-split
-		}
-	}
-	return floats.Max(values[:i+1]), values[i+1]
-}
-
-// partition moves the values below the limit to the front, and counts them.
-func partition(values []float64, limit float64) (count int) {
-	for k, value := range values {
-		values[k], values[count] = values[count], value
-		step := 0
-		if value < limit {
-			step = 1
-		}
-		count += step
-	}
-	return count
 }
