@@ -60,9 +60,18 @@ func roundedSlices(c sample.Correlator) (rounded []int, varying bool) {
 // countRepeats counts in each column the values that equal the next, or are unmeasured.
 func countRepeats(values []float64, columns int) []int {
 	repeats, next := make([]int, columns), values[columns:]
-	for i, value := range values[:len(next)] {
-		if change := value - next[i]; change == 0 || math.IsNaN(change) {
-			repeats[i%columns]++
+	for i := 0; i < len(next); i += 4 {
+		// Repeats are rare, and one product rules out four.
+		if i+4 <= len(next) {
+			a, b := values[i:i+4], next[i:i+4]
+			if math.Abs((a[0]-b[0])*(a[1]-b[1])*(a[2]-b[2])*(a[3]-b[3])) > 0 {
+				continue
+			}
+		}
+		for k := i; k < min(i+4, len(next)); k++ {
+			if values[k] == next[k] || math.IsNaN(values[k]) {
+				repeats[k%columns]++
+			}
 		}
 	}
 	return repeats

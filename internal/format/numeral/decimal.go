@@ -62,10 +62,11 @@ func AppendPlain(values []float64, text []byte, mark, separator byte) (longer []
 
 // number reads the plain number with which the window begins. Its length is 0 if there is none.
 func (w *window) number(mark byte) (value float64, length int) {
-	var i, sign uint64 // Signs change at random, so they are taken without a branch.
+	var i, minus uint64 // Signs change at random, so they are taken without a branch.
 	if w[0] == '-' {
-		sign = 1
+		minus = 1
 	}
+	sign := signs[minus]
 	if (w[0]-'+')&^('-'-'+') == 0 { // either sign
 		i = 1
 	}
@@ -80,18 +81,23 @@ func (w *window) number(mark byte) (value float64, length int) {
 		mantissa = mantissa*10 + uint64(w[i]-'0')
 	}
 	if w[i] == mark {
-		point := i
-		for i++; IsDigit(w[i]); {
-			eight := w.digitsAt(i)
-			count := eight.count()
-			if mantissa >= wholePowers[maxDigits-count] || i > 2*maxDigits {
-				return 0, 0
-			}
-			mantissa, i = mantissa*wholePowers[count]+eight.value(count), i+count
-		}
-		if exponent = int(point + 1 - i); exponent == 0 {
+		// Fractions vary in length, so sixteen digits are taken without a branch too.
+		fraction := i + 1
+		first, second := w.digitsAt(fraction), w.digitsAt(fraction+8)
+		count, more := first.count(), second.count()
+		more &= -(count / 8) // none, unless the first eight are all digits
+		if count == 0 || mantissa >= wholePowers[maxDigits-count-more] {
 			return 0, 0
 		}
+		mantissa = (mantissa*wholePowers[count]+first.value(count))*wholePowers[more] + second.value(more)
+		if i = fraction + count + more; more == 8 {
+			third := w.digitsAt(fraction + 16)
+			if more = third.count(); mantissa >= wholePowers[maxDigits-more] {
+				return 0, 0
+			}
+			mantissa, i = mantissa*wholePowers[more]+third.value(more), i+more
+		}
+		exponent = int(fraction - i)
 	}
 	if letter := w[i] | ('a' - 'A'); letter == 'e' || letter == 'd' {
 		written, length := exponentOf(w[i+1:])
@@ -100,13 +106,13 @@ func (w *window) number(mark byte) (value float64, length int) {
 			return 0, 0
 		}
 	}
-	ok := mantissa < 1<<53 && uint(-exponent) < uint(len(exactPowers))
-	if ok {
-		value = float64(int64(mantissa)) / exactPowers[-exponent] // Both are exact, so this rounds once.
-	} else if value, ok = scale(mantissa, exponent); !ok {
-		return 0, 0
+	if mantissa < 1<<53 && uint(-exponent) < uint(len(exactPowers)) {
+		return float64(int64(mantissa)) / (sign * exactPowers[-exponent]), int(i) // Both are exact, so this rounds once.
 	}
-	return math.Float64frombits(math.Float64bits(value) | sign<<63), int(i)
+	if size, ok := scale(mantissa, exponent); ok {
+		return sign * size, int(i)
+	}
+	return 0, 0
 }
 
 // digits are eight bytes, in which '0' to '9' have become 0 to 9.
@@ -131,6 +137,8 @@ func (d digits) value(count uint64) uint64 {
 
 // lastBytes are the factors that move so many of the first bytes to the end, and drop the others.
 var lastBytes = [...]uint64{0, 1 << 56, 1 << 48, 1 << 40, 1 << 32, 1 << 24, 1 << 16, 1 << 8, 1}
+
+var signs = [2]float64{1, -1}
 
 var wholePowers = [maxDigits + 1]uint64{
 	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19,

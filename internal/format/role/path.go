@@ -31,9 +31,11 @@ var pathToken = lazy.Regexp(`\{[^{}]*\}|[*?{}]`)
 
 // ParsePath reads the value of --path.
 func ParsePath(text string) (Path, error) {
-	text = strings.TrimLeft(strings.TrimPrefix(text, "./"), "/")
+	if text = strings.TrimLeft(strings.TrimPrefix(text, "./"), "/"); text == "" {
+		return Path{}, nil
+	}
 	p, err := compilePath(text)
-	if err != nil || text == "" {
+	if err != nil {
 		return Path{}, err
 	}
 	if !strings.Contains(text, "{") {
