@@ -13,6 +13,7 @@ import (
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/format/raw"
 	"github.com/evofit/evofit/internal/job/cache"
+	"github.com/evofit/evofit/internal/job/resampled"
 )
 
 // catalog is a job whose data have been read once and sorted into channels.
@@ -132,7 +133,7 @@ func (m *member) load(numbers func(part) sample.Correlator) (sample.Correlator, 
 	if err != nil {
 		return correlator, err
 	}
-	if correlator, err = undoResampling(correlator, m.options.resampled); err != nil {
+	if correlator, err = resampled.Undo(correlator, m.options.resampled); err != nil {
 		return correlator, fmt.Errorf("%s: %w", m.parts[0], err)
 	}
 	return correlator, nil

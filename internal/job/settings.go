@@ -8,6 +8,7 @@ import (
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/format"
 	"github.com/evofit/evofit/internal/format/role"
+	"github.com/evofit/evofit/internal/job/resampled"
 	"github.com/evofit/evofit/internal/job/suggest"
 	"github.com/evofit/evofit/island"
 )
@@ -94,8 +95,8 @@ var readingSettings = []Setting{
 	{Key: "column", Usage: "take the values from this `COLUMN`, by heading or number from 1; im is an imaginary part",
 		set: field(text, func(o *options) *string { return &o.reading.Column })},
 	{Key: "resampled", Usage: "the rows are not configurations but samples of this `KIND`", perCorrelator: true,
-		Choices: []string{notResampled, jackknifeSamples, bootstrapSamples},
-		set:     field(resampling, func(o *options) *string { return &o.resampled })},
+		Choices: []string{resampled.No, resampled.Jackknife, resampled.Bootstrap},
+		set:     field(resampled.Kind, func(o *options) *string { return &o.resampled })},
 	{Key: "ensemble", Usage: "resample together only correlators with this `LABEL`", perCorrelator: true,
 		set: field(text, func(o *options) *string { return &o.ensemble })},
 }

@@ -1,4 +1,5 @@
-package job
+// Package resampled takes jackknife and bootstrap samples back to rows that a fit can use.
+package resampled
 
 import (
 	"fmt"
@@ -9,28 +10,28 @@ import (
 
 // The values of the setting "resampled".
 const (
-	notResampled     = "no"
-	jackknifeSamples = "jackknife"
-	bootstrapSamples = "bootstrap"
+	No        = "no"
+	Jackknife = "jackknife"
+	Bootstrap = "bootstrap"
 )
 
-// resampling reads "no" as the zero value, so that it equals leaving the setting out.
-func resampling(value string) (string, error) {
-	if value == notResampled {
+// Kind reads "no" as the zero value, so that it equals leaving the setting out.
+func Kind(value string) (string, error) {
+	if value == No {
 		return "", nil
 	}
 	return value, nil
 }
 
-// undoResampling turns resamples of the mean into rows that scatter as configurations do.
-func undoResampling(c sample.Correlator, kind string) (sample.Correlator, error) {
+// Undo turns resamples of the mean into rows that scatter as configurations do.
+func Undo(c sample.Correlator, kind string) (sample.Correlator, error) {
 	n := float64(c.Configs())
 	switch {
 	case kind == "":
 		return c, nil
 	case c.Gaussian:
 		return c, fmt.Errorf("these are means with errors, not %s samples; leave out --resampled", kind)
-	case kind == jackknifeSamples:
+	case kind == Jackknife:
 		return stretched(c, 1-n), nil
 	}
 	// The label keeps the rows from being drawn together with equally many configurations.
