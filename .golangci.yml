@@ -30,7 +30,7 @@ linters:
       - path: _test\.go$
         linters: [depguard, forbidigo]
       # Only the packages that make results must round alike everywhere. tools/unfuse has the same list.
-      - path-except: ^(fit/|genome/|island/[^/]*$|internal/(derive|format|job|repro|snr|synth)/|internal/report/[^/]*$)
+      - path-except: ^(fit/|genome/|island/[^/]*$|internal/(derive|format|job|repro|snr|synth)/|internal/report/((chart|notation)/)?[^/]*$)
         linters: [forbidigo]
       # No fit uses Descent or the quadrature of linear.go.
       - path: ^fit/optimize/(internal/|descent\.go|linear\.go)
@@ -387,12 +387,19 @@ linters:
             - *format-parts
         report-parts:
           <<: *layer
-          files: ["${base-path}/internal/report/*/**"]
+          files:
+            - "${base-path}/internal/report/*/**"
+            - "!${base-path}/internal/report/chart/**"
+            - "!${base-path}/internal/report/notation/**"
           allow:
             - *lazy
             - *printable
             - &checkpoint-disk github.com/evofit/evofit/internal/checkpoint/disk
             - &report-parts github.com/evofit/evofit/internal/report/
+        report-content:
+          <<: *layer
+          files: ["${base-path}/internal/report/chart/**", "${base-path}/internal/report/notation/**"]
+          allow: [*repro, *fit, *numeral, *report-parts]
         report:
           <<: *layer
           files: ["${base-path}/internal/report/**"]
@@ -407,7 +414,7 @@ linters:
           allow: [*lazy, *printable]
         job-data:
           <<: *layer
-          files: ["${base-path}/internal/job/cache/**", "${base-path}/internal/job/inspect/**"]
+          files: ["${base-path}/internal/job/cache/**", "${base-path}/internal/job/inspect/**", "${base-path}/internal/job/resampled/**"]
           allow:
             - *lazy
             - *repro

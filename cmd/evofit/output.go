@@ -14,6 +14,7 @@ import (
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report"
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 // outputFlags say how results are presented. They change no fit.
@@ -34,7 +35,7 @@ func (f *outputFlags) register(cmd *cobra.Command) {
 }
 
 // spacingFlag refuses a bad value while the command line is read, before any work is done.
-type spacingFlag struct{ scale *report.Scale }
+type spacingFlag struct{ scale *notation.Scale }
 
 func (f *spacingFlag) Type() string { return "spacing" }
 
@@ -46,7 +47,7 @@ func (f *spacingFlag) String() string {
 }
 
 func (f *spacingFlag) Set(text string) (err error) {
-	f.scale, err = report.ParseScale(text)
+	f.scale, err = notation.ParseScale(text)
 	return err
 }
 

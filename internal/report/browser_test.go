@@ -20,6 +20,7 @@ import (
 	"github.com/chromedp/chromedp"
 
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/list"
 )
 
 const markupName, formulaName = "<script>alert(1)</script>", "=1+1"
@@ -80,7 +81,7 @@ func openInBrowser(t *testing.T, url string, parts ...string) context.Context {
 	t.Cleanup(func() {
 		lock.Lock()
 		defer lock.Unlock()
-		want := mapped(parts, func(part string) string { return strings.TrimSuffix(url, folder.Page) + folder.Parts + "/" + part })
+		want := list.Map(parts, func(part string) string { return strings.TrimSuffix(url, folder.Page) + folder.Parts + "/" + part })
 		if !slices.Equal(requests, append([]string{url}, want...)) || len(complaints) > 0 {
 			t.Errorf("the page asked for %q, and complained %+v", requests, complaints)
 		}

@@ -7,6 +7,8 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/internal/derive"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 	"github.com/evofit/evofit/internal/report/page"
 	"github.com/evofit/evofit/internal/repro"
 )
@@ -38,11 +40,11 @@ func budgetParts(b derive.Budget) []derive.Share {
 
 // budgetCell gives each part to the digits that the error shows.
 func budgetCell(e derive.Estimate) cell {
-	return textCell(strings.Join(mapped(budgetParts(e.Budget), func(s derive.Share) string {
-		if strings.Contains(withError(e.Value, e.Error), "e") {
+	return textCell(strings.Join(list.Map(budgetParts(e.Budget), func(s derive.Share) string {
+		if strings.Contains(notation.WithError(e.Value, e.Error), "e") {
 			return fmt.Sprintf("%s %.2g", s.Name, s.Error)
 		}
-		return s.Name + " " + likeError(s.Error, e.Error)
+		return s.Name + " " + notation.LikeError(s.Error, e.Error)
 	}), ", "))
 }
 
@@ -104,7 +106,7 @@ func (d *Document) derivedNotes() (notes []string) {
 // derivedWarnings are named for their quantity or dispersion relation.
 func (d *Document) derivedWarnings() (all []page.Warning) {
 	add := func(name string, warnings []string) {
-		all = append(all, mapped(warnings, func(text string) page.Warning { return page.Warning{Channel: name, Link: page.DerivedLink, Text: text} })...)
+		all = append(all, list.Map(warnings, func(text string) page.Warning { return page.Warning{Channel: name, Link: page.DerivedLink, Text: text} })...)
 	}
 	for _, q := range d.Derived {
 		add(q.Name, q.Warnings)
@@ -128,7 +130,7 @@ func (d *Document) printDerived(options Options) (err error) {
 		}
 	}
 	text := paragraphs(derivedTable(quantities, false).text(), dispersionTable(d.Dispersions, d.Scale).text(),
-		columns(mapped(notes, func(note string) []string { return []string{"note: " + note} })))
+		columns(list.Map(notes, func(note string) []string { return []string{"note: " + note} })))
 	if text != "" && !options.JSON {
 		_, err = fmt.Fprintf(options.Stdout, "\nderived quantities\n\n%s", text)
 	}
@@ -168,12 +170,12 @@ func derivedSheet(quantities []derive.Quantity) table {
 		for _, share := range q.Budget.Inputs {
 			inputs = repro.Hypot(inputs, share.Error)
 		}
-		numbers := append(mapped([]float64{q.Value, q.Error, q.Interval[0], q.Interval[1]}, exactCell),
+		numbers := append(list.Map([]float64{q.Value, q.Error, q.Interval[0], q.Interval[1]}, exactCell),
 			known(q.Budget.Statistics), known(q.Budget.Excited), exactCell(inputs))
 		if q.Status == derive.Failed {
 			clear(numbers)
 		}
-		t.add(slices.Concat(mapped([]string{q.Name, q.Expression, string(q.Status)}, textCell), numbers, []cell{textCell(strings.Join(q.Warnings, " | "))})...)
+		t.add(slices.Concat(list.Map([]string{q.Name, q.Expression, string(q.Status)}, textCell), numbers, []cell{textCell(strings.Join(q.Warnings, " | "))})...)
 	}
 	return t
 }
@@ -200,7 +202,7 @@ func budgetSheet(d *Document, fits []*Fit) table {
 			add(f.Name, label, "", derive.Estimate{Value: s.Energy, Error: s.Error, Budget: derive.SplitBudget(s.Error, s.StatError)})
 			if scale := d.Scale; scale != nil {
 				e := derive.Estimate{Budget: derive.SplitBudget(s.Error*scale.MeV, s.StatError*scale.MeV)}
-				e.Value, e.Error = scale.convert(s.Energy, s.Error)
+				e.Value, e.Error = scale.Convert(s.Energy, s.Error)
 				e.Budget.Inputs = []derive.Share{{Name: sourceSpacing, Error: s.Energy * scale.Error}}
 				add(f.Name, label, "MeV", e)
 			}

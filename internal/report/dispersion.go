@@ -7,13 +7,15 @@ import (
 
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 	"github.com/evofit/evofit/internal/repro"
 )
 
 // dispersionsPlotted bounds the size of a campaign's page.
 const dispersionsPlotted = 60
 
-func dispersionTable(lines []derive.Dispersion, scale *Scale) table {
+func dispersionTable(lines []derive.Dispersion, scale *notation.Scale) table {
 	t := table{Headings: []string{"dispersion", "mass", "c²", "anisotropy", "χ²/dof", ""}}
 	if scale != nil {
 		t.Headings = slices.Insert(t.Headings, 2, "MeV")
@@ -24,7 +26,7 @@ func dispersionTable(lines []derive.Dispersion, scale *Scale) table {
 			numbers[2] = estimateCell(a.Value, a.Error)
 		}
 		if scale != nil {
-			numbers = slices.Insert(numbers, 1, estimateCell(scale.convert(line.Mass.Value, line.Mass.Error)))
+			numbers = slices.Insert(numbers, 1, estimateCell(scale.Convert(line.Mass.Value, line.Mass.Error)))
 		}
 		if line.Status == derive.Failed {
 			numbers = slices.Repeat([]cell{absent}, len(numbers))
@@ -34,8 +36,8 @@ func dispersionTable(lines []derive.Dispersion, scale *Scale) table {
 	return t
 }
 
-func dispersionPaperTable(lines []derive.Dispersion, scale *Scale) table {
-	return dispersionTable(edited(lines, func(line *derive.Dispersion) { line.Warnings = nil }), scale)
+func dispersionPaperTable(lines []derive.Dispersion, scale *notation.Scale) table {
+	return dispersionTable(list.Edit(lines, func(line *derive.Dispersion) { line.Warnings = nil }), scale)
 }
 
 func dispersionSheet(lines []derive.Dispersion) table {
@@ -43,7 +45,7 @@ func dispersionSheet(lines []derive.Dispersion) table {
 		"pattern", "status", "extent", "mass", "mass_error", "c2", "c2_error", "chi2", "dof", "p_value", "anisotropy", "anisotropy_error", "warnings",
 	}}
 	for _, line := range lines {
-		numbers := mapped([]float64{line.Mass.Value, line.Mass.Error, line.C2.Value, line.C2.Error, line.Chi2, float64(line.Dof), line.PValue}, exactCell)
+		numbers := list.Map([]float64{line.Mass.Value, line.Mass.Error, line.C2.Value, line.C2.Error, line.Chi2, float64(line.Dof), line.PValue}, exactCell)
 		if line.Status == derive.Failed {
 			clear(numbers)
 		}
@@ -57,7 +59,7 @@ func dispersionSheet(lines []derive.Dispersion) table {
 	return t
 }
 
-func dispersionSection(lines []derive.Dispersion, scale *Scale) section {
+func dispersionSection(lines []derive.Dispersion, scale *notation.Scale) section {
 	budgets := table{Headings: []string{"dispersion", "error of the mass from", "error of c² from"}}
 	var figures []figure.Figure
 	for i, line := range lines {
@@ -88,7 +90,7 @@ func lineFigures(d derive.Dispersion) []figure.Figure {
 		last = max(last, n2)
 	}
 	x, ends := figure.Axis{Label: "n²", Whole: true}, []float64{0, last}
-	line := figure.Layer{Mark: figure.Line, Label: "c² = " + withError(d.C2.Value, d.C2.Error), Style: 1, X: ends, Y: mapped(ends, lineAt)}
+	line := figure.Layer{Mark: figure.Line, Label: "c² = " + notation.WithError(d.C2.Value, d.C2.Error), Style: 1, X: ends, Y: list.Map(ends, lineAt)}
 	zero := figure.Layer{Mark: figure.Line, Style: figure.Neutral, X: ends, Y: []float64{0, 0}}
 	name := strings.NewReplacer("{", "", "}", "").Replace(d.Pattern)
 	return []figure.Figure{

@@ -19,6 +19,8 @@ import (
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/figure"
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 	"github.com/evofit/evofit/internal/report/page"
 )
 
@@ -32,10 +34,10 @@ const format = 1
 type Document struct {
 	Format int `json:"format"`
 	// Kind is the sort of all the channels.
-	Kind     string    `json:"kind"`
-	Seed     uint64    `json:"seed"`
-	Scale    *Scale    `json:"scale,omitempty"`
-	Channels []Channel `json:"channels"`
+	Kind     string          `json:"kind"`
+	Seed     uint64          `json:"seed"`
+	Scale    *notation.Scale `json:"scale,omitempty"`
+	Channels []Channel       `json:"channels"`
 	derive.Results
 	Provenance Provenance `json:"provenance"`
 	// Run holds timings, hosts and all else that differs between runs.
@@ -192,9 +194,9 @@ func (d *Document) tally() string {
 	}
 	statuses := slices.Sorted(maps.Keys(counts))
 	slices.SortStableFunc(statuses, func(a, b fit.Status) int { return counts[b] - counts[a] })
-	text := strings.Join(mapped(statuses, func(s fit.Status) string { return fmt.Sprint(counts[s], " ", s) }), ", ")
+	text := strings.Join(list.Map(statuses, func(s fit.Status) string { return fmt.Sprint(counts[s], " ", s) }), ", ")
 	if d.Scale != nil {
-		text += fmt.Sprintf(" · 1/a = %s MeV", withError(d.Scale.MeV, d.Scale.Error))
+		text += fmt.Sprintf(" · 1/a = %s MeV", notation.WithError(d.Scale.MeV, d.Scale.Error))
 	}
 	return text
 }
@@ -205,9 +207,9 @@ type Channel interface {
 	kind() string
 	outline() outline
 	// text is the channel's part of the terminal table, below the heading. scale may be nil.
-	text(scale *Scale) string
+	text(scale *notation.Scale) string
 	// sections are the channel's part of the page. Their figures are its plots too.
-	sections(scale *Scale) []section
+	sections(scale *notation.Scale) []section
 	// prependWarnings puts warnings before the channel's own.
 	prependWarnings(warnings []string)
 	// takeSamples returns the arrays of the channel's .npz file, and forgets them.
@@ -232,7 +234,7 @@ type section struct {
 }
 
 // Drawings lays out the figures for the page.
-func (s section) Drawings() []figure.Drawing { return mapped(s.Figures, figure.Lay) }
+func (s section) Drawings() []figure.Drawing { return list.Map(s.Figures, figure.Lay) }
 
 // kind is what the package needs to know of one sort of channel, beyond a single channel.
 type kind struct {
@@ -252,5 +254,5 @@ var kinds = map[string]kind{
 
 // channelsOf returns the channels of a document whose kind is known to be C.
 func channelsOf[C Channel](d *Document) []C {
-	return mapped(d.Channels, func(c Channel) C { return c.(C) })
+	return list.Map(d.Channels, func(c Channel) C { return c.(C) })
 }

@@ -8,6 +8,9 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/derive"
+	"github.com/evofit/evofit/internal/report/chart"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 const kindFit = "fit"
@@ -16,21 +19,13 @@ const kindFit = "fit"
 type Fit struct {
 	fit.Result
 	// Distributions sum up the samples, so that the page can be made without them.
-	Distributions *distributions `json:"distributions,omitempty"`
+	Distributions *chart.Distributions `json:"distributions,omitempty"`
 	// numbers gives the place in the result of each state that is shown.
 	numbers []int
 }
 
 // storedFit is a Fit without its methods, for them to use the default JSON form.
 type storedFit Fit
-
-type distributions struct {
-	// Energies is in the order of the states.
-	Energies []histogram `json:"energies"`
-	Chi2Dof  histogram   `json:"chi2_dof"`
-	// MatrixElements holds those of the ground states, one for each current.
-	MatrixElements []histogram `json:"matrix_elements,omitempty"`
-}
 
 func (*Fit) kind() string { return kindFit }
 
@@ -47,14 +42,14 @@ func (f *Fit) prependWarnings(warnings []string) { f.Warnings = slices.Concat(wa
 // MarshalJSON writes empty lists as [], so that scripts need not test for null.
 func (f *Fit) MarshalJSON() ([]byte, error) {
 	r := storedFit(*f)
-	r.Warnings, r.Notes, r.States = orEmpty(r.Warnings), orEmpty(r.Notes), orEmpty(r.States)
-	r.Correlators = edited(r.Correlators, func(c *fit.CorrelatorFit) { c.Terms = orEmpty(c.Terms) })
-	r.Operators = edited(r.Operators, func(o *fit.OperatorFit) { o.Terms = orEmpty(o.Terms) })
-	r.Currents = edited(r.Currents, func(c *fit.Current) { c.Lines = orEmpty(c.Lines) })
-	r.Forms = edited(r.Forms, func(w *fit.WeighedForm) { w.Levels = orEmpty(w.Levels) })
+	r.Warnings, r.Notes, r.States = list.OrEmpty(r.Warnings), list.OrEmpty(r.Notes), list.OrEmpty(r.States)
+	r.Correlators = list.Edit(r.Correlators, func(c *fit.CorrelatorFit) { c.Terms = list.OrEmpty(c.Terms) })
+	r.Operators = list.Edit(r.Operators, func(o *fit.OperatorFit) { o.Terms = list.OrEmpty(o.Terms) })
+	r.Currents = list.Edit(r.Currents, func(c *fit.Current) { c.Lines = list.OrEmpty(c.Lines) })
+	r.Forms = list.Edit(r.Forms, func(w *fit.WeighedForm) { w.Levels = list.OrEmpty(w.Levels) })
 	if s := &r.Search; s.Generations > 0 || len(s.History)+len(s.Islands) > 0 {
-		withStates := func(m *fit.Milestone) { m.States = orEmpty(m.States) }
-		s.History, s.Islands, s.RunnersUp = edited(s.History, withStates), edited(s.Islands, withStates), edited(s.RunnersUp, withStates)
+		withStates := func(m *fit.Milestone) { m.States = list.OrEmpty(m.States) }
+		s.History, s.Islands, s.RunnersUp = list.Edit(s.History, withStates), list.Edit(s.Islands, withStates), list.Edit(s.RunnersUp, withStates)
 	}
 	type state struct {
 		fit.State
@@ -66,7 +61,7 @@ func (f *Fit) MarshalJSON() ([]byte, error) {
 		Status fit.Status `json:"status"`
 		States []state    `json:"states"`
 		storedFit
-	}{r.Name, r.Status, mapped(r.States, func(s fit.State) state { return state{s, derive.SplitBudget(s.Error, s.StatError)} }), r})
+	}{r.Name, r.Status, list.Map(r.States, func(s fit.State) state { return state{s, derive.SplitBudget(s.Error, s.StatError)} }), r})
 }
 
 // UnmarshalJSON refuses an index that names no state, so that no later code has to.
@@ -99,41 +94,11 @@ type termRow struct {
 }
 
 func (f *Fit) correlatorRows() []termRow {
-	return mapped(f.Correlators, func(c fit.CorrelatorFit) termRow { return termRow{c.Name, c.Terms} })
+	return list.Map(f.Correlators, func(c fit.CorrelatorFit) termRow { return termRow{c.Name, c.Terms} })
 }
 
 func (f *Fit) operatorRows() []termRow {
-	return mapped(f.Operators, func(o fit.OperatorFit) termRow { return termRow{o.Name, o.Terms} })
-}
-
-// stateLabels puts its hadron, if it has one, before each state's level, as --prior does: Ds.E1.
-func (f *Fit) stateLabels() []string {
-	labels := f.levelLabels()
-	for i, s := range f.States {
-		if s.Hadron != "" {
-			labels[i] = s.Hadron + "." + labels[i]
-		}
-	}
-	return labels
-}
-
-// levelLabels counts the states of each hadron and tower apart: E0, E1, ..., with an o for oscillating
-// ones and a b for backward ones.
-func (f *Fit) levelLabels() []string {
-	type tower struct{ hadron, prefix string }
-	counts := map[tower]int{}
-	return mapped(f.States, func(s fit.State) string {
-		prefix := "E"
-		if s.Backward {
-			prefix += "b"
-		}
-		if s.Oscillating {
-			prefix += "o"
-		}
-		own := tower{s.Hadron, prefix}
-		counts[own]++
-		return fmt.Sprint(prefix, counts[own]-1)
-	})
+	return list.Map(f.Operators, func(o fit.OperatorFit) termRow { return termRow{o.Name, o.Terms} })
 }
 
 func (f *Fit) takeSamples() []array {
@@ -146,9 +111,9 @@ func (f *Fit) takeSamples() []array {
 	for _, row := range s.Failed {
 		failed[row] = true
 	}
-	f.Distributions = distributionsOf(s, failed, len(f.Currents))
+	f.Distributions = chart.DistributionsOf(s, failed, len(f.Currents))
 	arrays := []array{
-		{"central_energies", mapped(f.States, func(s fit.State) float64 { return s.Energy })},
+		{"central_energies", list.Map(f.States, func(s fit.State) float64 { return s.Energy })},
 		{"chi2_dof", s.Chi2Dof},
 		{"failed", failed},
 	}
@@ -159,28 +124,7 @@ func (f *Fit) takeSamples() []array {
 	return append(arrays, tableArrays(tables)...)
 }
 
-func distributionsOf(s fit.Samples, failed []bool, currents int) *distributions {
-	column := make([]float64, 0, len(failed))
-	histograms := func(rows [][]float64, width int) []histogram {
-		all := make([]histogram, width)
-		for i := range all {
-			column = column[:0]
-			for k, row := range rows[:min(len(rows), len(failed))] {
-				if i < len(row) && !failed[k] {
-					column = append(column, row[i])
-				}
-			}
-			all[i] = histogramOf(column)
-		}
-		return all
-	}
-	chi2Dof := slices.AppendSeq(make([][]float64, 0, len(s.Chi2Dof)), slices.Chunk(s.Chi2Dof, 1))
-	return &distributions{histograms(s.Energies, len(s.Energies[0])), histograms(chi2Dof, 1)[0], histograms(s.MatrixElements, currents)}
-}
-
-func (f *Fit) chi2Dof() float64 { return perDof(f.Chi2, f.Dof) }
-
-func perDof(chi2 float64, dof int) float64 { return chi2 / float64(max(dof, 1)) }
+func (f *Fit) chi2Dof() float64 { return chart.PerDof(f.Chi2, f.Dof) }
 
 // significant is the number of errors from which an amplitude counts as seen.
 const significant = 3
@@ -204,18 +148,22 @@ func (f *Fit) shown() *Fit {
 		}
 		return terms
 	}
-	shown.Correlators = edited(f.Correlators, func(c *fit.CorrelatorFit) { c.Terms = renumber(c.Terms) })
-	shown.Operators = edited(f.Operators, func(o *fit.OperatorFit) { o.Terms = renumber(o.Terms) })
+	shown.Correlators = list.Edit(f.Correlators, func(c *fit.CorrelatorFit) { c.Terms = renumber(c.Terms) })
+	shown.Operators = list.Edit(f.Operators, func(o *fit.OperatorFit) { o.Terms = renumber(o.Terms) })
 	shown.MatrixElements = slices.DeleteFunc(
-		edited(f.MatrixElements, func(e *fit.MatrixElement) { e.SourceState, e.SinkState = places[e.SourceState], places[e.SinkState] }),
+		list.Edit(f.MatrixElements, func(e *fit.MatrixElement) { e.SourceState, e.SinkState = places[e.SourceState], places[e.SinkState] }),
 		func(e fit.MatrixElement) bool { return min(e.SourceState, e.SinkState) < 0 })
-	shown.Forms = edited(f.Forms, func(w *fit.WeighedForm) {
-		w.Levels = edited(w.Levels, func(l *fit.FormLevel) { l.State = slices.Index(shown.numbers, l.State) })
+	shown.Forms = list.Edit(f.Forms, func(w *fit.WeighedForm) {
+		w.Levels = list.Edit(w.Levels, func(l *fit.FormLevel) { l.State = slices.Index(shown.numbers, l.State) })
 	})
 	if d := f.Distributions; d != nil && len(d.Energies) == len(f.States) {
-		shown.Distributions = &distributions{mapped(shown.numbers, func(i int) histogram { return d.Energies[i] }), d.Chi2Dof, d.MatrixElements}
+		shown.Distributions = new(*d)
+		shown.Distributions.Energies = list.Map(shown.numbers, func(i int) chart.Histogram { return d.Energies[i] })
 	}
 	return &shown
 }
 
-func shownFits(d *Document) []*Fit { return mapped(channelsOf[*Fit](d), (*Fit).shown) }
+func shownFits(d *Document) []*Fit { return list.Map(channelsOf[*Fit](d), (*Fit).shown) }
+
+func (f *Fit) stateLabels() []string { return notation.StateLabels(f.States) }
+func (f *Fit) levelLabels() []string { return notation.LevelLabels(f.States) }

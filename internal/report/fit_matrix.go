@@ -9,6 +9,8 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 	"github.com/evofit/evofit/internal/repro"
 )
 
@@ -65,7 +67,7 @@ func (f *Fit) levelTable(withOverlaps bool) table {
 		}
 		row := []cell{
 			textCell(label), textCell(c.Name), textCell(modelText(c)), rangeCell(c), chi2Cell(level.Chi2, level.Dof),
-			textCell(likeError(level.MixingError, f.States[i].Error)),
+			textCell(notation.LikeError(level.MixingError, f.States[i].Error)),
 		}
 		if withOverlaps {
 			row = append(row, textCell(f.leadingOperators(i)))
@@ -105,7 +107,7 @@ func (f *Fit) leadingOperators(state int) string {
 		}
 	}
 	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(b.share, a.share) })
-	return strings.Join(mapped(entries[:min(len(entries), leadingOverlaps)], func(e entry) string { return e.text }), ", ")
+	return strings.Join(list.Map(entries[:min(len(entries), leadingOverlaps)], func(e entry) string { return e.text }), ", ")
 }
 
 // levelsFigure draws some points for each level of a GEVP over the level's band. It leaves out the points
@@ -166,7 +168,7 @@ func addPhases(sheets map[string]table, fits []*Fit) {
 	var phases []float64
 	for _, f := range fits {
 		for _, o := range f.Operators {
-			phases = append(phases, mapped(o.Terms, func(term fit.Term) float64 { return term.Phase })...)
+			phases = append(phases, list.Map(o.Terms, func(term fit.Term) float64 { return term.Phase })...)
 		}
 	}
 	if t := sheets["overlaps.csv"]; slices.ContainsFunc(phases, func(phase float64) bool { return phase != 0 }) {

@@ -6,7 +6,10 @@ import (
 	"slices"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/chart"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 const (
@@ -28,7 +31,7 @@ func fitOverview(d *Document) []section {
 }
 
 // overviewTable gives each channel's lowest states.
-func overviewTable(fits []*Fit, scale *Scale) table {
+func overviewTable(fits []*Fit, scale *notation.Scale) table {
 	shown := []string{"E0", "E1"}
 	for _, partner := range []string{"Eo0", "Eb0", sinkMark + "E0"} {
 		if slices.ContainsFunc(fits, func(f *Fit) bool {
@@ -55,7 +58,7 @@ func overviewTable(fits []*Fit, scale *Scale) table {
 			if elements {
 				row = append(row, f.groundElementCell())
 			}
-			row = append(row, mapped(shown, func(label string) cell { return f.energyCell(label, nil) })...)
+			row = append(row, list.Map(shown, func(label string) cell { return f.energyCell(label, nil) })...)
 			if scale != nil {
 				row = append(row, f.energyCell("E0", scale))
 			}
@@ -79,13 +82,13 @@ func (f *Fit) overviewLabels() []string {
 	return labels
 }
 
-func (f *Fit) energyCell(label string, scale *Scale) cell {
+func (f *Fit) energyCell(label string, scale *notation.Scale) cell {
 	i := slices.Index(f.overviewLabels(), label)
 	if i < 0 {
 		return cell{}
 	}
 	s := f.States[i]
-	return doubtedUnless(s.Resolved, estimateCell(scale.convert(s.Energy, s.Error)))
+	return doubtedUnless(s.Resolved, estimateCell(scale.Convert(s.Energy, s.Error)))
 }
 
 func doubtedUnless(resolved bool, c cell) cell {
@@ -96,7 +99,7 @@ func doubtedUnless(resolved bool, c cell) cell {
 }
 
 // spectrumFigures share one energy axis, so that their panels can be compared.
-func spectrumFigures(fits []*Fit, scale *Scale) []figure.Figure {
+func spectrumFigures(fits []*Fit, scale *notation.Scale) []figure.Figure {
 	var states []fit.State
 	for _, f := range fits {
 		states = append(states, f.States...)
@@ -107,14 +110,14 @@ func spectrumFigures(fits []*Fit, scale *Scale) []figure.Figure {
 	panels := (len(fits) + widePanel - 1) / widePanel
 	var figures []figure.Figure
 	for panel := range slices.Chunk(fits, (len(fits)+panels-1)/panels) {
-		fig := figure.Figure{Name: "spectrum", Title: "Spectrum", Y: energyAxis(states, scale), Wide: len(fits) > narrowPanel}
+		fig := figure.Figure{Name: "spectrum", Title: "Spectrum", Y: chart.EnergyAxis(states, scale), Wide: len(fits) > narrowPanel}
 		if panels > 1 {
 			fig.Title = fmt.Sprintf("Spectrum, %d of %d", len(figures)+1, panels)
 		}
 		if slices.ContainsFunc(states, secondHadron) {
 			fig.Title += " (the sink's on the left)"
 		}
-		levels := newLevelLayers()
+		levels := chart.NewLevelLayers()
 		for i, f := range panel {
 			fig.X.Names = append(fig.X.Names, f.Name)
 			if f.Status != fit.StatusOK {
@@ -122,7 +125,7 @@ func spectrumFigures(fits []*Fit, scale *Scale) []figure.Figure {
 			}
 			for _, s := range f.States {
 				// Partners stand a little apart, so that error bars do not hide one another.
-				levels.add(float64(i)+sideways(s), s, scale)
+				levels.Add(float64(i)+sideways(s), s, scale)
 			}
 		}
 		fig.Layers = levels
@@ -145,54 +148,6 @@ func sideways(s fit.State) float64 {
 	return shift
 }
 
-// energyAxis runs from 0 to above the resolved states, and takes in unresolved ones unless they
-// lie so high that they would crush the others.
-func energyAxis(states []fit.State, scale *Scale) figure.Axis {
-	resolved, all := 0.0, 0.0
-	for _, s := range states {
-		top := s.Energy + min(s.Error, s.Energy/4)
-		if all = max(all, top); s.Resolved {
-			resolved = max(resolved, top)
-		}
-	}
-	if resolved > 0 {
-		all = min(all, max(2*resolved, 3))
-	}
-	axis := figure.Axis{Label: "aE"}
-	if axis.Max, _ = scale.convert(1.08*all, 0); scale != nil {
-		axis.Label = "E (MeV)"
-	}
-	return axis
-}
-
-// levelLayers sorts states into series by parity and by whether they are resolved.
-type levelLayers []figure.Layer
-
-func newLevelLayers() levelLayers {
-	return levelLayers{
-		{Label: "resolved"},
-		{Label: "unresolved", Faint: true},
-		{Label: "oscillating", Style: 1},
-		{Label: "oscillating, unresolved", Style: 1, Faint: true},
-	}
-}
-
-func (l levelLayers) of(s fit.State) *figure.Layer {
-	series := 0
-	if !s.Resolved {
-		series++
-	}
-	if s.Oscillating {
-		series += 2
-	}
-	return &l[series]
-}
-
-func (l levelLayers) add(x float64, s fit.State, scale *Scale) {
-	energy, err := scale.convert(s.Energy, s.Error)
-	l.of(s).Add(x, energy, err)
-}
-
 // chi2Histogram is figure 6 of arXiv:0707.2788: χ²/dof over the channels, and its spread over each
 // channel's resamples.
 func chi2Histogram(fits []*Fit) []figure.Figure {
@@ -207,9 +162,9 @@ func chi2Histogram(fits []*Fit) []figure.Figure {
 		return nil
 	}
 	high := min(furthest, max(2, math.Ceil(slices.Max(values))))
-	counts := binned(values, 0, high, bins)
-	bars, top := counts.layer()
-	thin, thinTop := binned(spreads, 0, high, bins).layer()
+	counts := chart.Binned(values, 0, high, bins)
+	bars, top := counts.Layer()
+	thin, thinTop := chart.Binned(spreads, 0, high, bins).Layer()
 	bars.Label = "χ²/dof"
 	thin.Label, thin.Style, thin.Faint = "its spread over resamples", 1, true
 	title := "Quality of the fits"

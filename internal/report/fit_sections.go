@@ -5,56 +5,51 @@ import (
 	"math"
 	"slices"
 
-	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/chart"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
-func (f *Fit) sections(scale *Scale) []section {
-	if f = f.shown(); len(f.States) == 0 {
-		return []section{{Title: "Correlators", Figures: f.correlatorFigures()}}
+func (f *Fit) sections(scale *notation.Scale) []section {
+	f = f.shown()
+	charts := f.charts()
+	if len(f.States) == 0 {
+		return []section{{Title: "Correlators", Figures: charts.CorrelatorFigures()}}
 	}
 	return []section{
 		f.elementSection(),
 		{
-			Title: "Levels", Tables: []table{f.stateTable(scale, true)}, Figures: append([]figure.Figure{f.levelFigure(scale)}, f.unseenFigures()...),
+			Title: "Levels", Tables: []table{f.stateTable(scale, true)}, Figures: append([]figure.Figure{charts.LevelFigure(scale)}, charts.UnseenFigures()...),
 			Caption: "Energies carry their total error, the one to publish. An unresolved state may be a blend of " +
 				"several, or is barely needed: do not quote it. The errors assume that no state lies below the lightest.",
 		},
 		f.termSection(),
 		{
-			Title: "Correlators, effective masses and residuals", Figures: f.correlatorFigures(),
+			Title: "Correlators, effective masses and residuals", Figures: charts.CorrelatorFigures(),
 			Caption: "Hollow points were not fitted. The band is the correlator's lowest state with its total error. " +
 				"Neighbouring times are correlated, so residuals drift together even in a good fit: judge by the p-value.",
 		},
-		f.lanczosSection(),
 		{
-			Title: "Stability", Tables: []table{f.formTable()}, Figures: f.stabilityFigures(),
+			Title: "Lanczos", Figures: charts.LanczosFigures(),
+			Caption: "A second opinion that needs no fit, and enters no error. Step m uses 2m slices, and the effective mass stands at the " +
+				"step that reaches its slices. Bars span the 16% to 84% points. Late steps should meet the band, and share their noise with it.",
+		},
+		{
+			Title: "Stability", Tables: []table{f.formTable()}, Figures: charts.StabilityFigures(),
 			Caption: "Each marker is a fit with one range and N states, sized by its weight among these fits. " +
 				"The band is the result. A fit of a few states lies above it where it lacks a state.",
 		},
 		{
-			Title: "Search", Tables: []table{f.runnerUpTable()}, Figures: f.searchFigures(),
+			Title: "Search", Tables: []table{f.runnerUpTable()}, Figures: charts.SearchFigures(),
 			Caption: fmt.Sprintf("The search ran for %d generations, and %.0f%% of the islands ended about as well as the best. "+
 				"Bands are the resolved states of the result.", f.Search.Generations, 100*f.Search.Agreement),
 		},
 		{
-			Title: "Resampling", Tables: []table{f.statisticsTable()}, Figures: f.distributionFigures(),
+			Title: "Resampling", Tables: []table{f.statisticsTable()}, Figures: charts.DistributionFigures(),
 			Caption: "Each resample has one whole spectrum. It adds its noise to that of the data, so its χ²/dof is about 1 higher.",
 		},
 	}
-}
-
-func (f *Fit) levelFigure(scale *Scale) figure.Figure {
-	fig := figure.Figure{Name: "levels", Title: f.Name, X: figure.Axis{Names: f.stateLabels()}, Y: energyAxis(f.States, scale)}
-	levels := newLevelLayers()
-	for i, s := range f.States {
-		levels.add(float64(i), s, scale)
-		if energy, _ := scale.convert(s.Energy, 0); energy > fig.Y.Max {
-			fig.X.Names[i] += "↑"
-		}
-	}
-	fig.Layers = levels
-	return fig
 }
 
 // sharingFigure marks the states in each correlator, or in each operator of a matrix.
@@ -86,73 +81,10 @@ func (f *Fit) sharingFigure() []figure.Figure {
 	}
 	return []figure.Figure{{
 		Name: "sharing", Title: "Sized by amplitude", Layers: layers,
-		X: figure.Axis{Names: f.stateLabels()}, Y: figure.Axis{Names: mapped(rows, func(r termRow) string { return r.name })},
+		X: figure.Axis{Names: f.stateLabels()}, Y: figure.Axis{Names: list.Map(rows, func(r termRow) string { return r.name })},
 	}}
 }
 
-// featured lists the states that get figures of their own: the resolved ones, or else the lowest.
-func (f *Fit) featured() []int {
-	var states []int
-	for i, s := range f.States {
-		if s.Resolved {
-			states = append(states, i)
-		}
-	}
-	if len(states) == 0 {
-		return []int{0}
-	}
-	return states
-}
-
-func (f *Fit) distributionFigures() []figure.Figure {
-	if f.Distributions == nil || len(f.Distributions.Energies) != len(f.States) {
-		return nil
-	}
-	var figures []figure.Figure
-	labels, levels := f.stateLabels(), f.levelLabels()
-	for _, i := range f.featured() {
-		figures = append(figures, distributionFigure(labels[i], "a"+levels[i], f.Distributions.Energies[i], f.States[i]))
-	}
-	chi2 := distributionFigure("χ²/dof", "χ²/dof", f.Distributions.Chi2Dof, fit.State{Energy: f.chi2Dof()})
-	chi2.Name = "resamples-chi2"
-	return append(figures, chi2)
-}
-
-// distributionFigure sets the resamples beside the result and its total error.
-func distributionFigure(name, axis string, h histogram, result fit.State) figure.Figure {
-	bars, top := h.layer()
-	fig := figure.Figure{
-		Name: "resamples-" + name, Title: name, Layers: []figure.Layer{bars},
-		X: figure.Axis{Label: axis}, Y: figure.Axis{Label: "resamples", Max: top, Whole: true},
-	}
-	if h.Outside > 0 {
-		fig.Title += fmt.Sprintf(" (%d further out)", h.Outside)
-	}
-	upright := func(x float64, label string, dashed bool) {
-		fig.Layers = append(fig.Layers, figure.Layer{
-			Mark: figure.Line, Label: label, Style: 1, Faint: dashed, X: []float64{x, x}, Y: []float64{0, top},
-		})
-	}
-	upright(result.Energy, "result", false)
-	if result.Error > 0 {
-		upright(result.Energy-result.Error, "total error", true)
-		upright(result.Energy+result.Error, "", true)
-	}
-	return fig
-}
-
-// unseenFigures show how large a state below the ground state could be.
-func (f *Fit) unseenFigures() []figure.Figure {
-	u := f.Unseen
-	if u == nil || len(u.Energies) == 0 || len(u.Shares) != len(u.Energies) {
-		return nil
-	}
-	ground := max(0, slices.IndexFunc(f.States, func(s fit.State) bool { return s.Hadron == u.Correlator }))
-	percent := mapped(u.Shares, func(share float64) float64 { return 100 * share })
-	return []figure.Figure{{
-		Name: "unseen", Title: "A lighter state in " + u.Correlator,
-		X:      figure.Axis{Label: "aE", Max: f.States[ground].Energy},
-		Y:      figure.Axis{Label: "largest amplitude, % of A0", Log: true},
-		Layers: []figure.Layer{{Mark: figure.Line, Label: "95% bound", X: u.Energies, Y: percent}},
-	}}
+func (f *Fit) charts() *chart.Fit {
+	return &chart.Fit{Result: f.Result, Distributions: f.Distributions}
 }

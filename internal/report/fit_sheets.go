@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 // fitSheets are in long form, one row for each fact, so that their columns never change with the
@@ -39,7 +40,7 @@ func channelSheet(fits []*Fit) table {
 	return t
 }
 
-func stateSheet(fits []*Fit, scale *Scale) table {
+func stateSheet(fits []*Fit, scale *notation.Scale) table {
 	t := table{Headings: []string{"channel", "status", "state", "label", "energy", "error", "stat_error", "oscillating", "resolved"}}
 	if scale != nil {
 		t.Headings = append(t.Headings, "energy_mev", "error_mev")
@@ -52,7 +53,7 @@ func stateSheet(fits []*Fit, scale *Scale) table {
 				exactCell(s.Energy), exactCell(s.Error), exactCell(s.StatError), boolCell(s.Oscillating), boolCell(s.Resolved),
 			}
 			if scale != nil {
-				mev, err := scale.convert(s.Energy, s.Error)
+				mev, err := scale.Convert(s.Energy, s.Error)
 				row = append(row, exactCell(mev), exactCell(err))
 			}
 			t.add(row...)
@@ -75,7 +76,7 @@ func termSheet(fits []*Fit, owner, quantity string, rows func(*Fit) []termRow) t
 	return t
 }
 
-func statePaperTable(fits []*Fit, scale *Scale) table {
+func statePaperTable(fits []*Fit, scale *notation.Scale) table {
 	t := table{Headings: []string{"channel", "χ²/dof", "state", "energy"}}
 	if scale != nil {
 		t.Headings = append(t.Headings, "MeV")
@@ -86,7 +87,7 @@ func statePaperTable(fits []*Fit, scale *Scale) table {
 		for i, s := range f.States {
 			row := slices.Concat(lead, []cell{f.labelCell(i), estimateCell(s.Energy, s.Error)})
 			if scale != nil {
-				row = append(row, estimateCell(scale.convert(s.Energy, s.Error)))
+				row = append(row, estimateCell(scale.Convert(s.Energy, s.Error)))
 			}
 			t.add(append(row, f.caveatCell(s))...)
 			lead = make([]cell, len(lead))

@@ -9,19 +9,21 @@ import (
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/genome"
 	"github.com/evofit/evofit/internal/derive"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 // absent fills the cell of a state that a correlator does not hold.
 var absent = cell{Text: "-", Class: classFaint}
 
-func (f *Fit) text(scale *Scale) string {
+func (f *Fit) text(scale *notation.Scale) string {
 	f = f.shown()
 	tables := slices.Concat([]table{f.stateTable(scale, false)}, f.termTables(false), []table{f.lineTable()})
-	return paragraphs(append([]string{f.elementText()}, mapped(tables, table.text)...)...)
+	return paragraphs(append([]string{f.elementText()}, list.Map(tables, table.text)...)...)
 }
 
 // stateTable lists the levels, in detail for the page and in brief for the terminal.
-func (f *Fit) stateTable(scale *Scale, detailed bool) table {
+func (f *Fit) stateTable(scale *notation.Scale, detailed bool) table {
 	t := table{Headings: []string{"state", "energy"}}
 	if scale != nil {
 		t.Headings = append(t.Headings, "MeV")
@@ -41,27 +43,27 @@ func (f *Fit) stateTable(scale *Scale, detailed bool) table {
 		s := f.States[i]
 		row := []cell{textCell(label), estimateCell(s.Energy, s.Error)}
 		if scale != nil {
-			row = append(row, estimateCell(scale.convert(s.Energy, s.Error)))
+			row = append(row, estimateCell(scale.Convert(s.Energy, s.Error)))
 		}
 		if detailed {
 			excited := *derive.SplitBudget(s.Error, s.StatError).Excited
-			row = append(row, textCell(likeError(s.StatError, s.Error)), textCell(likeError(excited, s.Error)), intervalCell(s.Interval, s.Error))
+			row = append(row, textCell(notation.LikeError(s.StatError, s.Error)), textCell(notation.LikeError(excited, s.Error)), intervalCell(s.Interval, s.Error))
 		}
-		if _, total := scale.convert(s.Energy, s.Error); detailed && scale != nil {
-			row = append(row, textCell(likeError(s.Energy*scale.Error, total)))
+		if _, total := scale.Convert(s.Energy, s.Error); detailed && scale != nil {
+			row = append(row, textCell(notation.LikeError(s.Energy*scale.Error, total)))
 		}
 		if searched && secondHadron(s) {
 			row = append(row, absent) // The islands search the source alone.
 		} else if searched {
 			row = append(row, percentCell(s.IslandShare))
 		}
-		t.add(edited(append(row, textCell(remarks(s))), func(c *cell) { c.Class = stateClass(s) })...)
+		t.add(list.Edit(append(row, textCell(remarks(s))), func(c *cell) { c.Class = stateClass(s) })...)
 	}
 	return t
 }
 
 func intervalCell(interval [2]float64, err float64) cell {
-	return textCell(likeError(interval[0], err) + " to " + likeError(interval[1], err))
+	return textCell(notation.LikeError(interval[0], err) + " to " + notation.LikeError(interval[1], err))
 }
 
 func percentCell(fraction float64) cell { return numberCell("%.0f%%", 100*fraction) }
@@ -133,7 +135,7 @@ func modelText(c fit.CorrelatorFit) string {
 // termHeadings names a quantity after each state: A0 and Ao0 belong to E0 and Eo0.
 func (f *Fit) termHeadings(symbol string) []string {
 	levels, _ := f.termColumns()
-	return mapped(levels, func(label string) string { return symbol + label[1:] })
+	return list.Map(levels, func(label string) string { return symbol + label[1:] })
 }
 
 // termColumns gives each state its column. Two hadrons share theirs, since no correlator holds both.
@@ -182,8 +184,8 @@ func (f *Fit) formTable() table {
 		if !form.Best && (i >= listed || form.Weight < leastWeight) {
 			continue
 		}
-		energies := mapped(form.Levels, func(l fit.FormLevel) string {
-			return withError(l.Energy, l.Error) + f.towerMarks(l.Oscillating, l.Spectrum)
+		energies := list.Map(form.Levels, func(l fit.FormLevel) string {
+			return notation.WithError(l.Energy, l.Error) + f.towerMarks(l.Oscillating, l.Spectrum)
 		})
 		if form.TailSpacing != 0 {
 			energies = append(energies, fmt.Sprintf("and on in steps of %.2g", form.TailSpacing))
@@ -201,7 +203,7 @@ func (f *Fit) formTable() table {
 func (f *Fit) runnerUpTable() table {
 	t := table{Headings: []string{"runner-up", "score", "χ²/dof", f.energiesHeading()}}
 	for i, m := range f.Search.RunnersUp {
-		energies := mapped(m.States, func(s genome.State) string {
+		energies := list.Map(m.States, func(s genome.State) string {
 			return fmt.Sprintf("%.4g", s.Energy) + f.towerMarks(s.Oscillating, s.Spectrum)
 		})
 		t.add(countCell(i+1), numberCell("%.2f", m.Score), chi2Cell(m.Chi2, m.Dof), textCell(strings.Join(energies, ", ")))

@@ -6,6 +6,9 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/chart"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 const signConvention = "Signs between different states are a convention: all overlaps are taken as positive."
@@ -27,12 +30,6 @@ func elementLabelCell(e fit.MatrixElement, labels []string) cell {
 	return cell{Text: label, math: "V_{" + upright.Replace(label[1:]) + "}"}
 }
 
-// groundElement returns the place of a current's element between the two ground states.
-func (f *Fit) groundElement(current string) (index int, found bool) {
-	index = slices.IndexFunc(f.MatrixElements, func(e fit.MatrixElement) bool { return e.Current == current })
-	return index, index >= 0
-}
-
 func elementRemark(e fit.MatrixElement) string {
 	if e.Resolved {
 		return ""
@@ -50,17 +47,17 @@ func (f *Fit) elementTable(detailed bool) table {
 	t.Headings = append(t.Headings, "")
 	levels, states := f.levelLabels(), f.stateLabels()
 	for i, e := range f.MatrixElements {
-		if ground, _ := f.groundElement(e.Current); !detailed && !e.Resolved && i != ground {
+		if ground, _ := chart.GroundElement(f.MatrixElements, e.Current); !detailed && !e.Resolved && i != ground {
 			continue
 		}
 		row := []cell{
 			textCell(e.Current), elementLabelCell(e, levels), textCell(states[e.SourceState]), textCell(states[e.SinkState]), estimateCell(e.Value, e.Error),
 		}
 		if detailed {
-			row = append(row, textCell(likeError(e.AssumedError, e.Error)), intervalCell(e.Interval, e.Error))
+			row = append(row, textCell(notation.LikeError(e.AssumedError, e.Error)), intervalCell(e.Interval, e.Error))
 		}
 		class := stateClass(fit.State{Resolved: e.Resolved})
-		t.add(edited(append(row, textCell(elementRemark(e))), func(c *cell) { c.Class = class })...)
+		t.add(list.Edit(append(row, textCell(elementRemark(e))), func(c *cell) { c.Class = class })...)
 	}
 	return t
 }
@@ -103,7 +100,7 @@ func (f *Fit) elementSection() section {
 		return section{}
 	}
 	return section{
-		Title: "Matrix elements", Tables: []table{f.elementTable(true), f.lineTable()}, Figures: f.currentFigures(),
+		Title: "Matrix elements", Tables: []table{f.elementTable(true), f.lineTable()}, Figures: f.charts().CurrentFigures(),
 		Caption: "An element names the source's level and then the sink's, with o before an oscillating one. " + signConvention +
 			" The assumed error is the part of the total that only the assumed size of the excited elements bounds. " +
 			"The band is V00 with its total error. The ratios tend to it as both t and T−t grow; hollow points were not fitted. " +

@@ -117,7 +117,7 @@ func TestATwoPointPageSaysNothingOfMatrixElements(t *testing.T) {
 func TestRatiosAreCentredAndScaledByWhatWasFitted(t *testing.T) {
 	f := transition("pi", "S")
 	f.Currents[0].Lines = f.Currents[0].Lines[1:]
-	ratio := f.shown().currentFigures()[0]
+	ratio := f.shown().charts().CurrentFigures()[0]
 	if points := ratio.Layers[len(ratio.Layers)-1]; !slices.Equal(points.X, []float64{-1, 0}) || ratio.Y.Max > 0.8 || ratio.Y.Min > 0.75 {
 		t.Errorf("the points lie at %v, on the axis %+v", points.X, ratio.Y)
 	}

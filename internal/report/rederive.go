@@ -10,6 +10,7 @@ import (
 
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 // Derive evaluates the document's own formulas and those added to them, from the samples in dir. With none
@@ -55,7 +56,7 @@ func (d *Document) SaveDerived(path string) error {
 		Format   int             `json:"format"`
 		Kind     string          `json:"kind"`
 		Seed     uint64          `json:"seed"`
-		Scale    *Scale          `json:"scale,omitempty"`
+		Scale    *notation.Scale `json:"scale,omitempty"`
 		Channels json.RawMessage `json:"channels"`
 		derive.Results
 		Provenance struct {

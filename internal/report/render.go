@@ -10,6 +10,7 @@ import (
 	"github.com/evofit/evofit/internal/printable"
 	"github.com/evofit/evofit/internal/report/figure"
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/list"
 	"github.com/evofit/evofit/internal/report/page"
 )
 
@@ -69,7 +70,7 @@ func (d *Document) writePage(out *folder.Folder) error {
 }
 
 func (d *Document) names() []string {
-	return mapped(d.Channels, func(c Channel) string { return c.outline().Name })
+	return list.Map(d.Channels, func(c Channel) string { return c.outline().Name })
 }
 
 func (d *Document) pageChannel(index int) page.Channel {
@@ -90,7 +91,7 @@ func writePlots(out *folder.Folder, dir string, sections []section, formats []st
 	for _, s := range sections {
 		figures = append(figures, s.Figures...)
 	}
-	for i, stem := range folder.Stems(mapped(figures, func(f figure.Figure) string { return f.Name })) {
+	for i, stem := range folder.Stems(list.Map(figures, func(f figure.Figure) string { return f.Name })) {
 		drawing := figure.Lay(withPrintableNames(figures[i]))
 		for _, ending := range formats {
 			write := func(w io.Writer) error { return plotWriters[ending](drawing, w) }
@@ -104,7 +105,7 @@ func writePlots(out *folder.Folder, dir string, sections []section, formats []st
 
 // withPrintableNames keeps control characters, which XML forbids, out of an SVG file.
 func withPrintableNames(f figure.Figure) figure.Figure {
-	f.Title, f.X.Names, f.Y.Names = printable.Line(f.Title), mapped(f.X.Names, printable.Line), mapped(f.Y.Names, printable.Line)
-	f.Layers = edited(f.Layers, func(l *figure.Layer) { l.Label = printable.Line(l.Label) })
+	f.Title, f.X.Names, f.Y.Names = printable.Line(f.Title), list.Map(f.X.Names, printable.Line), list.Map(f.Y.Names, printable.Line)
+	f.Layers = list.Edit(f.Layers, func(l *figure.Layer) { l.Label = printable.Line(l.Label) })
 	return f
 }

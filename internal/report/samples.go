@@ -14,6 +14,7 @@ import (
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/list"
 )
 
 // statisticalPrefix starts the names of the arrays of fit.Samples.Statistical.
@@ -56,7 +57,7 @@ func (f *Fit) readSamples(path string) (s fit.Samples, err error) {
 	if err := errors.Join(centralErr, failedErr); err != nil {
 		return s, err
 	}
-	if !slices.Equal(central, mapped(f.States, func(s fit.State) float64 { return s.Energy })) {
+	if !slices.Equal(central, list.Map(f.States, func(s fit.State) float64 { return s.Energy })) {
 		return s, errors.New("they are from another run")
 	}
 	var statistical fit.Samples

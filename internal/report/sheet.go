@@ -8,12 +8,13 @@ import (
 	"strings"
 
 	"github.com/evofit/evofit/internal/printable"
+	"github.com/evofit/evofit/internal/report/list"
 )
 
 func (t table) writeCSV(w io.Writer) error {
-	records := [][]string{mapped(t.Headings, spreadsheetText)}
+	records := [][]string{list.Map(t.Headings, spreadsheetText)}
 	for _, row := range t.Rows {
-		records = append(records, mapped(row, func(c cell) string {
+		records = append(records, list.Map(row, func(c cell) string {
 			if c.Numeric {
 				return strconv.FormatFloat(c.Value, 'g', -1, 64)
 			}
@@ -44,9 +45,9 @@ func (t table) writeLaTeX(w io.Writer) error {
 	}
 	line := func(cells []string) string { return strings.Join(cells, " & ") + " \\\\\n" }
 	fmt.Fprintf(&out, "\\begin{%s}{%s}\n\\hline\n", environment, strings.Repeat("l", len(t.Headings)))
-	out.WriteString(line(mapped(t.Headings, latexText)) + "\\hline\n" + afterHeadings)
+	out.WriteString(line(list.Map(t.Headings, latexText)) + "\\hline\n" + afterHeadings)
 	for _, row := range t.Rows {
-		out.WriteString(line(mapped(row, cell.latex)))
+		out.WriteString(line(list.Map(row, cell.latex)))
 	}
 	fmt.Fprintf(&out, "\\hline\n\\end{%s}\n", environment)
 	_, err := io.WriteString(w, out.String())

@@ -11,6 +11,8 @@ import (
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 	"github.com/evofit/evofit/internal/repro"
 )
 
@@ -60,7 +62,7 @@ func (s *Spectrum) prependWarnings(warnings []string) {
 	s.Warnings = slices.Insert(s.Warnings, 0, warnings...)
 }
 
-func (s *Spectrum) text(*Scale) string {
+func (s *Spectrum) text(*notation.Scale) string {
 	if !s.found() {
 		return ""
 	}
@@ -119,7 +121,7 @@ func (s *Spectrum) boundTable() table {
 			if size := math.Abs(x); step < 1e-9 || step > 1e4 || size > 1e6*max(step, 1) {
 				return fmt.Sprintf("%.4g", x)
 			}
-			return likeError(x, step)
+			return notation.LikeError(x, step)
 		}
 		t.add(textCell(name), cell{Text: show(b.Value)}, textCell(show(b.Low)+" to "+show(b.High)))
 	}
@@ -130,7 +132,7 @@ func (s *Spectrum) boundTable() table {
 		add(fmt.Sprintf("weight from %g to %g", w.From, w.To), w.Bounded)
 	}
 	if m := s.Smeared; m != nil {
-		j := floats.MaxIdx(mapped(m.Value, math.Abs))
+		j := floats.MaxIdx(list.Map(m.Value, math.Abs))
 		add(fmt.Sprintf("smeared by %g, at ω = %.3g", m.Width, m.Omega[j]), spectral.Bounded{Value: m.Value[j], Low: m.Low[j], High: m.High[j]})
 	}
 	if c := s.Constant; c != nil {
@@ -163,7 +165,7 @@ func (s *Spectrum) sketch() string {
 	if top == 0 {
 		return ""
 	}
-	line := mapped(heights, func(height float64) rune { return bars[int(float64(height/top*float64(len(bars)-1))+0.5)] })
+	line := list.Map(heights, func(height float64) rune { return bars[int(float64(height/top*float64(len(bars)-1))+0.5)] })
 	return fmt.Sprintf("  ω = %.3g |%s| %.3g\n", low, string(line), high)
 }
 
@@ -189,7 +191,7 @@ func (s *Spectrum) visibleRange() (low, high float64) {
 	return max(low, s.Omega[first]-margin), min(high, s.Omega[last]+margin)
 }
 
-func (s *Spectrum) sections(*Scale) []section {
+func (s *Spectrum) sections(*notation.Scale) []section {
 	if !s.found() {
 		return nil
 	}
@@ -273,7 +275,7 @@ func (s *Spectrum) realFigure() figure.Figure {
 	fig.Layers = []figure.Layer{
 		{Mark: figure.Band, Label: bandLabel, X: s.Omega, Y: s.Real, Error: s.RealError},
 		{Mark: figure.Line, Label: "real part", X: s.Omega, Y: s.Real},
-		{Mark: figure.Line, Label: "imaginary part", Style: 1, X: s.Omega, Y: mapped(s.Spectrum, func(v float64) float64 { return -math.Pi * v })},
+		{Mark: figure.Line, Label: "imaginary part", Style: 1, X: s.Omega, Y: list.Map(s.Spectrum, func(v float64) float64 { return -math.Pi * v })},
 	}
 	return fig
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/evofit/evofit/fit/spectral"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
 	"github.com/evofit/evofit/internal/repro"
 )
 
@@ -54,7 +55,7 @@ func dispersionFigures(all []*Spectrum) []figure.Figure {
 	x, y := figure.Axis{Label: "q"}, figure.Axis{Label: "ω", Min: math.Inf(1), Max: math.Inf(-1)}
 	byName := slices.ContainsFunc(spectra, func(s *Spectrum) bool { return s.Q == nil })
 	if byName {
-		x = figure.Axis{Names: mapped(spectra, func(s *Spectrum) string { return s.Name })}
+		x = figure.Axis{Names: list.Map(spectra, func(s *Spectrum) string { return s.Name })}
 	}
 	places := make([]float64, len(spectra))
 	highest, others := figure.Layer{Label: "highest peak", Style: 1}, figure.Layer{Label: "other resolved peaks", Faint: true}
@@ -86,7 +87,7 @@ func heatLayer(spectra []*Spectrum, places []float64, low, high float64) figure.
 		column, count := make([]float64, mapRows), 0.0
 		for i, s := range spectra {
 			if places[i] == place {
-				floats.Add(column, mapped(heat.Y, s.at))
+				floats.Add(column, list.Map(heat.Y, s.at))
 				count++
 			}
 		}

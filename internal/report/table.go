@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"github.com/evofit/evofit/fit"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 	"github.com/evofit/evofit/internal/report/page"
 )
 
@@ -50,7 +52,7 @@ func countCell(n int) cell { return numberCell("%.0f", float64(n)) }
 func exactCell(value float64) cell { return numberCell("%g", value) }
 
 func estimateCell(value, err float64) cell {
-	return cell{Text: withError(value, err), Numeric: true, Value: value}
+	return cell{Text: notation.WithError(value, err), Numeric: true, Value: value}
 }
 
 // channelCell leads to the channel with the given place in the document.
@@ -70,7 +72,7 @@ func (t table) text() string {
 	}
 	rows := [][]string{t.Headings}
 	for _, row := range t.Rows {
-		rows = append(rows, mapped(row, func(c cell) string { return c.Text }))
+		rows = append(rows, list.Map(row, func(c cell) string { return c.Text }))
 	}
 	return columns(rows)
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/printable"
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 	"github.com/evofit/evofit/internal/report/page"
 )
 
@@ -91,13 +93,13 @@ func warn(stderr io.Writer, subject, text string) {
 }
 
 // channelText is one channel's part of the terminal table.
-func channelText(channel Channel, scale *Scale) string {
+func channelText(channel Channel, scale *notation.Scale) string {
 	o := channel.outline()
 	heading := printable.Line(o.Name) + ": " + printable.Line(string(o.Status))
 	if o.Quality != "" {
 		heading += ", " + o.Quality
 	}
-	notes := mapped(o.Notes, func(note string) []string { return []string{"note: " + note} })
+	notes := list.Map(o.Notes, func(note string) []string { return []string{"note: " + note} })
 	return paragraphs(heading+"\n", channel.text(scale), columns(notes))
 }
 
@@ -117,7 +119,7 @@ func columns(rows [][]string) string {
 	var aligned, trimmed strings.Builder
 	w := tabwriter.NewWriter(&aligned, 0, 0, len(indent), ' ', 0)
 	for _, row := range rows {
-		_, _ = fmt.Fprintln(w, strings.Join(mapped(row, printable.Line), "\t")) // A Builder cannot fail.
+		_, _ = fmt.Fprintln(w, strings.Join(list.Map(row, printable.Line), "\t")) // A Builder cannot fail.
 	}
 	_ = w.Flush()
 	for line := range strings.Lines(aligned.String()) {

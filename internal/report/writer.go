@@ -16,6 +16,8 @@ import (
 
 	"github.com/evofit/evofit/internal/derive"
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 // Options say where a run's results go.
@@ -29,7 +31,7 @@ type Options struct {
 	// Dir, if not empty, gets the files.
 	Dir string
 	// Scale, if not nil, adds energies in MeV.
-	Scale *Scale
+	Scale *notation.Scale
 	// Plots lists the PlotFormats in which Dir gets every plot.
 	Plots []string
 	// Plan, if not nil, says what a Writer derives from its channels.
@@ -50,7 +52,7 @@ type Writer struct {
 // NewWriter expects one channel for each of provenance.Channels, whose Stem it fills in.
 func NewWriter(options Options, seed uint64, provenance Provenance) *Writer {
 	provenance.Channels = slices.Clone(provenance.Channels)
-	for i, stem := range folder.Stems(mapped(provenance.Channels, func(s Source) string { return s.Name })) {
+	for i, stem := range folder.Stems(list.Map(provenance.Channels, func(s Source) string { return s.Name })) {
 		provenance.Channels[i].Stem = stem
 	}
 	return &Writer{options: options, document: Document{
@@ -135,7 +137,7 @@ func (w *Writer) save() error {
 	if err := w.document.render(out, w.options.Plots); err != nil {
 		return err
 	}
-	if err := out.RemoveOutdated(mapped(w.document.Provenance.Channels, func(s Source) string { return s.Stem })); err != nil {
+	if err := out.RemoveOutdated(list.Map(w.document.Provenance.Channels, func(s Source) string { return s.Stem })); err != nil {
 		return err
 	}
 	if out.HoldsEarlierPlots() {
@@ -157,7 +159,7 @@ func storable(values any) any {
 	switch v := values.(type) {
 	case []float64:
 		if floats.HasNaN(v) {
-			return mapped(v, func(x float64) float64 {
+			return list.Map(v, func(x float64) float64 {
 				if math.IsNaN(x) {
 					return math.NaN()
 				}

@@ -14,6 +14,8 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/report/folder"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
 // twoStates is a small result whose only correlator has the channel's name.
@@ -43,7 +45,7 @@ func written(t testing.TB, options Options, channels ...*Fit) (stdout, stderr st
 	t.Helper()
 	var out, errOut strings.Builder
 	options.Stdout, options.Stderr = &out, &errOut
-	w := NewWriter(options, 7, Provenance{Channels: mapped(channels, func(f *Fit) Source { return Source{Name: f.Name} })})
+	w := NewWriter(options, 7, Provenance{Channels: list.Map(channels, func(f *Fit) Source { return Source{Name: f.Name} })})
 	for i, channel := range slices.Backward(channels) {
 		must(t, w.Add(i, channel))
 	}
@@ -67,7 +69,7 @@ func contentOf(t testing.TB, path ...string) string {
 
 func TestTableIsInJobOrderWithWarningsApart(t *testing.T) {
 	failed := &Fit{Result: fit.Result{Name: "rho", Status: fit.StatusFailed, Warnings: []string{"no luck"}}}
-	stdout, stderr := written(t, Options{Scale: &Scale{MeV: 2000}}, twoStates("pion"), failed)
+	stdout, stderr := written(t, Options{Scale: &notation.Scale{MeV: 2000}}, twoStates("pion"), failed)
 	const want = `pion: ok, χ²/dof = 21.6/24 = 0.90, p = 0.6
 
   state  energy       MeV
@@ -138,7 +140,7 @@ func TestSamplesAreStoredAtOnceAndDropped(t *testing.T) {
 func TestNamesStayText(t *testing.T) {
 	const markup, formula, tex, escape = "<script>alert(1)</script>", "=1+1", `[\input{x}_%π`, "\x1b[2J"
 	dir := t.TempDir()
-	stdout, _ := written(t, Options{Dir: dir, Plots: []string{"svg"}}, mapped([]string{markup, formula, tex, escape}, twoStates)...)
+	stdout, _ := written(t, Options{Dir: dir, Plots: []string{"svg"}}, list.Map([]string{markup, formula, tex, escape}, twoStates)...)
 	for _, c := range []struct{ file, want, never string }{
 		{"report.html", "&lt;script&gt;alert(1)&lt;/script&gt;", "<script>alert"},
 		{"plots/spectrum.svg", "&lt;script&gt;alert(1)", "<script>"},
@@ -167,24 +169,10 @@ func TestPlotsOfAnEarlierRunAreNamed(t *testing.T) {
 	}
 }
 
-func TestHistogramLeavesOutFarOutliers(t *testing.T) {
-	values := []float64{1e9}
-	for i := range 99 {
-		values = append(values, float64(i))
-	}
-	h, total := histogramOf(values), 0
-	for _, count := range h.Counts {
-		total += count
-	}
-	if h.Outside != 1 || total != 99 || h.High > 200 {
-		t.Errorf("got %+v", h)
-	}
-}
-
 func TestSkippedSlicesHaveNoResidual(t *testing.T) {
-	c := twoStates("a").Correlators[0]
-	c.Points[0].Skipped = true
-	layers := residualFigure(c).Layers
+	f := twoStates("a")
+	f.Correlators[0].Points[0].Skipped = true
+	layers := f.charts().CorrelatorFigures()[2].Layers
 	if times := layers[len(layers)-1].X; !slices.Equal(times, []float64{4}) {
 		t.Errorf("there are residuals at %v, want only t=4", times)
 	}

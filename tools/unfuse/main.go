@@ -16,8 +16,8 @@ import (
 // resultMakers matches the scope of the forbidigo rule in .golangci.yml.
 var resultMakers = []string{
 	"./fit", "./fit/internal/...", "./fit/optimize", "./fit/sample", "./fit/spec", "./fit/spectral/...", "./genome", "./island",
-	"./internal/derive", "./internal/format/...", "./internal/job/...", "./internal/report", "./internal/repro/...", "./internal/snr",
-	"./internal/synth/...",
+	"./internal/derive", "./internal/format/...", "./internal/job/...", "./internal/report", "./internal/report/chart",
+	"./internal/report/notation", "./internal/repro/...", "./internal/snr", "./internal/synth/...",
 }
 
 // targets are the settings under which the compiler fuses. GOAMD64=v4 does as v3.

@@ -1,4 +1,5 @@
-package report
+// Package notation writes numbers with their errors, labels states, and converts energies to MeV.
+package notation
 
 import (
 	"errors"
@@ -21,9 +22,9 @@ const (
 // greatestPlainLast keeps an error from being padded with more than one zero, as in 0(200000).
 const greatestPlainLast = 1
 
-// withError writes a value with two digits of its error in brackets: 0.41623(12), 1.5(1.2),
+// WithError writes a value with two digits of its error in brackets: 0.41623(12), 1.5(1.2),
 // 1230(150) or 4.77(10)e-20.
-func withError(value, err float64) string {
+func WithError(value, err float64) string {
 	if !(err > 0) || err < 1e-15*math.Abs(value) || math.IsInf(err+math.Abs(value), 0) {
 		return strconv.FormatFloat(value, 'g', 8, 64)
 	}
@@ -65,8 +66,8 @@ func roundedAt(x float64, last int) string {
 	return text
 }
 
-// likeError writes x to the last digit that withError shows of a value with this error.
-func likeError(x, err float64) string {
+// LikeError writes x to the last digit that WithError shows of a value with this error.
+func LikeError(x, err float64) string {
 	if !(err > 1e-15) || math.IsInf(err, 0) {
 		return strconv.FormatFloat(x, 'g', 8, 64)
 	}
@@ -113,9 +114,9 @@ func (s *Scale) Inverse() *fit.Estimate {
 	return &fit.Estimate{Value: s.MeV, Error: s.Error}
 }
 
-// convert gives an energy in MeV, with the scale's uncertainty added in quadrature. A nil scale
+// Convert gives an energy in MeV, with the scale's uncertainty added in quadrature. A nil scale
 // leaves it in lattice units.
-func (s *Scale) convert(energy, err float64) (converted, convertedErr float64) {
+func (s *Scale) Convert(energy, err float64) (converted, convertedErr float64) {
 	if s == nil {
 		return energy, err
 	}

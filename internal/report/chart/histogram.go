@@ -1,4 +1,4 @@
-package report
+package chart
 
 import (
 	"math"
@@ -11,8 +11,8 @@ import (
 
 const mostBins = 30
 
-// histogram counts values in equal bins from Low to High.
-type histogram struct {
+// Histogram counts values in equal bins from Low to High.
+type Histogram struct {
 	Low    float64 `json:"low"`
 	High   float64 `json:"high"`
 	Counts []int   `json:"counts"`
@@ -21,19 +21,20 @@ type histogram struct {
 }
 
 // histogramOf leaves out far outliers, which would squeeze all else into one bin. It reorders values.
-func histogramOf(values []float64) histogram {
+func histogramOf(values []float64) Histogram {
 	n := len(values)
 	if n == 0 {
-		return histogram{Counts: []int{}}
+		return Histogram{Counts: []int{}}
 	}
 	low, high := repro.Select(values, n/10), repro.Select(values, n-1-n/10)
 	width := high - low
 	bins := min(mostBins, int(math.Ceil(math.Sqrt(float64(n)))))
-	return binned(values, max(floats.Min(values), low-width), min(floats.Max(values), high+width), bins)
+	return Binned(values, max(floats.Min(values), low-width), min(floats.Max(values), high+width), bins)
 }
 
-func binned(values []float64, low, high float64, bins int) histogram {
-	h := histogram{Low: low, High: high, Counts: make([]int, bins)}
+// Binned counts values between given ends.
+func Binned(values []float64, low, high float64, bins int) Histogram {
+	h := Histogram{Low: low, High: high, Counts: make([]int, bins)}
 	for _, v := range values {
 		switch {
 		case !(v >= low && v <= high):
@@ -47,8 +48,8 @@ func binned(values []float64, low, high float64, bins int) histogram {
 	return h
 }
 
-// layer returns the bars, and a height that leaves room above the tallest.
-func (h histogram) layer() (bars figure.Layer, top float64) {
+// Layer returns the bars, and a height that leaves room above the tallest.
+func (h Histogram) Layer() (bars figure.Layer, top float64) {
 	bars = figure.Layer{Mark: figure.Bars, X: []float64{h.Low}}
 	for i, count := range h.Counts {
 		bars.X = append(bars.X, h.Low+(h.High-h.Low)*float64(i+1)/float64(len(h.Counts)))

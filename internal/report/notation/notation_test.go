@@ -1,4 +1,4 @@
-package report
+package notation
 
 import (
 	"math"
@@ -32,8 +32,8 @@ func TestWithError(t *testing.T) {
 		{3e-310, 2e-311, "3.00(20)e-310"},
 		{0.25, 0, "0.25"},
 	} {
-		if got := withError(c.value, c.err); got != c.want {
-			t.Errorf("withError(%g, %g) = %s, want %s", c.value, c.err, got, c.want)
+		if got := WithError(c.value, c.err); got != c.want {
+			t.Errorf("WithError(%g, %g) = %s, want %s", c.value, c.err, got, c.want)
 		}
 	}
 }
@@ -43,7 +43,7 @@ func TestWithErrorReadsBack(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		err := math.Pow(10, rapid.Float64Range(-200, 200).Draw(t, "log error"))
 		value := err * rapid.Float64Range(-1e9, 1e9).Draw(t, "significance")
-		text := withError(value, err)
+		text := WithError(value, err)
 		parts := pattern.FindStringSubmatch(text)
 		if parts == nil {
 			t.Fatalf("%s is not in the notation", text)
@@ -81,7 +81,7 @@ func TestParseScale(t *testing.T) {
 }
 
 func TestScaleAddsItsErrorInQuadrature(t *testing.T) {
-	if mev, err := (&Scale{MeV: 2000, Error: 8}).convert(0.5, 0.0015); mev != 1000 || math.Abs(err-5) > 1e-12 {
+	if mev, err := (&Scale{MeV: 2000, Error: 8}).Convert(0.5, 0.0015); mev != 1000 || math.Abs(err-5) > 1e-12 {
 		t.Errorf("got %g ± %g MeV, want 1000 ± 5", mev, err)
 	}
 }

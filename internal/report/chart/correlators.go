@@ -1,4 +1,4 @@
-package report
+package chart
 
 import (
 	"math"
@@ -6,10 +6,12 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
-// correlatorFigures makes a row of three for each correlator, or shows the data alone if there is no fit.
-func (f *Fit) correlatorFigures() []figure.Figure {
+// CorrelatorFigures makes a row of three for each correlator, or shows the data alone if there is no fit.
+func (f *Fit) CorrelatorFigures() []figure.Figure {
 	var figures []figure.Figure
 	for _, c := range f.Correlators {
 		if len(c.Points) > 0 {
@@ -48,7 +50,7 @@ func timeAxis(c fit.CorrelatorFit) figure.Axis {
 }
 
 func dataFigure(c fit.CorrelatorFit) figure.Figure {
-	inside, outside, curve := comparison(c, edited(c.Points, func(p *fit.Point) { p.Value, p.Fit = math.Abs(p.Value), math.Abs(p.Fit) }))
+	inside, outside, curve := comparison(c, list.Edit(c.Points, func(p *fit.Point) { p.Value, p.Fit = math.Abs(p.Value), math.Abs(p.Fit) }))
 	y := figure.Axis{Label: "G(t)", Log: true}
 	if slices.ContainsFunc(c.Points, func(p fit.Point) bool { return p.Value < 0 }) {
 		y.Label = "|G(t)|"
@@ -86,7 +88,7 @@ func (f *Fit) massFigure(c fit.CorrelatorFit) figure.Figure {
 			low, high = min(low, fig.Y.Min), max(high, fig.Y.Max)
 		}
 		fig.Y.Min, fig.Y.Max = low, high
-		fig.Layers = append(fig.Layers, figure.Level(float64(first), float64(last), s.Energy, s.Error, 1+k, f.stateLabels()[i]+" = "+withError(s.Energy, s.Error))...)
+		fig.Layers = append(fig.Layers, figure.Level(float64(first), float64(last), s.Energy, s.Error, 1+k, notation.StateLabels(f.States)[i]+" = "+notation.WithError(s.Energy, s.Error))...)
 	}
 	fig.Layers = append(fig.Layers, curve, outside, inside)
 	return fig

@@ -1,4 +1,4 @@
-package report
+package chart
 
 import (
 	"math"
@@ -6,21 +6,18 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
-func (f *Fit) lanczosSection() section {
-	s := section{
-		Title: "Lanczos",
-		Caption: "A second opinion that needs no fit, and enters no error. Step m uses 2m slices, and the effective mass stands at the " +
-			"step that reaches its slices. Bars span the 16% to 84% points. Late steps should meet the band, and share their noise with it.",
-	}
+// LanczosFigures set the steps of each correlator beside its lightest plain state.
+func (f *Fit) LanczosFigures() (figures []figure.Figure) {
 	for _, c := range f.Correlators {
 		c.Terms = slices.DeleteFunc(slices.Clone(c.Terms), func(term fit.Term) bool { return f.States[term.State].Oscillating })
 		if ground, found := f.lowestState(c, false); found && c.Lanczos != nil && len(c.Lanczos.Steps) > 0 {
-			s.Figures = append(s.Figures, f.lanczosFigure(c, ground))
+			figures = append(figures, f.lanczosFigure(c, ground))
 		}
 	}
-	return s
+	return figures
 }
 
 func (f *Fit) lanczosFigure(c fit.CorrelatorFit, ground int) figure.Figure {
@@ -42,6 +39,6 @@ func (f *Fit) lanczosFigure(c fit.CorrelatorFit, ground int) figure.Figure {
 	}
 	s, x, y := f.States[ground], figure.Axis{Label: "step m", Max: slices.Max(medians.X) + 1, Whole: true}, figure.Axis{Label: "aE"}
 	y.Min, y.Max = plateauWindow(figure.Layer{Y: medians.Y, Error: halfWidths}, s)
-	band := figure.Level(x.Min, x.Max, s.Energy, s.Error, bandStyle, f.stateLabels()[ground]+" = "+withError(s.Energy, s.Error))
+	band := figure.Level(x.Min, x.Max, s.Energy, s.Error, bandStyle, notation.StateLabels(f.States)[ground]+" = "+notation.WithError(s.Energy, s.Error))
 	return figure.Figure{Name: "lanczos-" + c.Name, Title: c.Name, X: x, Y: y, Layers: append(band, masses, bars, medians)}
 }

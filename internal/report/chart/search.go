@@ -1,4 +1,4 @@
-package report
+package chart
 
 import (
 	"math"
@@ -8,8 +8,8 @@ import (
 	"github.com/evofit/evofit/internal/report/figure"
 )
 
-// searchFigures are figures 4 and 5 of arXiv:0707.2788, and then the islands side by side.
-func (f *Fit) searchFigures() []figure.Figure {
+// SearchFigures are figures 4 and 5 of arXiv:0707.2788, and then the islands side by side.
+func (f *Fit) SearchFigures() []figure.Figure {
 	var figures []figure.Figure
 	if history := f.Search.History; len(history) > 0 {
 		last := float64(max(f.Search.Generations, history[len(history)-1].Generation, 1))
@@ -36,7 +36,7 @@ type span func(fit int) (from, to float64)
 
 // genotypeFigure shows the energies of each fit in a column, over the result's levels.
 func (f *Fit) genotypeFigure(name, title string, x figure.Axis, fits []fit.Milestone, place span) figure.Figure {
-	fig := figure.Figure{Name: name, Title: title, X: x, Y: energyAxis(f.States, nil)}
+	fig := figure.Figure{Name: name, Title: title, X: x, Y: EnergyAxis(f.States, nil)}
 	for _, i := range f.featured() {
 		fig.Layers = append(fig.Layers, figure.Level(x.Min, x.Max, f.States[i].Energy, f.States[i].Error, figure.Neutral, "")...)
 	}
@@ -62,7 +62,7 @@ func fitnessFigure(x figure.Axis, history []fit.Milestone, place span) figure.Fi
 	y := figure.Axis{Label: "χ²/dof", Log: true, Min: 0.5, Max: 2}
 	for i, m := range history {
 		from, to := place(i)
-		value := perDof(m.Chi2, m.Dof)
+		value := PerDof(m.Chi2, m.Dof)
 		points.Add(from, value, 0)
 		steps.Add(from, value, 0)
 		steps.Add(to, value, 0)

@@ -1,4 +1,4 @@
-package report
+package chart
 
 import (
 	"fmt"
@@ -7,13 +7,15 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
-// currentFigures set each current's ratios, summed slopes and resamples beside its V00.
-func (f *Fit) currentFigures() []figure.Figure {
+// CurrentFigures set each current's ratios, summed slopes and resamples beside its V00.
+func (f *Fit) CurrentFigures() []figure.Figure {
 	var figures []figure.Figure
 	for _, c := range f.Currents {
-		i, found := f.groundElement(c.Name)
+		i, found := GroundElement(f.MatrixElements, c.Name)
 		if !found {
 			continue
 		}
@@ -32,7 +34,7 @@ func (f *Fit) currentFigures() []figure.Figure {
 }
 
 func groundBand(x figure.Axis, ground fit.MatrixElement) []figure.Layer {
-	return figure.Level(x.Min, x.Max, ground.Value, ground.Error, figure.Neutral, "V00 = "+withError(ground.Value, ground.Error))
+	return figure.Level(x.Min, x.Max, ground.Value, ground.Error, figure.Neutral, "V00 = "+notation.WithError(ground.Value, ground.Error))
 }
 
 // ratioFigure centres every line on half its sink time.
@@ -69,7 +71,7 @@ func summationFigure(c fit.Current, ground fit.MatrixElement) figure.Figure {
 		slopes.Add(float64(s.LeastSinkTime), s.Value, s.Error)
 	}
 	x := figure.Axis{Label: "least T/a", Min: slices.Min(slopes.X) - 1, Max: slices.Max(slopes.X) + 1, Whole: true}
-	estimates := mapped(c.Summation, func(s fit.SummedSlope) fit.Estimate { return fit.Estimate{Value: s.Value, Error: s.Error} })
+	estimates := list.Map(c.Summation, func(s fit.SummedSlope) fit.Estimate { return fit.Estimate{Value: s.Value, Error: s.Error} })
 	return figure.Figure{
 		Name: "summation-" + c.Name, Title: c.Name, X: x, Y: axisAround("slope of the summed ratio", ground, estimates),
 		Layers: append(groundBand(x, ground), slopes),
@@ -80,11 +82,17 @@ func summationFigure(c fit.Current, ground fit.MatrixElement) figure.Figure {
 func axisAround(label string, ground fit.MatrixElement, estimates []fit.Estimate) figure.Axis {
 	const noisy, margin = 4, 0.15
 	low, high := ground.Value-ground.Error, ground.Value+ground.Error
-	errors := slices.Sorted(slices.Values(mapped(estimates, func(e fit.Estimate) float64 { return e.Error })))
+	errors := slices.Sorted(slices.Values(list.Map(estimates, func(e fit.Estimate) float64 { return e.Error })))
 	for _, e := range estimates {
 		if e.Error <= noisy*max(ground.Error, errors[(len(errors)-1)/2]) {
 			low, high = min(low, e.Value-e.Error), max(high, e.Value+e.Error)
 		}
 	}
 	return figure.Axis{Label: label, Min: low - float64(margin*(high-low)), Max: high + float64(margin*(high-low))}
+}
+
+// GroundElement returns the place of a current's element between the two ground states.
+func GroundElement(elements []fit.MatrixElement, current string) (index int, found bool) {
+	index = slices.IndexFunc(elements, func(e fit.MatrixElement) bool { return e.Current == current })
+	return index, index >= 0
 }

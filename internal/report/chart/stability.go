@@ -1,4 +1,4 @@
-package report
+package chart
 
 import (
 	"fmt"
@@ -8,14 +8,16 @@ import (
 
 	"github.com/evofit/evofit/fit"
 	"github.com/evofit/evofit/internal/report/figure"
+	"github.com/evofit/evofit/internal/report/list"
+	"github.com/evofit/evofit/internal/report/notation"
 )
 
-// stabilityFigures show each state's energy, and then the weights, against tmin.
-func (f *Fit) stabilityFigures() []figure.Figure {
+// StabilityFigures show each state's energy, and then the weights, against tmin.
+func (f *Fit) StabilityFigures() []figure.Figure {
 	if len(f.Forms) == 0 {
 		return nil
 	}
-	starts := mapped(f.Forms, func(w fit.WeighedForm) int { return w.TMin })
+	starts := list.Map(f.Forms, func(w fit.WeighedForm) int { return w.TMin })
 	x := figure.Axis{Label: "tmin", Min: float64(slices.Min(starts)) - 0.7, Max: float64(slices.Max(starts)) + 0.7, Whole: true}
 	var figures []figure.Figure
 	for _, i := range f.featured() {
@@ -24,7 +26,7 @@ func (f *Fit) stabilityFigures() []figure.Figure {
 	if f.GEVP != nil {
 		return figures // Each level's forms have weights of their own.
 	}
-	heaviest := slices.Max(mapped(f.Forms, func(w fit.WeighedForm) float64 { return w.Weight }))
+	heaviest := slices.Max(list.Map(f.Forms, func(w fit.WeighedForm) float64 { return w.Weight }))
 	weights := f.formLayers(func(w fit.WeighedForm) (float64, float64) { return w.Weight, 0 })
 	return append(figures, figure.Figure{
 		Name: "weights", Title: "Weights", X: x, Y: figure.Axis{Label: "weight", Min: -0.05 * heaviest, Max: 1.1 * heaviest}, Layers: weights,
@@ -33,7 +35,7 @@ func (f *Fit) stabilityFigures() []figure.Figure {
 
 func (f *Fit) stabilityFigure(state int, x figure.Axis) figure.Figure {
 	const visibleWeight = 0.02
-	s, label := f.States[state], f.stateLabels()[state]
+	s, label := f.States[state], notation.StateLabels(f.States)[state]
 	reach := 4 * s.Error
 	layers := f.formLayers(func(w fit.WeighedForm) (float64, float64) {
 		k := slices.IndexFunc(w.Levels, func(l fit.FormLevel) bool { return l.State == state })
@@ -47,7 +49,7 @@ func (f *Fit) stabilityFigure(state int, x figure.Axis) figure.Figure {
 	})
 	return figure.Figure{
 		Name: "stability-" + label, Title: label, Layers: append(figure.Level(x.Min, x.Max, s.Energy, s.Error, figure.Neutral, ""), layers...),
-		X: x, Y: figure.Axis{Label: "a" + f.levelLabels()[state], Min: s.Energy - reach, Max: s.Energy + reach},
+		X: x, Y: figure.Axis{Label: "a" + notation.LevelLabels(f.States)[state], Min: s.Energy - reach, Max: s.Energy + reach},
 	}
 }
 
@@ -60,8 +62,8 @@ func (f *Fit) formLayers(value func(fit.WeighedForm) (y, err float64)) []figure.
 		}
 		return 2 * len(w.Levels)
 	}
-	series := slices.Compact(slices.Sorted(slices.Values(mapped(f.Forms, seriesOf))))
-	layers := mapped(series, func(key int) figure.Layer {
+	series := slices.Compact(slices.Sorted(slices.Values(list.Map(f.Forms, seriesOf))))
+	layers := list.Map(series, func(key int) figure.Layer {
 		states, tower := key/2, key%2
 		return figure.Layer{Label: fmt.Sprint("N=", states, strings.Repeat("+", tower)), Style: max(0, states-1), Faint: tower == 1}
 	})
