@@ -26,6 +26,14 @@ func (s *Solver) Score(o *genome.Organism) { s.climber.Score(o) }
 // that end at zero, and scores the result.
 func (s *Solver) Refine(o *genome.Organism, steps int) { s.climber.Refine(o, steps) }
 
+// Pursue is Refine for a fit that is of no use unless it beats a score. It gives up when it cannot.
+func (s *Solver) Pursue(o *genome.Organism, steps int, toBeat float64) {
+	s.climber.Pursue(o, steps, toBeat)
+}
+
+// ChooseTerms is the first half of Regroup. It does not score o.
+func (s *Solver) ChooseTerms(o *genome.Organism) { s.climber.ChooseTerms(o) }
+
 // Regroup gives each correlator in turn the best of all subsets of o's states, with the energies
 // held, and then refines o. Where states lie close, no change of a single term leads there.
 func (s *Solver) Regroup(o *genome.Organism, steps int) { s.climber.Regroup(o, steps) }

@@ -14,8 +14,9 @@ import (
 
 const (
 	// The search stops once the best score has not fallen by progress for staticEpochs, or after
-	// one such epoch if most islands have reached it, or after maxEpochs. Waiting longer finds rarer
-	// forms. A gain below progress changes the odds of a form by under 30%.
+	// one such epoch if most islands have reached it, or after maxEpochs. It stops after the first
+	// epoch if all have. Waiting longer finds rarer forms. A gain below progress changes the odds of a
+	// form by under 30%.
 	progress     = 0.5
 	staticEpochs = 3
 	maxEpochs    = 60
@@ -88,7 +89,9 @@ func (c Config) stopsAfter(epochs [][]Report) bool {
 	if c.has(variationPaper) {
 		return last+1 >= 2*paperEpochs || static >= staticEpochs && (last+1 >= paperEpochs || belowThreshold(history(epochs)))
 	}
-	return last+1 >= maxEpochs || static >= staticEpochs || static >= 1 && 2*agreeing > len(epochs[last])
+	// No migrant has arrived by the end of the first epoch, so half of the islands owe nothing to the pilot.
+	unanimous := last == 0 && agreeing == len(epochs[0]) && agreeing >= defaultIslands
+	return unanimous || last+1 >= maxEpochs || static >= staticEpochs || static >= 1 && 2*agreeing > len(epochs[last])
 }
 
 func belowThreshold(records []fit.Milestone) bool {

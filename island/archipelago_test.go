@@ -27,17 +27,19 @@ func TestIslandsTakeTurnsToReceiveFromAnyOther(t *testing.T) {
 func TestStoppingRules(t *testing.T) {
 	paper := Config{Variations: []string{variationPaper}}
 	level := func(_, _ int) float64 { return 50 }
-	falling := func(epoch, _ int) float64 { return 1000 - float64(epoch) }
+	most := func(_, island int) float64 { return float64(50 + island/3) }
+	falling := func(epoch, island int) float64 { return most(epoch, island) + 1000 - float64(epoch) }
 	for name, c := range map[string]struct {
 		config      Config
 		score       func(epoch, island int) float64
 		chi2Dof     float64
 		generations int
 	}{
-		"agreement ends it after one static epoch": {Config{}, level, 1, 20},
+		"unanimity ends it at once":                {Config{}, level, 1, 10},
+		"agreement ends it after one static epoch": {Config{}, most, 1, 20},
 		"disagreement needs three":                 {Config{}, func(_, island int) float64 { return float64(island) }, 1, 40},
 		"progress goes on to the limit":            {Config{}, falling, 1, 600},
-		"hopeless scores are static too":           {Config{}, func(_, _ int) float64 { return 1e100 }, 1, 20},
+		"hopeless scores are static too":           {Config{}, func(epoch, island int) float64 { return 1e100 * most(epoch, island) }, 1, 20},
 		"a fixed count is exact":                   {Config{Generations: 73}, level, 1, 73},
 		"the paper stops below its threshold":      {paper, level, 0.9, 40},
 		"the paper runs 600 generations above it":  {paper, level, 1.1, 600},

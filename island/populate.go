@@ -26,7 +26,7 @@ func (i *Island) populate() {
 func (i *Island) grow(o *genome.Organism) {
 	const patience = 3 // failures in a row; each costs a refit
 	i.solver.Share(o, glanceSteps)
-	for failures := 0; failures < patience; failures++ {
+	for failures := 0; failures < patience && len(o.States) < i.space.MaxStates; failures++ {
 		i.trial.CopyFrom(o)
 		i.apply([]move{addState, splitState}[i.rng.IntN(2)], &i.trial)
 		if i.refit(&i.trial, o.Score); i.trial.Score < o.Score-progress {

@@ -92,7 +92,7 @@ func (i *Island) apply(m move, o *genome.Organism) {
 	case m == nudgeState: // The rows choose anew before a refit can pull the energy back.
 		energy := &g.States[max(state, i.rng.IntN(len(g.States)))].Energy
 		*energy = i.space.Clamp(*energy * (1 + float64(nudgeWidth*repro.Normal(i.rng))))
-		i.solver.Regroup(o, 0)
+		i.solver.ChooseTerms(o)
 	case m == editTerms:
 		g.ShiftTerm(i.rng)
 		i.space.MutateSharing(g, i.rng)
@@ -107,18 +107,22 @@ func (i *Island) refit(o *genome.Organism, toBeat float64) {
 	// What more steps, and the pruning of each row, may yet gain. Higher hopes finish more forms in vain.
 	const byFinishing, byRegroupingRow = 8, 2
 	i.moveEnergies(o)
+	steps, hope := glanceSteps, toBeat+byFinishing+byRegroupingRow*float64(len(o.Rows))
 	if i.space.Factorised { // Such amplitudes start from a guess, where others are solved for.
-		i.solver.Refine(o, 2*glanceSteps)
-	} else {
-		i.solver.Refine(o, glanceSteps)
+		steps *= 2
 	}
-	if i.config.has(variationPaper) || o.Score > toBeat+byFinishing+byRegroupingRow*float64(len(o.Rows)) {
+	if i.config.has(variationPaper) {
+		i.solver.Refine(o, steps)
 		return
 	}
-	if i.solver.Regroup(o, glanceSteps); o.Score < toBeat+byFinishing {
-		i.solver.Refine(o, finishSteps)
+	if i.solver.Pursue(o, steps, hope); o.Score > hope {
+		return
+	}
+	i.solver.ChooseTerms(o)
+	if i.solver.Pursue(o, glanceSteps, toBeat); o.Score < toBeat+byFinishing {
+		i.solver.Pursue(o, finishSteps, toBeat)
 	}
 	if o.Score < toBeat-noticeable {
-		i.solver.Refine(o, polishSteps)
+		i.solver.Pursue(o, polishSteps, toBeat)
 	}
 }

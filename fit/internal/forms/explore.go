@@ -27,10 +27,13 @@ func (s *gatherer) explore(pool []genome.Organism) []genome.Organism {
 	for {
 		pool = distinct(pool)
 		centre := pool[0]
-		pool = append(pool, s.Removals(&centre)...)
-		for _, larger := range s.Additions(&centre) {
-			if larger.Score < centre.Score+3*horizon+2*float64(len(centre.Rows)) {
-				s.Regroup(&larger, ladder.Steps)
+		worstKept := centre.Score + 2*horizon
+		promising := worstKept + horizon + 2*float64(len(centre.Rows))
+		pool = append(pool, s.Removals(&centre, worstKept)...)
+		for _, larger := range s.Additions(&centre, promising) {
+			if larger.Score < promising {
+				s.ChooseTerms(&larger)
+				s.Pursue(&larger, ladder.Steps, worstKept)
 				pool = append(pool, larger)
 			}
 		}

@@ -21,6 +21,10 @@ const partnerRatio = 0.8
 // above lists a near and a far place above a tower's heaviest state: factor·E + offset.
 var above = [...]struct{ factor, offset float64 }{{1.3, 0.05}, {2, 0.5}}
 
+// placesApart is the least ratio of two places between a matrix's states. Its overlaps tell a new state
+// from its neighbours, so it passes them freely.
+const placesApart = 1.3
+
 // firstRung is the best fit of one state, or the model's own guess if that does better.
 func (s *Climber) firstRung() genome.Organism {
 	var candidates []genome.Organism
@@ -69,10 +73,13 @@ func (s *Climber) vacancies(states []genome.State) []genome.State {
 			tower.Energy = s.Space.Clamp(energy)
 			places = append(places, tower)
 		}
-		below := 0.0
+		below, last := 0.0, 0.0
 		for _, state := range states {
 			if state.SameTower(tower) {
-				add((cmp.Or(below, state.Energy/2) + state.Energy) / 2)
+				if place := (cmp.Or(below, state.Energy/2) + state.Energy) / 2; s.Traits.Sparse || place > placesApart*last {
+					add(place)
+					last = place
+				}
 				below = state.Energy
 			}
 		}

@@ -67,7 +67,7 @@ func (s *Climber) Climb(from *genome.Organism) genome.Organism {
 func (s *Climber) Thin(best genome.Organism) genome.Organism {
 	for improved := true; improved; {
 		improved = false
-		for _, smaller := range s.Removals(&best) {
+		for _, smaller := range s.Removals(&best, best.Score) {
 			if Improves(smaller.Score, best.Score, leastGain) {
 				best, improved = smaller, true
 			}
@@ -82,7 +82,7 @@ func Improves(after, before, gain float64) bool {
 }
 
 func (s *Climber) bestAddition(o *genome.Organism) (best genome.Organism, ok bool) {
-	candidates := s.Additions(o)
+	candidates := s.Additions(o, lsq.NoGoal)
 	if len(candidates) == 0 {
 		return best, false
 	}
@@ -91,36 +91,47 @@ func (s *Climber) bestAddition(o *genome.Organism) (best genome.Organism, ok boo
 	return best, best.Score < lsq.Hopeless
 }
 
-// Additions returns o with one more state in each gap of its spectrum, after a few steps.
-func (s *Climber) Additions(o *genome.Organism) []genome.Organism {
+// Additions returns o with one more state in each gap of its spectrum, after a few steps towards
+// the score to beat.
+func (s *Climber) Additions(o *genome.Organism, toBeat float64) []genome.Organism {
 	if len(o.States) == s.Space.MaxStates || s.Dof(&o.Genotype) < dofForState {
 		return nil
 	}
 	var candidates []genome.Organism
 	for _, state := range s.vacancies(o.States) {
 		candidate := s.withState(o, state)
-		s.Refine(&candidate, glanceSteps)
+		s.Pursue(&candidate, glanceSteps, toBeat)
 		candidates = append(candidates, candidate)
 	}
 	return candidates
 }
 
-// A matrix that lacks a state is not fitted further if a glance leaves its score hopelessRatio times the
-// whole form's. Its steps are dear, and it has no terms to regroup. It is set by judgement.
-const hopelessRatio = 1.5
+// A matrix's steps are dear, and most of its removals slide into the same few fits. So only the
+// mostRemovals that begin best are refitted, and no further than a glance if that leaves their score
+// hopelessRatio times the whole form's. Both are set by judgement.
+const mostRemovals, hopelessRatio = 4, 1.5
 
-// Removals returns o without each of its states in turn, refitted.
-func (s *Climber) Removals(o *genome.Organism) []genome.Organism {
+// Removals returns o without one state after another, refitted while it may beat a score.
+func (s *Climber) Removals(o *genome.Organism, toBeat float64) []genome.Organism {
 	var candidates []genome.Organism
-	for m := range o.States {
-		if len(o.States) > 1 {
-			candidate := s.Copy(o)
-			candidate.Drop(m)
-			s.Refine(&candidate, glanceSteps)
-			if s.Traits.Sparse || candidate.Score < hopelessRatio*o.Score {
-				s.Regroup(&candidate, Steps)
-			}
-			candidates = append(candidates, candidate)
+	for m := 0; m < len(o.States) && len(o.States) > 1; m++ {
+		candidate := s.Copy(o)
+		candidate.Drop(m)
+		candidates = append(candidates, candidate)
+	}
+	if !s.Traits.Sparse && len(candidates) > mostRemovals {
+		for k := range candidates {
+			s.Score(&candidates[k])
+		}
+		slices.SortStableFunc(candidates, score.Compare)
+		candidates = candidates[:mostRemovals]
+	}
+	for k := range candidates {
+		candidate := &candidates[k]
+		s.Pursue(candidate, glanceSteps, toBeat)
+		if s.Traits.Sparse || candidate.Score < hopelessRatio*o.Score {
+			s.ChooseTerms(candidate)
+			s.Pursue(candidate, Steps, toBeat)
 		}
 	}
 	return candidates

@@ -8,9 +8,15 @@ import (
 	"github.com/evofit/evofit/genome"
 )
 
-// Regroup gives each correlator in turn the best of all subsets of o's states, with the energies
-// held, and then refines o. Where states lie close, no change of a single term leads there.
+// Regroup chooses o's terms, and then refines o.
 func (s *Climber) Regroup(o *genome.Organism, steps int) {
+	s.ChooseTerms(o)
+	s.Refine(o, steps)
+}
+
+// ChooseTerms gives each correlator in turn the best of all subsets of o's states, with the energies
+// held. Where states lie close, no change of a single term leads there. It does not score o.
+func (s *Climber) ChooseTerms(o *genome.Organism) {
 	o.Reduce()
 	if g := &o.Genotype; len(g.Rows) > 1 && s.Traits.Sparse && s.Evaluate(g) < lsq.Hopeless {
 		s.Complete(g)
@@ -23,40 +29,37 @@ func (s *Climber) Regroup(o *genome.Organism, steps int) {
 			}
 		}
 		for k := range s.Work {
-			s.chooseTerms(&s.Work[k], g, holders[:])
+			s.chooseInGroup(&s.Work[k], g, holders[:])
 		}
 		score.DropZeroTerms(g)
 	}
-	s.Refine(o, steps)
 }
 
-// chooseTerms zeroes the amplitudes of the terms to leave out. Here a clamped column is one that
+// chooseInGroup zeroes the amplitudes of the terms to leave out. Here a clamped column is one that
 // is out of the fit. It keeps holders, the count of the rows that hold each state, up to date.
-func (s *Climber) chooseTerms(w *lsq.Work, g *genome.Genotype, holders []int) {
+func (s *Climber) chooseInGroup(w *lsq.Work, g *genome.Genotype, holders []int) {
 	const maxPasses = 4 // By judgement. It bounds the cost where the choices keep changing.
 	table, lengths, ok := s.Swept(w, g)
 	if !ok {
 		return
 	}
-	for pass, changed := 0, true; changed && pass < maxPasses; pass++ {
-		changed = false
-		first := 0
-		for _, i := range w.Members {
-			search := subsetSearch{scorer: s.Scorer, g: g, series: i, terms: model.OfOneState(s.Basis.Terms(g, i))}
-			search.columns = w.Linear[first:][:len(search.terms)]
-			search.withdraw(holders)
-			best := search.run(table, first, lengths[first:])
-			for j, term := range g.Rows[i] {
-				holders[term.Index] += int(best >> j & 1)
-				if column := &search.columns[j]; column.Clamped == (best>>j&1 == 1) {
-					table.Sweep(first + j)
-					column.Clamped, changed = !column.Clamped, true
-				}
-			}
-			for first < len(w.Linear) && w.Linear[first].Series == i {
-				first++
+	search := subsetSearch{scorer: s.Scorer, g: g}
+	// The series take turns until each has seen the last change.
+	for turn, settled, first := 0, 0, 0; settled < len(w.Members) && turn < maxPasses*len(w.Members); turn, settled = turn+1, settled+1 {
+		i := w.Members[turn%len(w.Members)]
+		terms := s.Basis.Terms(g, i)
+		search.series, search.terms = i, model.OfOneState(terms)
+		search.columns = w.Linear[first:][:len(search.terms)]
+		search.withdraw(holders)
+		best := search.run(table, first, lengths[first:])
+		for j, term := range g.Rows[i] {
+			holders[term.Index] += int(best >> j & 1)
+			if column := &search.columns[j]; column.Clamped == (best>>j&1 == 1) {
+				table.Sweep(first + j)
+				column.Clamped, settled = !column.Clamped, 0
 			}
 		}
+		first = (first + len(terms)) % len(w.Linear)
 	}
 	for j, column := range w.Linear {
 		if *column.Value = table.Coefficient(j); column.Clamped || !simd.Finite(*column.Value) {

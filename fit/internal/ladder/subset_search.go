@@ -27,13 +27,13 @@ type subsetSearch struct {
 	losses [model.MaxTerms]float64
 	best   uint
 	cost   float64
-	// tables holds the series' own table at each depth of the search.
-	tables [model.MaxTerms + 1][(model.MaxTerms + 1) * (model.MaxTerms + 1)]float64
+	// tables[d] is what the first d terms of path leave unexplained of the heavier ones and the target.
+	tables [model.MaxTerms + 1]table
+	path   [model.MaxTerms]int
 }
 
-func (b *subsetSearch) table(depth int) lsq.SweepTable {
-	return lsq.SweepTable{Values: b.tables[depth][:], Stride: len(b.columns) + 1, Target: len(b.columns)}
-}
+// table is the upper triangle of a Gram matrix, whose last row is the target's.
+type table [model.MaxTerms + 1][model.MaxTerms + 1]float64
 
 // withdraw takes the series out of the count of holders, and prices its terms.
 func (b *subsetSearch) withdraw(holders []int) {
@@ -47,83 +47,126 @@ func (b *subsetSearch) withdraw(holders []int) {
 
 // run searches the columns from first on in the group's table.
 func (b *subsetSearch) run(group lsq.SweepTable, first int, lengths []float64) uint {
-	own, n := b.table(0), len(b.columns)
-	for j := range n + 1 {
-		source := group.Row(group.Target)
-		if j < n {
-			source = group.Row(first + j)
-		}
-		copy(own.Row(j), source[first:first+n])
-		own.Row(j)[n] = source[group.Target]
-	}
-	for j, column := range b.columns {
-		if !column.Clamped {
-			b.best |= 1 << j
-		}
-	}
-	b.lengths, b.cost = lengths, lsq.Hopeless
-	b.consider(own, b.best)
-	for j, column := range b.columns {
-		if !column.Clamped {
-			own.Sweep(j)
-		}
-	}
-	full, swept := b.branch(0), 0
+	own, n := &b.tables[0], len(b.columns)
 	for j := range n {
-		if b.independent(full, j) {
-			full.Sweep(j)
-			swept++
+		source := group.Row(first + j)
+		copy(own[j][:n], source[first:])
+		own[j][n] = source[group.Target]
+	}
+	own[n][n] = group.Chi2()
+	b.lengths, b.best, b.cost = lengths, 0, lsq.Hopeless
+	cost := own[n][n]
+	for j, column := range b.columns {
+		if *column.Value = 0; !column.Clamped {
+			*column.Value, b.best, cost = own[j][n], b.best|1<<j, cost+b.prices[j]
 		}
 	}
-	for j := 0; j < n && swept == n; j++ {
-		b.losses[j] = full.Coefficient(j) * full.Coefficient(j) / math.Abs(full.Row(j)[j])
-	}
-	b.floor = full.Chi2()
-	b.extend(0, 0, 0)
+	b.consider(b.best, cost)
+	b.bound(own)
+	b.extend(0, 0, 0, 0)
 	return b.best
 }
 
-// branch copies the table of one depth to the next.
-func (b *subsetSearch) branch(depth int) lsq.SweepTable {
-	next := b.table(depth + 1)
-	copy(next.Values[:next.Stride*next.Stride], b.tables[depth][:])
-	return next
+// bound takes the series' terms out of its table, and measures the floor and the losses.
+func (b *subsetSearch) bound(own *table) {
+	n, full := len(b.columns), &b.tables[1]
+	*full = *own
+	independent := true
+	for j, column := range b.columns {
+		switch {
+		case !column.Clamped:
+			own.sweep(j, n)
+		case b.independent(full, j):
+			full.sweep(j, n)
+		default:
+			independent = false
+		}
+	}
+	for j := range n {
+		if b.losses[j] = 0; independent {
+			b.losses[j] = full[j][n] * full[j][n] / math.Abs(full[j][j])
+		}
+	}
+	b.floor = full[n][n]
 }
 
-func (b *subsetSearch) independent(t lsq.SweepTable, j int) bool {
+// sweep is [lsq.SweepTable.Sweep] for a table of n columns.
+func (t *table) sweep(k, n int) {
+	var pivot [len(t)]float64
+	for i := range n + 1 {
+		pivot[i] = t[min(i, k)][max(i, k)]
+	}
+	inverse := 1 / pivot[k]
+	for i := range n + 1 {
+		row, ratio := t[i][:n+1], pivot[i]*inverse
+		for j := i; j < len(row); j++ {
+			row[j] -= float64(ratio * pivot[j])
+		}
+	}
+	for i := range n + 1 {
+		t[min(i, k)][max(i, k)] = pivot[i] * math.Abs(inverse)
+	}
+	t[k][k] = -inverse
+}
+
+func (b *subsetSearch) independent(t *table, j int) bool {
 	const margin = 1e3 // for the rounding that repeated sweeps gather
-	return t.Row(j)[j] > margin*lsq.Collinear*b.lengths[j]
+	return t[j][j] > margin*lsq.Collinear*b.lengths[j]
 }
 
-// extend tries every way of adding heavier terms to a subset, which has lost so much by the lighter
-// ones that it lacks.
-func (b *subsetSearch) extend(subset uint, depth int, lost float64) {
-	for j := bits.Len(subset); j < len(b.columns) && b.floor+lost+float64(b.scorer.LeastTermPrice()*float64(depth+1)) < b.cost; j++ {
-		if b.independent(b.table(depth), j) {
-			next := b.branch(depth)
-			next.Sweep(j)
-			b.consider(next, subset|1<<j)
-			b.extend(subset|1<<j, depth+1, lost)
+// extend tries every way of adding heavier terms to a subset, which has paid so much for those that it
+// holds, and lost so much by the lighter ones that it lacks.
+func (b *subsetSearch) extend(subset uint, depth int, paid, lost float64) {
+	t, n, least := &b.tables[depth], len(b.columns), b.scorer.LeastTermPrice()
+	for j := bits.Len(subset); j < n && b.floor+lost+paid+least < b.cost; j++ {
+		if b.independent(t, j) {
+			b.path[depth] = j
+			price := paid + b.prices[j]
+			if cost := t[n][n] - t[j][n]*t[j][n]/t[j][j] + price; cost < b.cost-leastGain {
+				b.solve(depth)
+				b.consider(subset|1<<j, cost)
+			}
+			if j+1 < n && b.floor+lost+price+least < b.cost {
+				t.eliminate(&b.tables[depth+1], j, n)
+				b.extend(subset|1<<j, depth+1, price, lost)
+			}
 		}
 		lost = max(lost, b.losses[j])
 	}
 }
 
-// consider keeps a subset whose signs are allowed and whose cost, in units of χ², is the least yet.
-func (b *subsetSearch) consider(t lsq.SweepTable, subset uint) {
-	cost := t.Chi2()
-	for rest := subset; rest != 0; rest &= rest - 1 {
-		cost += b.prices[bits.TrailingZeros(rest)]
-	}
-	if !(cost < b.cost-leastGain) {
-		return
-	}
-	terms := b.g.Rows[b.series]
-	for j, column := range b.columns {
-		if terms[j].Amplitude = 0; subset>>j&1 == 1 {
-			terms[j].Amplitude = t.Coefficient(j)
+// eliminate writes to rest what column k leaves unexplained of the later ones.
+func (t *table) eliminate(rest *table, k, n int) {
+	pivot, inverse := t[k][:n+1], 1/t[k][k]
+	for i := k + 1; i < len(pivot); i++ {
+		ratio := pivot[i] * inverse
+		for j := i; j < len(pivot); j++ {
+			rest[i][j] = t[i][j] - float64(ratio*pivot[j])
 		}
-		if column.Positive && terms[j].Amplitude < 0 {
+	}
+}
+
+// solve gives the series the amplitudes of the terms on the path up to a depth.
+func (b *subsetSearch) solve(depth int) {
+	terms := b.g.Rows[b.series]
+	for j := range terms {
+		terms[j].Amplitude = 0
+	}
+	for d := depth; d >= 0; d-- {
+		row := &b.tables[d][b.path[d]]
+		sum := row[len(b.columns)]
+		for _, j := range b.path[d+1 : depth+1] {
+			sum -= float64(row[j] * terms[j].Amplitude)
+		}
+		terms[b.path[d]].Amplitude = sum / row[b.path[d]]
+	}
+}
+
+// consider keeps the subset that has the amplitudes, if their signs are allowed and its cost, in
+// units of χ², is the least yet.
+func (b *subsetSearch) consider(subset uint, cost float64) {
+	for _, column := range b.columns {
+		if column.Positive && *column.Value < 0 {
 			return
 		}
 	}

@@ -33,7 +33,7 @@ func (s *Solver) NewFirstStep(g *genome.Genotype) *FirstStep {
 		if s.factorizeNormal(g, firstStepDamping) {
 			f.factor = slices.Clone(s.damped[:n*s.normalStride])
 			for k := range s.Work {
-				f.jacobians = append(f.jacobians, s.Work[k].jacobian(n))
+				f.jacobians = append(f.jacobians, s.jacobianOf(&s.Work[k], g))
 			}
 			s.addPulls(f.centre, f)
 		}

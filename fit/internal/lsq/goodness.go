@@ -54,8 +54,7 @@ func (p *Problem) MeasureGoodness(o *genome.Organism) Goodness {
 	}
 	s := NewSolver(p)
 	s.Evaluate(&o.Genotype)
-	s.linearize(&o.Genotype)
-	return p.GoodnessAlong(s.tangents())
+	return p.GoodnessAlong(s.tangents(&o.Genotype))
 }
 
 func (p *Problem) isApproximate() bool {

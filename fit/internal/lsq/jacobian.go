@@ -14,22 +14,42 @@ func (s *Solver) linearize(g *genome.Genotype) {
 	clear(normal)
 	for k := range s.Work {
 		w := &s.Work[k]
-		s.chooseColumns(w, g)
-		residual, stride, count := len(w.Linear), w.stride(), len(w.parameters)
-		clear(w.from(residual + 1)[:count*stride])
-		for member := range w.Members {
-			s.addSlopes(w, member, g)
-		}
-		w.trim(residual+1, count)
-		w.project(count)
+		stride, count := w.stride(), s.differentiate(w, g)
 		if k == 0 && count == n {
-			simd.Gram(normal, s.normalStride, w.from(residual), stride, stride, n+1)
+			simd.Gram(normal, s.normalStride, s.jacobian, stride, stride, n+1)
 			continue
 		}
-		simd.Gram(s.partial, count+1, w.from(residual), stride, stride, count+1)
+		simd.Gram(s.partial, count+1, s.jacobian, stride, stride, count+1)
 		s.addPartial(w)
 	}
 	s.addPriorSlopes(g)
+}
+
+// differentiate fills s.jacobian for one group, and returns its number of slopes.
+func (s *Solver) differentiate(w *Work, g *genome.Genotype) (count int) {
+	s.chooseColumns(w, g)
+	stride, count := w.stride(), len(w.parameters)
+	copy(s.jacobian, w.from(len(w.Linear))[:stride])
+	slopes := s.jacobian[stride:][:count*stride]
+	clear(slopes)
+	for member := range w.Members {
+		s.addSlopes(slopes, w, member, g)
+	}
+	w.trim(slopes)
+	w.project(slopes, count)
+	return count
+}
+
+// jacobianOf returns a group's Jacobian for the genotype evaluated last, with a column for every
+// nonlinear parameter.
+func (s *Solver) jacobianOf(w *Work, g *genome.Genotype) []float64 {
+	s.differentiate(w, g)
+	stride := w.stride()
+	all := make([]float64, s.nonlinear(g)*stride)
+	for j, parameter := range w.parameters {
+		copy(all[parameter*stride:], s.jacobian[(j+1)*stride:][:stride])
+	}
+	return all
 }
 
 // chooseColumns gives a group's Jacobian a column for each energy, and for the other parameters that
@@ -68,14 +88,17 @@ func (s *Solver) addPartial(w *Work) {
 }
 
 // addSlopes adds one series' share to the group's Jacobian.
-func (s *Solver) addSlopes(w *Work, member int, g *genome.Genotype) {
-	i, jacobian, stride := w.Members[member], len(w.Linear)+1, w.stride()
+func (s *Solver) addSlopes(jacobian []float64, w *Work, member int, g *genome.Genotype) {
+	i, weights, stride := w.Members[member], w.Weights[member], w.stride()
 	n := len(s.Series[i].Sites)
 	first, count := s.Basis.EnergySlopes(s.slopes, g, i)
-	w.Weights[member].MulAdd(w.from(jacobian+first), stride, stride, s.slopes[first*n:], n, count)
-	tied := w.tied[w.firstTied[member]*stride:]
+	weights.MulAdd(jacobian[first*stride:], stride, stride, s.slopes[first*n:], n, count)
+	if w.tiedTerms[member] == 0 {
+		return
+	}
+	weights.Mul(s.tied, stride, stride, s.curves[i], n, w.tiedTerms[member])
 	for _, slope := range s.Basis.TiedSlopes(g, i) {
-		simd.Axpy(w.from(jacobian + s.columnOf[slope.Parameter])[:stride], slope.Value, tied[slope.Term*stride:])
+		simd.Axpy(jacobian[s.columnOf[slope.Parameter]*stride:][:stride], slope.Value, s.tied[slope.Term*stride:])
 	}
 }
 
@@ -87,7 +110,7 @@ func (s *Solver) Pulls(g *genome.Genotype, term int) []float64 {
 	for k := range s.Work {
 		w := &s.Work[k]
 		stride := w.stride()
-		column := w.from(len(w.Linear) + 1)[:stride]
+		column := s.column[:stride]
 		for member, i := range w.Members {
 			n := len(s.Series[i].Sites)
 			w.Weights[member].Mul(column, stride, stride, s.curves[i][term*n:], n, 1)

@@ -23,6 +23,9 @@ const (
 	// A last step may gain shortGain tolerances, if dampingMargin times what the damping held back
 	// is within one. That saves a Jacobian. Both are set by judgement, and a test bounds their cost.
 	shortGain, dampingMargin = 30, 10
+	// A fit with a goal gives up when patience times what its next step promises would not close the
+	// gap. Less patience saves steps, and loses more of the fits that creep. It is set by judgement.
+	patience = 10
 )
 
 // These steer the damping. Bolder values take fewer steps, and have more of them rejected. They
@@ -41,6 +44,9 @@ const (
 	valleyDamping, corrections, stiffening = 1, 8, 5
 )
 
+// NoGoal is the goal of a fit that is wanted however bad it is.
+const NoGoal = Hopeless
+
 // Minimize takes Levenberg-Marquardt steps on a reduced genotype.
 func (s *Solver) Minimize(g *genome.Genotype, steps int) (chi2 float64, converged bool) {
 	return s.Descend(g, steps, Tolerance)
@@ -49,6 +55,11 @@ func (s *Solver) Minimize(g *genome.Genotype, steps int) (chi2 float64, converge
 // Descend stops once less than enough is left to gain. A fit that runs out of steps counts as
 // converged if it was only creeping by then.
 func (s *Solver) Descend(g *genome.Genotype, steps int, enough float64) (chi2 float64, converged bool) {
+	return s.Approach(g, steps, enough, NoGoal)
+}
+
+// Approach is Descend for a fit that is of no use unless its χ² falls below a goal.
+func (s *Solver) Approach(g *genome.Genotype, steps int, enough, goal float64) (chi2 float64, converged bool) {
 	chi2 = s.Evaluate(g)
 	damping, moved, halfway := leastDamping, true, Hopeless
 	if s.Traits.TiedTerms > 0 {
@@ -69,6 +80,12 @@ func (s *Solver) Descend(g *genome.Genotype, steps int, enough float64) (chi2 fl
 			break
 		}
 		length := simd.Dot(s.step[:s.nonlinear(g)], s.step)
+		// The gradient that the damping leaves could gain this much more over the longest step.
+		heldBack := float64(2 * damping * math.Sqrt(length) * longestStep)
+		if chi2-goal > float64(patience*gain)+heldBack {
+			halfway = Hopeless
+			break
+		}
 		next := s.try(g, damping, chi2-float64(poorRatio*gain))
 		ratio := (chi2 - next) / gain
 		if moved = ratio > 0; moved {

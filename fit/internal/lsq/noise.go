@@ -18,11 +18,11 @@ func (s *Solver) NoiseVariances(g *genome.Genotype) []float64 {
 		simd.Solve(s.damped, s.normalStride, lightest)
 		simd.SolveTransposed(s.damped, s.normalStride, lightest)
 	}
-	tangents := s.tangents()
+	tangents := s.tangents(g)
 	for k := range tangents {
 		w := &s.Work[k]
 		tangents[k].Leading = make([]float64, w.stride())
-		simd.Combine(tangents[k].Leading, w.jacobian(len(lightest)), w.stride(), lightest)
+		simd.Combine(tangents[k].Leading, s.jacobianOf(w, g), w.stride(), lightest)
 	}
 	return s.VariancesAlong(tangents)
 }

@@ -29,6 +29,12 @@ type Solver struct {
 	curves [][]float64
 	counts []int
 	slopes []float64
+	// jacobian holds one group's residual and slopes. The groups share it, so it stays in the cache.
+	jacobian []float64
+	// tied holds one series' whitened tied curves, and tiedWeights their negated amplitudes.
+	tied, tiedWeights []float64
+	// column is one whitened column.
+	column []float64
 	// columnOf gives each nonlinear parameter its column in the Jacobian of one group.
 	columnOf []int
 	// normal is the Gram matrix of the residual and the Jacobian; see linearize.
@@ -44,12 +50,17 @@ func NewSolver(p *Problem) *Solver {
 	nonlinear, longest := p.Space.MaxStates*p.Traits.PerState, 0
 	for _, c := range p.Series {
 		longest = max(longest, len(c.Sites))
-		s.curves = append(s.curves, make([]float64, len(c.Sites)*(p.Traits.LinearTerms+p.Traits.TiedTerms)))
+		// A vector may read past the last column.
+		s.curves = append(s.curves, make([]float64, len(c.Sites)*(p.Traits.LinearTerms+p.Traits.TiedTerms)+simd.Lanes))
 	}
+	rows := 0
 	for _, g := range p.Groups {
+		rows = max(rows, len(g.Data))
 		s.Work = append(s.Work, newWork(g, p.Traits, nonlinear))
 	}
 	s.counts, s.slopes = make([]int, len(p.Series)), make([]float64, longest*p.Space.MaxStates)
+	s.jacobian, s.column = make([]float64, rows*(1+nonlinear)), make([]float64, rows)
+	s.tied, s.tiedWeights = make([]float64, rows*p.Traits.TiedTerms), make([]float64, p.Traits.TiedTerms)
 	size := (nonlinear + 1) * simd.Pad(nonlinear+1)
 	s.normal, s.spareNormal = make([]float64, size), make([]float64, size)
 	s.partial, s.damped = make([]float64, size), make([]float64, size)

@@ -8,11 +8,13 @@ import (
 )
 
 // SweepTable is the Gram matrix of some columns and a target, under Goodnight's sweep operator
-// (Am. Stat. 33, 149). Any part of it that includes the target is a table too.
+// (Am. Stat. 33, 149).
 type SweepTable struct {
 	Values []float64
 	// Target is the number of columns, and so the target's own row.
 	Stride, Target int
+	// scratch has room for two padded rows.
+	scratch []float64
 }
 
 // Row returns row i, with the target's entry last.
@@ -26,19 +28,18 @@ func (t SweepTable) Chi2() float64 { return t.Coefficient(t.Target) }
 
 // Sweep takes column k into the least-squares fit of the target, or out of it again.
 func (t SweepTable) Sweep(k int) {
-	pivot := t.Row(k)
+	pivot, ratios := t.scratch[:t.Stride], t.scratch[t.Stride:][:t.Target+1]
+	clear(pivot[copy(pivot, t.Row(k)):])
 	inverse := 1 / pivot[k]
-	for i, value := range pivot {
-		if i != k {
-			row := t.Row(i)
-			simd.Axpy(row, -value*inverse, pivot)
-			row[k] = value * math.Abs(inverse)
-		}
+	for i := range ratios {
+		ratios[i] = -pivot[i] * inverse
 	}
-	for i := range pivot {
-		pivot[i] *= math.Abs(inverse)
+	simd.MulAdd(t.Values, pivot, t.Stride, t.Stride, 1, ratios, 1, len(ratios))
+	for i, value := range pivot[:len(ratios)] {
+		value *= math.Abs(inverse)
+		t.Values[i*t.Stride+k], t.Values[k*t.Stride+i] = value, value
 	}
-	pivot[k] = -inverse
+	t.Row(k)[k] = -inverse
 }
 
 // Swept returns the table of a group's linear columns, and their squared lengths. G must have the
@@ -51,13 +52,14 @@ func (s *Solver) Swept(w *Work, g *genome.Genotype) (table SweepTable, lengths [
 		w.solution[j] = -*column.Value
 	}
 	simd.Combine(w.from(n)[:stride], w.whitened, stride, w.solution[:n])
-	table = SweepTable{Values: w.gram, Stride: simd.Pad(n + 1), Target: n}
+	table = SweepTable{Values: w.gram, Stride: simd.Pad(n + 1), Target: n, scratch: w.factor[simd.Pad(n+1):]}
 	simd.Gram(table.Values, table.Stride, w.whitened, stride, stride, n+1)
 	for i := range n + 1 {
 		for j, value := range table.Row(i)[:i] {
 			table.Row(j)[i] = value
 		}
 		w.factor[i] = table.Row(i)[i]
+		clear(table.Values[i*table.Stride:][n+1 : table.Stride])
 	}
 	for j := range w.Linear {
 		column := &w.Linear[j]

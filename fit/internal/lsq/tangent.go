@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/evofit/evofit/fit/internal/simd"
+	"github.com/evofit/evofit/genome"
 )
 
 // Tangent holds the directions in which a fit can follow the first Rows of a group's whitened data.
@@ -33,16 +34,17 @@ func (t *Tangent) Extend(column []float64) []float64 {
 	return column
 }
 
-// tangents spans the linear columns and the Jacobian of the genotype that was linearised last.
-func (s *Solver) tangents() []Tangent {
+// tangents spans the linear columns and the Jacobian of the genotype that was evaluated last.
+func (s *Solver) tangents(g *genome.Genotype) []Tangent {
 	all := make([]Tangent, len(s.Work))
 	for k := range s.Work {
 		w := &s.Work[k]
 		all[k].Rows = w.rows
-		for j := range len(w.Linear) + 1 + len(w.parameters) {
-			if j != len(w.Linear) {
-				all[k].Extend(w.from(j))
-			}
+		for j := range w.Linear {
+			all[k].Extend(w.from(j))
+		}
+		for j := range s.differentiate(w, g) {
+			all[k].Extend(s.jacobian[(j+1)*w.stride():])
 		}
 	}
 	return all

@@ -29,37 +29,43 @@ func (s *Solver) Evaluate(g *genome.Genotype) float64 {
 	return chi2
 }
 
+// Trace readies TermCurve for g, as Evaluate would, without fitting.
+func (s *Solver) Trace(g *genome.Genotype) {
+	s.Basis.Prepare(g)
+	for i := range s.Series {
+		s.Basis.Columns(s.curves[i], g, i, s.Basis.Terms(g, i))
+	}
+}
+
 // whitenColumns lays out the linear columns, followed by what the tied terms leave of the target.
 func (s *Solver) whitenColumns(w *Work, g *genome.Genotype) {
 	stride, bounded := w.stride(), !s.Space.Signed
 	w.Linear = w.Linear[:0]
+	target := s.column[:stride]
+	copy(target, w.Target)
 	for k, i := range w.Members {
 		n, terms := len(s.Series[i].Sites), s.Basis.Terms(g, i)
 		s.Basis.Columns(s.curves[i], g, i, terms)
-		firstLinear, firstTied, tied := len(w.Linear), w.firstTied[k], 0
+		firstLinear, tied := len(w.Linear), s.tiedWeights[:0]
 		for j := range terms {
 			if term := &terms[j]; term.Tied {
-				w.tiedWeights[firstTied+tied] = -*term.Amplitude
-				tied++
+				tied = append(tied, -*term.Amplitude)
 			} else {
 				w.Linear = append(w.Linear, Column{Series: i, Value: term.Amplitude, Positive: bounded && term.Positive, Optional: term.HasOneState()})
 			}
 		}
-		if w.firstTied[k+1] = firstTied + tied; tied > 0 {
-			w.Weights[k].Mul(w.tied[firstTied*stride:], stride, stride, s.curves[i], n, tied)
+		if w.tiedTerms[k] = len(tied); len(tied) > 0 { // Their sum is whitened, as one column.
+			sum := s.slopes[:simd.Pad(n)]
+			clear(sum)
+			simd.Combine(sum, s.curves[i], n, tied)
+			w.Weights[k].MulAdd(target, stride, stride, sum, n, 1)
 		}
-		if tied < len(terms) {
-			w.Weights[k].Mul(w.from(firstLinear), stride, stride, s.curves[i][tied*n:], n, len(terms)-tied)
-		}
-	}
-	target := w.from(len(w.Linear))[:stride]
-	copy(target, w.Target)
-	for k := range w.Members {
-		if first, end := w.firstTied[k], w.firstTied[k+1]; first < end {
-			simd.Combine(target, w.tied[first*stride:], stride, w.tiedWeights[first:end])
+		if len(tied) < len(terms) {
+			w.Weights[k].Mul(w.from(firstLinear), stride, stride, s.curves[i][len(tied)*n:], n, len(terms)-len(tied))
 		}
 	}
-	w.trim(0, len(w.Linear)+1)
+	copy(w.from(len(w.Linear)), target)
+	w.trim(w.whitened[:(len(w.Linear)+1)*stride])
 }
 
 // solve finds the linear values, turns the target into the residual, and returns its square.
@@ -132,12 +138,11 @@ func (w *Work) clampNegatives(solution []float64) (found bool) {
 }
 
 // project removes from the Jacobian's columns all that the linear columns can explain.
-func (w *Work) project(columns int) {
+func (w *Work) project(jacobian []float64, columns int) {
 	n, stride := len(w.Linear), w.stride()
 	if n == 0 {
 		return
 	}
-	jacobian := w.from(n + 1)
 	simd.Cross(w.absorbed, n, jacobian, stride, columns, w.whitened, stride, n, stride)
 	for k := range columns {
 		weights := w.absorbed[k*n:][:n]

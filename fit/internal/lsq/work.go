@@ -16,7 +16,7 @@ type Work struct {
 
 	// rows is the number of rows from the solver's start on. Those after it are kept at 0.
 	rows int
-	// whitened holds the linear columns, then the residual, then the Jacobian.
+	// whitened holds the linear columns, and then the residual.
 	whitened []float64
 	// parameters lists the nonlinear ones that the Jacobian has a column for, in ascending order. They
 	// were chosen when there were nonlinear in all.
@@ -28,10 +28,8 @@ type Work struct {
 	solution     []float64
 	// absorbed holds, for each column of the Jacobian, the linear values that imitate it.
 	absorbed []float64
-	// tied holds the whitened curves of the tied terms, which the Jacobian needs too, and
-	// tiedWeights their negated amplitudes. Those of member k begin at firstTied[k].
-	tied, tiedWeights []float64
-	firstTied         []int
+	// tiedTerms counts those of each member.
+	tiedTerms []int
 }
 
 // Column is one linear term.
@@ -45,14 +43,14 @@ type Column struct {
 }
 
 func newWork(g *noise.Group, traits model.Traits, nonlinear int) Work {
-	linear, tied := len(g.Members)*traits.LinearTerms, len(g.Members)*traits.TiedTerms
+	linear := len(g.Members) * traits.LinearTerms
 	size := (linear + 1) * simd.Pad(linear+1)
 	return Work{
 		Group: g, Target: g.Data, Linear: make([]Column, 0, linear), parameters: make([]int, 0, nonlinear),
-		whitened: make([]float64, len(g.Data)*(linear+1+nonlinear)),
-		gram:     make([]float64, size), factor: make([]float64, size),
+		whitened: make([]float64, len(g.Data)*(linear+1)),
+		gram:     make([]float64, size), factor: make([]float64, size+2*simd.Pad(linear+1)),
 		solution: make([]float64, linear), absorbed: make([]float64, linear*nonlinear),
-		tied: make([]float64, tied*len(g.Data)), tiedWeights: make([]float64, tied), firstTied: make([]int, len(g.Members)+1),
+		tiedTerms: make([]int, len(g.Members)),
 	}
 }
 
@@ -61,22 +59,10 @@ func (w *Work) stride() int { return simd.Pad(w.rows) }
 // from returns the whitened columns from the given one on.
 func (w *Work) from(column int) []float64 { return w.whitened[column*w.stride():] }
 
-// jacobian returns a copy with a column for each of so many nonlinear parameters.
-func (w *Work) jacobian(nonlinear int) []float64 {
-	stride := w.stride()
-	all := make([]float64, nonlinear*stride)
-	for j, parameter := range w.parameters {
-		copy(all[parameter*stride:], w.from(len(w.Linear) + 1 + j)[:stride])
-	}
-	return all
-}
-
-// trim zeroes the rows that pad a run of columns.
-func (w *Work) trim(first, count int) {
-	if stride := w.stride(); stride > w.rows {
-		for j := first; j < first+count; j++ {
-			clear(w.whitened[j*stride+w.rows : (j+1)*stride])
-		}
+// trim zeroes the rows that pad some columns.
+func (w *Work) trim(columns []float64) {
+	for stride, end := w.stride(), w.stride(); stride > w.rows && end <= len(columns); end += stride {
+		clear(columns[end-stride+w.rows : end])
 	}
 }
 

@@ -161,6 +161,24 @@ func stateCharge(states []genome.State, suspicion []float64, m int, cancelling b
 // correlators in many patterns, and noise alone makes the best of them look good. Most often it
 // splits a level in two that lie closer than any spectrum makes likely.
 func (s *Scorer) SharingCharge(g *genome.Genotype) float64 {
+	charge := s.choiceCharge(g)
+	for m, state := range g.States {
+		usual, closeness := usualGap*min(state.Energy, 1), 0.0
+		for k, other := range g.States {
+			if d := other.Energy - state.Energy; other.SameTower(state) && (d > 0 || d == 0 && k > m) && d < usual {
+				closeness = max(closeness, s.likeness(g, m, k)*min(gapCharge*repro.Log(usual/d), mostGapCharge))
+			}
+		}
+		charge += closeness
+	}
+	return charge
+}
+
+// choiceCharge is the part of that which no energy or amplitude changes.
+func (s *Scorer) choiceCharge(g *genome.Genotype) float64 {
+	if !s.Traits.Sparse {
+		return directionCharge * float64(s.Traits.PerState*(len(g.States)-1))
+	}
 	var holders [model.MaxStates]int
 	for _, row := range g.Rows {
 		for _, term := range row {
@@ -168,21 +186,12 @@ func (s *Scorer) SharingCharge(g *genome.Genotype) float64 {
 		}
 	}
 	charge := 0.0
-	if !s.Traits.Sparse {
-		charge = directionCharge * float64(s.Traits.PerState*(len(g.States)-1))
-	}
-	for m, state := range g.States {
+	for _, count := range holders[:len(g.States)] {
 		patterns := 1.0
-		for k := 0; k < min(holders[m], len(g.Rows)/2) && s.Traits.Sparse; k++ {
+		for k := range min(count, len(g.Rows)/2) {
 			patterns *= float64(len(g.Rows)-k) / float64(k+1)
 		}
-		usual, closeness := usualGap*min(state.Energy, 1), 0.0
-		for k, other := range g.States {
-			if d := other.Energy - state.Energy; other.SameTower(state) && (d > 0 || d == 0 && k > m) && d < usual {
-				closeness = max(closeness, s.likeness(g, m, k)*min(gapCharge*repro.Log(usual/d), mostGapCharge))
-			}
-		}
-		charge += ParameterCharge*repro.Log(patterns) + closeness
+		charge += ParameterCharge * repro.Log(patterns)
 	}
 	return charge
 }

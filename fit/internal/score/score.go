@@ -37,6 +37,11 @@ func (s *Scorer) Score(o *genome.Organism) {
 		s.Complete(&o.Genotype)
 	}
 	o.Chi2 = s.Evaluate(&o.Genotype)
+	s.rate(o)
+}
+
+// rate sets the score of a fit whose χ² is set, and whose curves the solver holds.
+func (s *Scorer) rate(o *genome.Organism) {
 	dof := s.Dof(&o.Genotype)
 	switch {
 	case dof < 1 || o.Chi2 >= lsq.Hopeless:
@@ -53,24 +58,49 @@ func (s *Scorer) Score(o *genome.Organism) {
 func (s *Scorer) guarded() bool { return s.Settings.Criterion != spec.CriterionChi2Dof }
 
 // AIC is the information criterion of a fit whose χ² is set.
-func (s *Scorer) AIC(o *genome.Organism) float64 {
+func (s *Scorer) AIC(o *genome.Organism) float64 { return s.aic(&o.Genotype, o.Chi2) }
+
+func (s *Scorer) aic(g *genome.Genotype, chi2 float64) float64 {
 	cut, goodness := max(0, s.Points(s.Choices.Start)-s.Fitted()), &s.Choices.Goodness
-	return (o.Chi2+float64(CutCharge*goodness.Expected*float64(cut)))/goodness.Dispersion + ParameterCharge*float64(s.Model.Parameters(&o.Genotype))
+	return (chi2+float64(CutCharge*goodness.Expected*float64(cut)))/goodness.Dispersion + ParameterCharge*float64(s.Model.Parameters(g))
 }
 
 // Refine reduces o, takes up to the given number of Levenberg-Marquardt steps, drops the terms
 // that end at zero, and scores the result.
-func (s *Scorer) Refine(o *genome.Organism, steps int) {
-	o.Reduce()
+func (s *Scorer) Refine(o *genome.Organism, steps int) { s.Pursue(o, steps, lsq.NoGoal) }
+
+// Pursue is Refine for a fit that is of no use unless it beats a score. It gives up when it cannot.
+func (s *Scorer) Pursue(o *genome.Organism, steps int, toBeat float64) {
+	g := &o.Genotype
+	g.Reduce()
 	if !s.Traits.Sparse {
-		s.Complete(&o.Genotype)
+		s.Complete(g)
 	}
-	s.Minimize(&o.Genotype, steps)
+	enough, goal := lsq.Tolerance, lsq.NoGoal
+	if s.guarded() && toBeat < lsq.NoGoal {
+		goal = s.goal(g, toBeat)
+		enough *= max(1, goal/float64(s.Fitted())) // A misfit widens the errors.
+	}
+	o.Chi2, _ = s.Approach(g, steps, enough, goal)
+	states := len(g.States)
 	if s.Traits.Sparse {
-		DropZeroTerms(&o.Genotype)
+		DropZeroTerms(g)
 	}
-	o.Reduce()
-	s.Score(o)
+	if g.Reduce(); len(g.States) < states { // Priors may now act on others, and overlaps do not add up.
+		s.Score(o)
+		return
+	}
+	s.Trace(g)
+	s.rate(o)
+}
+
+// goal is the χ² above which g cannot beat a score, even if the guard has no doubts.
+func (s *Scorer) goal(g *genome.Genotype, toBeat float64) float64 {
+	charges := s.aic(g, 0) + s.choiceCharge(g)
+	if s.Traits.Sparse { // Each row may yet lose a term.
+		charges -= ParameterCharge * float64(len(g.Rows))
+	}
+	return (toBeat - charges) * s.Choices.Goodness.Dispersion
 }
 
 // Compare orders fits by their scores, best first.
