@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"math/bits"
 
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
@@ -14,6 +15,7 @@ const group = 4
 // factorisation works on the transpose, in the scratch above the diagonal. There column j of L is a
 // row, and a combination of the rows above it.
 type factorisation struct {
+	isa
 	a, j, row reg.Register
 	stride    stride
 	// least holds the floors of a group's pivots, and applied the rows already taken from the group.
@@ -22,9 +24,9 @@ type factorisation struct {
 
 const zeroRegister, oneRegister = 14, 15
 
-func cholesky() {
-	function("choleskyAVX2", "(a *float64, stride, n, pivots int, floor float64) int")
-	f := factorisation{a: load("a"), stride: loadStride("stride"), least: AllocLocal(group * floatBytes), applied: AllocLocal(8)}
+func (s isa) cholesky() {
+	function("cholesky"+s.name, "(a *float64, stride, n, pivots int, floor float64) int")
+	f := factorisation{isa: s, a: load("a"), stride: loadStride("stride"), least: AllocLocal(group * floatBytes), applied: AllocLocal(8)}
 	f.mirror("raise", true)
 	f.clearPadding()
 	f.j, f.row = copyOf(U32(0)), copyOf(f.a)
@@ -64,10 +66,10 @@ func addressOf(m Mem) reg.Register {
 // rest gives the vectors that cover base's elements j to n-1.
 func (f factorisation) rest(base reg.Register) (start, vectors reg.Register) {
 	start, vectors = copyOf(f.j), load("n")
-	ANDQ(I8(-4), start)
+	ANDQ(I8(-f.lanes()), start)
 	SUBQ(start, vectors)
-	ADDQ(U8(3), vectors)
-	SHRQ(U8(2), vectors)
+	ADDQ(U8(f.lanes()-1), vectors)
+	SHRQ(U8(bits.TrailingZeros(uint(f.lanes()))), vectors)
 	LEAQ(element(base, start), start)
 	return start, vectors
 }
@@ -103,7 +105,7 @@ func (f factorisation) updateGroup() {
 	CMPQ(addressOf(at(f.j, group)), slot("n"))
 	JG(LabelRef("updated"))
 	MOVQ(f.finished(), f.applied)
-	above := addressOf(element(f.a, f.j))
+	above, _ := f.rest(f.a)
 	start, left := f.rest(f.row)
 	rows := f.stride.columns(start, group)
 
@@ -111,19 +113,19 @@ func (f factorisation) updateGroup() {
 	specialise("tile", left, 1, tile, func(label string, vectors int) {
 		eachSum := func(do func(sum reg.Register, place Mem)) {
 			for n := range group * vectors {
-				do(ymm(n), rows.at(n/vectors).Offset(n%vectors*avx2.bytes))
+				do(f.vec(n), rows.at(n/vectors).Offset(n%vectors*f.bytes))
 			}
 		}
 		eachSum(func(sum reg.Register, place Mem) { VMOVUPD(place, sum) })
 		values, weights := copyOf(above), addressOf(element(f.a, f.j))
 		repeat(label+"_step", copyOf(f.applied), func() {
 			for v := range vectors {
-				VMOVUPD(at(values, v*avx2.bytes), ymm(12+v))
+				VMOVUPD(at(values, v*f.bytes), f.vec(12+v))
 			}
 			for i := range group {
-				VBROADCASTSD(at(weights, i*floatBytes), ymm(15))
+				VBROADCASTSD(at(weights, i*floatBytes), f.vec(15))
 				for v := range vectors {
-					VFNMADD231PD(ymm(12+v), ymm(15), ymm(i*vectors+v))
+					VFNMADD231PD(f.vec(12+v), f.vec(15), f.vec(i*vectors+v))
 				}
 			}
 			ADDQ(f.stride.once, values)
@@ -131,8 +133,8 @@ func (f factorisation) updateGroup() {
 		})
 		eachSum(func(sum reg.Register, place Mem) { VMOVUPD(sum, place) })
 	})
-	rows.advance(tile * avx2.bytes)
-	ADDQ(U8(tile*avx2.bytes), above)
+	rows.advance(tile * f.bytes)
+	ADDQ(U32(tile*f.bytes), above)
 	SUBQ(U8(tile), left)
 	JG(LabelRef("tile"))
 	Label("updated")
@@ -151,7 +153,7 @@ func (f factorisation) updateRow() {
 	combination{
 		dst: dst, a: above, stride: f.stride.once, vectors: vectors,
 		weights: addressOf(element(first, f.j)), weightStride: f.stride.once, count: count, multiplyAdd: VFNMADD231PD,
-	}.emit(avx2, 1)
+	}.emit(f.isa, 1)
 	Label("row_updated")
 }
 
@@ -168,12 +170,12 @@ func (f factorisation) scaleRow(failure string) {
 	}
 	VSQRTSD(xmm(0), xmm(0), xmm(0))
 	VDIVSD(xmm(0), xmm(oneRegister), xmm(0))
-	VBROADCASTSD(xmm(0), ymm(0))
+	VBROADCASTSD(xmm(0), f.vec(0))
 	dst, vectors := f.rest(f.row)
 	repeat("scale", vectors, func() {
-		VMULPD(at(dst, 0), ymm(0), ymm(1))
-		VMOVUPD(ymm(1), at(dst, 0))
-		ADDQ(U8(avx2.bytes), dst)
+		VMULPD(at(dst, 0), f.vec(0), f.vec(1))
+		VMOVUPD(f.vec(1), at(dst, 0))
+		ADDQ(U8(f.bytes), dst)
 	})
 	Label("scaled")
 }
@@ -228,24 +230,11 @@ func (f factorisation) mirror(label string, upwards bool) {
 	JL(LabelRef(label))
 }
 
-func transpose(from, to columns) {
-	for half := range 2 {
-		for i := range 2 {
-			VMOVUPD(from.at(i).Offset(16*half), xmm(i))
-			VINSERTF128(U8(1), from.at(i+2).Offset(16*half), ymm(i), ymm(i))
-		}
-		VUNPCKLPD(ymm(1), ymm(0), ymm(2))
-		VUNPCKHPD(ymm(1), ymm(0), ymm(3))
-		VMOVUPD(ymm(2), to.at(2*half))
-		VMOVUPD(ymm(3), to.at(2*half+1))
-	}
-}
-
 // clearPadding zeroes the lanes past the last column, where stale subnormals would be slow.
 func (f factorisation) clearPadding() {
 	column := load("n")
 	Label("pad")
-	TESTQ(U32(3), column)
+	TESTQ(U32(f.lanes()-1), column)
 	JZ(LabelRef("padded"))
 	entry := addressOf(element(f.a, column))
 	repeat("pad_row", load("n"), func() {

@@ -37,15 +37,16 @@ func main() {
 		s.mul()
 		s.cross()
 		s.combine()
+		s.cholesky()
+		s.exp()
 		s.peak()
 	}
 	// These wait on latency, not on arithmetic, so wider vectors would gain nothing.
 	dot()
 	axpy()
-	cholesky()
+	transposePanel()
 	multiply()
 	differential()
-	exp()
 	Generate()
 }
 
@@ -57,6 +58,9 @@ func vectorRegister(index, bytes int) reg.Register {
 func xmm(index int) reg.Register         { return vectorRegister(index, 16) }
 func ymm(index int) reg.Register         { return vectorRegister(index, 32) }
 func (s isa) vec(index int) reg.Register { return vectorRegister(index, s.bytes) }
+
+// lanes is the number of values in a vector.
+func (s isa) lanes() int { return s.bytes / floatBytes }
 
 // zero clears a vector register at every width.
 func zero(index int) { VXORPD(xmm(index), xmm(index), xmm(index)) }
@@ -159,6 +163,6 @@ func (c columns) at(column int) Mem {
 
 func (c columns) advance(bytes int) {
 	for _, pointer := range c.pointers {
-		ADDQ(U8(bytes), pointer)
+		ADDQ(U32(bytes), pointer)
 	}
 }

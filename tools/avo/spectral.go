@@ -48,18 +48,18 @@ func differential() {
 }
 
 // exp reads the constants in the order of simd.expConstants.
-func exp() {
-	function("expAVX2", "(values, constants *float64, n int)")
+func (s isa) exp() {
+	function("exp"+s.name, "(values, constants *float64, n int)")
 	const firstCoefficient, coefficients = 6, 13
 	values, constants, n := load("values"), load("constants"), load("n")
-	low, high, log2e, rounder, ln2, ln2Rest := ymm(0), ymm(1), ymm(2), ymm(3), ymm(4), ymm(5)
+	low, high, log2e, rounder, ln2, ln2Rest := s.vec(0), s.vec(1), s.vec(2), s.vec(3), s.vec(4), s.vec(5)
 	for i := range firstCoefficient {
-		VBROADCASTSD(at(constants, i*floatBytes), ymm(i))
+		VBROADCASTSD(at(constants, i*floatBytes), s.vec(i))
 	}
 	sweep("vectors", n, panelRows, []reg.Register{values}, func() {
-		for v := range 2 {
-			x, rounded, sum, scratch := ymm(6+4*v), ymm(7+4*v), ymm(8+4*v), ymm(9+4*v)
-			VMAXPD(at(values, v*avx2.bytes), low, x)
+		for v := range panelRows / s.lanes() {
+			x, rounded, sum, scratch := s.vec(6+4*v), s.vec(7+4*v), s.vec(8+4*v), s.vec(9+4*v)
+			VMAXPD(at(values, v*s.bytes), low, x)
 			VMINPD(high, x, x)
 			VMOVAPD(rounder, rounded)
 			VFMADD231PD(log2e, x, rounded)
@@ -73,7 +73,7 @@ func exp() {
 			}
 			VPSLLQ(U8(52), rounded, rounded)
 			VPADDQ(rounded, sum, sum)
-			VMOVUPD(sum, at(values, v*avx2.bytes))
+			VMOVUPD(sum, at(values, v*s.bytes))
 		}
 	})
 	leave()

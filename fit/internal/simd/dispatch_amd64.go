@@ -104,5 +104,19 @@ func choleskyFast(a []float64, stride, n, pivots int, floor float64) int {
 	if active == levelGo || n <= 0 || pivots <= 0 {
 		return choleskyGo(a, stride, n, pivots, floor)
 	}
+	if active == levelAVX512 {
+		return choleskyAVX512(matrix(a, stride, Pad(n), n), stride, n, pivots, floor)
+	}
 	return choleskyAVX2(matrix(a, stride, Pad(n), n), stride, n, pivots, floor)
+}
+
+// transposeFast does whole squares, and returns the number of rows in them.
+func transposeFast(dst, src []float64, stride, count int) int {
+	const side = 4
+	if count -= count % side; active == levelGo || count == 0 {
+		return 0
+	}
+	_ = dst[(Lanes-1)*stride+count-1]
+	transposeAVX2(&dst[0], matrix(src, stride, Lanes, count), stride, count/side)
+	return count
 }

@@ -71,3 +71,5 @@ func axpyFast(dst []float64, s float64, x []float64) {
 	}
 	axpyNEON(&dst[0], s, &x[0], len(dst))
 }
+
+func transposeFast(_, _ []float64, _, _ int) int { return 0 }

@@ -10,8 +10,8 @@ func (a *Packed) mulFast(dst []float64, dstStride, rows int, b []float64, bStrid
 	a.mulGo(dst, dstStride, rows, b, bStride, cols, add)
 }
 
-func mulAddFast(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
-	mulAddGo(dst, a, stride, rows, inner, b, bStride, cols)
+func productFast(dst []float64, dstStride int, a []float64, aStride, rows, inner int, b []float64, bStride, cols int, add bool) {
+	productGo(dst, dstStride, a, aStride, rows, inner, b, bStride, cols, add)
 }
 
 func gramFast(dst []float64, dstStride int, a []float64, stride, rows, cols int) {
@@ -31,3 +31,5 @@ func axpyFast(dst []float64, s float64, x []float64) { axpyGo(dst, s, x) }
 func choleskyFast(a []float64, stride, n, pivots int, floor float64) int {
 	return choleskyGo(a, stride, n, pivots, floor)
 }
+
+func transposeFast(_, _ []float64, _, _ int) int { return 0 }

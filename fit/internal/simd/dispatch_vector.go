@@ -21,14 +21,14 @@ func (a *Packed) mulFast(dst []float64, dstStride, rows int, b []float64, bStrid
 	left.mul(dst, dstStride, rows, b, bStride, cols, add)
 }
 
-func mulAddFast(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
+func productFast(dst []float64, dstStride int, a []float64, aStride, rows, inner int, b []float64, bStride, cols int, add bool) {
 	if active == levelGo || rows <= 0 || inner <= 0 || cols <= 0 {
-		mulAddGo(dst, a, stride, rows, inner, b, bStride, cols)
+		productGo(dst, dstStride, a, aStride, rows, inner, b, bStride, cols, add)
 		return
 	}
 	_ = b[(cols-1)*bStride+inner-1]
-	left := panels{values: matrix(a, stride, rows, inner), stride: stride, skip: Lanes - inner*stride, widths: &inner}
-	left.mul(dst, stride, rows, b, bStride, cols, true)
+	left := panels{values: matrix(a, aStride, rows, inner), stride: aStride, skip: Lanes - inner*aStride, widths: &inner}
+	left.mul(dst, dstStride, rows, b, bStride, cols, add)
 }
 
 // panels tells the assembly how to walk a left operand, packed or not.

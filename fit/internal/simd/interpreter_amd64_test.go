@@ -3,6 +3,7 @@
 package simd
 
 import (
+	"cmp"
 	"math"
 	"os"
 	"regexp"
@@ -25,7 +26,7 @@ type interpreter struct {
 	slices  []any // slice n is at address n<<32
 }
 
-var address = regexp.MustCompile(`^(\d*)\((\w+)\)(?:\((\w+)\*(\d)\))?$`)
+var address = regexp.MustCompile(`^(-?\d*)\((\w+)\)(?:\((\w+)\*(\d)\))?$`)
 
 func interpret(t *testing.T, function string) *interpreter {
 	text, err := os.ReadFile("kernels_amd64.s")
@@ -46,10 +47,13 @@ func interpret(t *testing.T, function string) *interpreter {
 }
 
 func (m *interpreter) call(args ...any) {
-	m.scalars, m.slices = map[string]int{}, []any{nil}
+	m.scalars, m.slices = map[string]int{}, []any{nil, make([]float64, 8)}
+	m.scalars["SP"] = 1 << 32
 	for i, arg := range args {
 		value, isInt := arg.(int)
-		if !isInt {
+		if number, isFloat := arg.(float64); isFloat {
+			value = int(math.Float64bits(number))
+		} else if !isInt {
 			value = len(m.slices) << 32
 			m.slices = append(m.slices, arg)
 		}
@@ -63,6 +67,7 @@ func (m *interpreter) call(args ...any) {
 		next++
 		taken, isJump := map[string]bool{
 			"JMP": true, "JE": m.sign == 0, "JZ": m.sign == 0, "JNZ": m.sign != 0, "JL": m.sign < 0, "JG": m.sign > 0,
+			"JGE": m.sign >= 0, "JLS": m.sign <= 0,
 		}[op]
 		switch {
 		case taken:
@@ -80,7 +85,16 @@ func (m *interpreter) scalarStep(op, from, to string) {
 	name := scalarName(to)
 	switch op {
 	case "MOVQ":
-		m.scalars[name] = m.scalar(from)
+		if place := address.FindStringSubmatch(to); place != nil && !strings.HasSuffix(to, "(FP)") {
+			m.vector(to, 1)[0] = math.Float64frombits(uint64(m.scalar(from)))
+		} else {
+			m.scalars[name] = m.scalar(from)
+		}
+		return
+	case "CMOVQLT":
+		if m.sign < 0 {
+			m.scalars[name] = m.scalar(from)
+		}
 		return
 	case "LEAQ":
 		m.scalars[name] = m.address(from)
@@ -89,6 +103,16 @@ func (m *interpreter) scalarStep(op, from, to string) {
 		m.sign = m.scalar(from) - m.scalar(to)
 		return
 	case "TESTQ":
+		m.sign = m.scalar(from) & m.scalar(to)
+		return
+	case "ANDQ":
+		m.scalars[name] &= m.scalar(from)
+	case "ORQ":
+		m.scalars[name] |= m.scalar(from)
+	case "SHRQ":
+		m.scalars[name] >>= m.scalar(from)
+	case "INCQ":
+		m.scalars[name]++
 	case "ADDQ":
 		m.scalars[name] += m.scalar(from)
 	case "SUBQ":
@@ -105,6 +129,22 @@ func (m *interpreter) scalarStep(op, from, to string) {
 	m.sign = m.scalars[name]
 }
 
+// arithmetic takes one lane of the second operand, of the first, and of the destination.
+var arithmetic = map[string]func(a, b, to float64) float64{
+	"VXOR":       func(a, b, _ float64) float64 { return math.Float64frombits(math.Float64bits(a) ^ math.Float64bits(b)) },
+	"VPADDQ":     func(a, b, _ float64) float64 { return math.Float64frombits(math.Float64bits(a) + math.Float64bits(b)) },
+	"VADD":       func(a, b, _ float64) float64 { return a + b },
+	"VSUB":       func(a, b, _ float64) float64 { return a - b },
+	"VMUL":       func(a, b, _ float64) float64 { return a * b },
+	"VDIV":       func(a, b, _ float64) float64 { return a / b },
+	"VMAX":       func(a, b, _ float64) float64 { return max(a, b) },
+	"VMIN":       func(a, b, _ float64) float64 { return min(a, b) },
+	"VSQRT":      func(_, b, _ float64) float64 { return math.Sqrt(b) },
+	"VFMADD213":  func(a, b, to float64) float64 { return math.FMA(a, to, b) },
+	"VFMADD231":  func(a, b, to float64) float64 { return math.FMA(a, b, to) },
+	"VFNMADD231": func(a, b, to float64) float64 { return math.FMA(-a, b, to) },
+}
+
 func (m *interpreter) vectorStep(op string, operands []string) {
 	to := operands[len(operands)-1]
 	lanes := max(lanesOf(to), lanesOf(operands[0]))
@@ -116,33 +156,41 @@ func (m *interpreter) vectorStep(op string, operands []string) {
 		}
 	}
 	switch op {
-	case "VMOVUPD":
+	case "VMOVUPD", "VMOVAPD":
 		result = in(0)
 	case "VMOVSD":
 		result = m.vector(operands[0], 1)
+	case "VMOVQ":
+		result = []float64{math.Float64frombits(uint64(m.scalar(operands[0])))}
+	case "VUCOMISD":
+		m.sign = cmp.Compare(m.vector(to, 1)[0], m.vector(operands[0], 1)[0])
+		return
 	case "VBROADCASTSD":
 		result = slices.Repeat(m.vector(operands[0], 1), lanes)
 	case "VBROADCASTF64X4":
 		result = slices.Repeat(m.vector(operands[0], 4), 2)
-	case "VINSERTF64X4":
+	case "VINSERTF64X4", "VINSERTF128":
 		result = slices.Clone(in(2))
-		copy(result[4*m.scalar(operands[0]):], m.vector(operands[1], 4))
+		copy(result[lanes/2*m.scalar(operands[0]):], m.vector(operands[1], lanes/2))
 	case "VEXTRACTF64X4", "VEXTRACTF128":
 		result = m.vector(operands[1], 2*lanes)[lanes*m.scalar(operands[0]):][:lanes]
-	case "VXORPD":
-		eachLane(func(a, b []float64, i int) float64 {
-			return math.Float64frombits(math.Float64bits(a[i]) ^ math.Float64bits(b[i]))
-		})
-	case "VADDPD":
-		eachLane(func(a, b []float64, i int) float64 { return a[i] + b[i] })
-	case "VFMADD231PD":
-		eachLane(func(a, b []float64, i int) float64 { return math.FMA(a[i], b[i], in(2)[i]) })
+	case "VPSLLQ":
+		for _, value := range in(1) {
+			result = append(result, math.Float64frombits(math.Float64bits(value)<<m.scalar(operands[0])))
+		}
 	case "VUNPCKLPD":
 		eachLane(func(a, b []float64, i int) float64 { return [][]float64{a, b}[i%2][i&^1] })
 	case "VUNPCKHPD":
 		eachLane(func(a, b []float64, i int) float64 { return [][]float64{a, b}[i%2][i|1] })
 	default:
-		m.t.Fatalf("unknown instruction %s", op)
+		do := arithmetic[strings.TrimSuffix(strings.TrimSuffix(op, "PD"), "SD")]
+		if do == nil {
+			m.t.Fatalf("unknown instruction %s", op)
+		}
+		if strings.HasSuffix(op, "SD") {
+			lanes = 1
+		}
+		eachLane(func(a, b []float64, i int) float64 { return do(a[i], b[i], in(2)[i]) })
 	}
 	if lanesOf(to) > 0 { // writing part of a register clears the rest
 		result = slices.Concat(result, make([]float64, 8-len(result)))
@@ -174,7 +222,10 @@ func (m *interpreter) scalar(operand string) int {
 		return value
 	}
 	at := m.address(operand)
-	return m.slices[at>>32].([]int)[uint32(at)/8]
+	if whole, ok := m.slices[at>>32].([]int); ok {
+		return whole[uint32(at)/8]
+	}
+	return int(math.Float64bits(m.vector(operand, 1)[0]))
 }
 
 func (m *interpreter) address(operand string) int {
@@ -185,6 +236,9 @@ func (m *interpreter) address(operand string) int {
 func (m *interpreter) vector(operand string, lanes int) []float64 {
 	if lanesOf(operand) > 0 {
 		return m.vectors[m.number(operand[1:])][:lanes]
+	}
+	if strings.HasSuffix(operand, "(FP)") {
+		return []float64{math.Float64frombits(uint64(m.scalar(operand)))}
 	}
 	at := m.address(operand)
 	return slices.Clip(m.slices[at>>32].([]float64))[uint32(at)/8:][:lanes]

@@ -14,6 +14,12 @@ func crossAVX2(dst *float64, dstStride int, a *float64, aStride int, aCols int, 
 func combineAVX2(dst *float64, vectors int, a *float64, stride int, weights *float64, count int)
 
 //go:noescape
+func choleskyAVX2(a *float64, stride int, n int, pivots int, floor float64) int
+
+//go:noescape
+func expAVX2(values *float64, constants *float64, n int)
+
+//go:noescape
 func peakAVX2(rounds int)
 
 //go:noescape
@@ -26,6 +32,12 @@ func crossAVX512(dst *float64, dstStride int, a *float64, aStride int, aCols int
 func combineAVX512(dst *float64, vectors int, a *float64, stride int, weights *float64, count int)
 
 //go:noescape
+func choleskyAVX512(a *float64, stride int, n int, pivots int, floor float64) int
+
+//go:noescape
+func expAVX512(values *float64, constants *float64, n int)
+
+//go:noescape
 func peakAVX512(rounds int)
 
 //go:noescape
@@ -35,13 +47,10 @@ func dotAVX2(a *float64, b *float64, n int) float64
 func axpyAVX2(dst *float64, s float64, x *float64, n int)
 
 //go:noescape
-func choleskyAVX2(a *float64, stride int, n int, pivots int, floor float64) int
+func transposeAVX2(dst *float64, src *float64, stride int, squares int)
 
 //go:noescape
 func multiplyAVX2(dst *float64, a *float64, b *float64, n int)
 
 //go:noescape
 func differentialAVX2(dst *float64, parent *float64, base *float64, plus *float64, minus *float64, weight float64, dice *uint16, limit int, n int)
-
-//go:noescape
-func expAVX2(values *float64, constants *float64, n int)

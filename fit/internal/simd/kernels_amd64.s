@@ -87,8 +87,8 @@ cols6_step:
 	VFMADD231PD  Y14, Y12, Y10
 	VFMADD231PD  Y14, Y13, Y11
 	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
 	DECQ         R11
 	JNZ          cols6_step
 
@@ -177,8 +177,8 @@ cols5_step:
 	VFMADD231PD  Y14, Y12, Y8
 	VFMADD231PD  Y14, Y13, Y9
 	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
 	DECQ         R11
 	JNZ          cols5_step
 
@@ -255,7 +255,7 @@ cols4_step:
 	VFMADD231PD  Y14, Y12, Y6
 	VFMADD231PD  Y14, Y13, Y7
 	ADDQ         R8, DX
-	ADDQ         $0x08, R12
+	ADDQ         $0x00000008, R12
 	DECQ         R11
 	JNZ          cols4_step
 
@@ -321,7 +321,7 @@ cols3_step:
 	VFMADD231PD  Y14, Y12, Y4
 	VFMADD231PD  Y14, Y13, Y5
 	ADDQ         R8, DX
-	ADDQ         $0x08, R11
+	ADDQ         $0x00000008, R11
 	DECQ         DI
 	JNZ          cols3_step
 
@@ -376,7 +376,7 @@ cols2_step:
 	VFMADD231PD  Y14, Y12, Y2
 	VFMADD231PD  Y14, Y13, Y3
 	ADDQ         R8, DX
-	ADDQ         $0x08, R11
+	ADDQ         $0x00000008, R11
 	DECQ         DI
 	JNZ          cols2_step
 
@@ -417,7 +417,7 @@ cols1_step:
 	VFMADD231PD  Y14, Y12, Y0
 	VFMADD231PD  Y14, Y13, Y1
 	ADDQ         R8, DX
-	ADDQ         $0x08, SI
+	ADDQ         $0x00000008, SI
 	DECQ         CX
 	JNZ          cols1_step
 
@@ -493,8 +493,8 @@ height3_width4_step:
 	VFMADD231PD  Y15, Y12, Y3
 	VFMADD231PD  Y15, Y13, Y7
 	VFMADD231PD  Y15, Y14, Y11
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height3_width4_step
 	MOVQ         SI, R9
@@ -571,8 +571,8 @@ height3_width3_step:
 	VFMADD231PD  Y15, Y12, Y2
 	VFMADD231PD  Y15, Y13, Y6
 	VFMADD231PD  Y15, Y14, Y10
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height3_width3_step
 	MOVQ         SI, R9
@@ -642,8 +642,8 @@ height3_width2_step:
 	VFMADD231PD  Y15, Y12, Y1
 	VFMADD231PD  Y15, Y13, Y5
 	VFMADD231PD  Y15, Y14, Y9
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height3_width2_step
 	MOVQ         SI, R9
@@ -686,8 +686,8 @@ height3_width1_step:
 	VFMADD231PD  Y15, Y12, Y0
 	VFMADD231PD  Y15, Y13, Y4
 	VFMADD231PD  Y15, Y14, Y8
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height3_width1_step
 	MOVQ         SI, R9
@@ -754,8 +754,8 @@ height2_width4_step:
 	VMOVUPD      (R10)(BX*1), Y15
 	VFMADD231PD  Y15, Y12, Y3
 	VFMADD231PD  Y15, Y13, Y7
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height2_width4_step
 	MOVQ         SI, R9
@@ -812,8 +812,8 @@ height2_width3_step:
 	VMOVUPD      (R10)(DX*2), Y15
 	VFMADD231PD  Y15, Y12, Y2
 	VFMADD231PD  Y15, Y13, Y6
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height2_width3_step
 	MOVQ         SI, R9
@@ -865,8 +865,8 @@ height2_width2_step:
 	VMOVUPD      (R10)(DX*1), Y15
 	VFMADD231PD  Y15, Y12, Y1
 	VFMADD231PD  Y15, Y13, Y5
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height2_width2_step
 	MOVQ         SI, R9
@@ -899,8 +899,8 @@ height2_width1_step:
 	VMOVUPD      (R10), Y15
 	VFMADD231PD  Y15, Y12, Y0
 	VFMADD231PD  Y15, Y13, Y4
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height2_width1_step
 	MOVQ         SI, R9
@@ -948,8 +948,8 @@ height1_width4_step:
 	VFMADD231PD  Y15, Y12, Y2
 	VMOVUPD      (R10)(BX*1), Y15
 	VFMADD231PD  Y15, Y12, Y3
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height1_width4_step
 	MOVQ         SI, R9
@@ -986,8 +986,8 @@ height1_width3_step:
 	VFMADD231PD  Y15, Y12, Y1
 	VMOVUPD      (R10)(DX*2), Y15
 	VFMADD231PD  Y15, Y12, Y2
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height1_width3_step
 	MOVQ         SI, R9
@@ -1021,8 +1021,8 @@ height1_width2_step:
 	VFMADD231PD  Y15, Y12, Y0
 	VMOVUPD      (R10)(DX*1), Y15
 	VFMADD231PD  Y15, Y12, Y1
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height1_width2_step
 	MOVQ         SI, R9
@@ -1045,8 +1045,8 @@ height1_width1_step:
 	VMOVUPD      (R9), Y12
 	VMOVUPD      (R10), Y15
 	VFMADD231PD  Y15, Y12, Y0
-	ADDQ         $0x20, R9
-	ADDQ         $0x20, R10
+	ADDQ         $0x00000020, R9
+	ADDQ         $0x00000020, R10
 	DECQ         R11
 	JNZ          height1_width1_step
 	MOVQ         SI, R9
@@ -1216,2294 +1216,6 @@ vectors_done:
 	VZEROUPPER
 	RET
 
-// func peakAVX2(rounds int)
-// Requires: AVX, FMA3
-TEXT ·peakAVX2(SB), NOSPLIT, $0-8
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	MOVQ   rounds+0(FP), AX
-
-round:
-	VFMADD231PD Y12, Y12, Y0
-	VFMADD231PD Y12, Y12, Y1
-	VFMADD231PD Y12, Y12, Y2
-	VFMADD231PD Y12, Y12, Y3
-	VFMADD231PD Y12, Y12, Y4
-	VFMADD231PD Y12, Y12, Y5
-	VFMADD231PD Y12, Y12, Y6
-	VFMADD231PD Y12, Y12, Y7
-	VFMADD231PD Y12, Y12, Y8
-	VFMADD231PD Y12, Y12, Y9
-	VFMADD231PD Y12, Y12, Y10
-	VFMADD231PD Y12, Y12, Y11
-	DECQ        AX
-	JNZ         round
-	VZEROUPPER
-	RET
-
-// func mulAVX512(dst *float64, dstStride int, a *float64, aStride int, aSkip int, widths *int, widthSkip int, panels int, b *float64, bStride int, cols int, add int)
-// Requires: AVX, AVX512F
-TEXT ·mulAVX512(SB), NOSPLIT, $0-96
-	MOVQ dst+0(FP), AX
-	MOVQ dstStride+8(FP), CX
-	SHLQ $0x03, CX
-	MOVQ a+16(FP), DX
-	MOVQ widths+40(FP), BX
-	MOVQ bStride+72(FP), SI
-	SHLQ $0x03, SI
-	LEAQ (SI)(SI*2), DI
-	MOVQ aStride+24(FP), R8
-	SHLQ $0x03, R8
-	MOVQ aSkip+32(FP), R9
-	SHLQ $0x03, R9
-	MOVQ widthSkip+48(FP), R10
-	SHLQ $0x03, R10
-	CMPQ cols+80(FP), $0x0c
-	JL   cols12_skip
-
-cols12_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	VXORPD  X8, X8, X8
-	VXORPD  X9, X9, X9
-	VXORPD  X10, X10, X10
-	VXORPD  X11, X11, X11
-	CMPQ    add+88(FP), $0x00
-	JE      cols12_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z4
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z5
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z6
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z7
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z8
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z9
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z10
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z11
-
-cols12_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols12_store
-	MOVQ  b+64(FP), R12
-	LEAQ  (R12)(SI*4), R13
-	LEAQ  (R13)(SI*4), R14
-
-cols12_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R13), Z14
-	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R13)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R13)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R13)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z7
-	VBROADCASTSD (R14), Z14
-	VFMADD231PD  Z14, Z12, Z8
-	VBROADCASTSD (R14)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z9
-	VBROADCASTSD (R14)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z10
-	VBROADCASTSD (R14)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z11
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
-	ADDQ         $0x08, R14
-	DECQ         R11
-	JNZ          cols12_step
-
-cols12_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z4, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z5, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z6, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z7, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z8, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z9, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z10, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z11, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols12_panel
-	JMP     cols_done
-
-cols12_skip:
-	CMPQ cols+80(FP), $0x0b
-	JL   cols11_skip
-
-cols11_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	VXORPD  X8, X8, X8
-	VXORPD  X9, X9, X9
-	VXORPD  X10, X10, X10
-	CMPQ    add+88(FP), $0x00
-	JE      cols11_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z4
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z5
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z6
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z7
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z8
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z9
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z10
-
-cols11_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols11_store
-	MOVQ  b+64(FP), R12
-	LEAQ  (R12)(SI*4), R13
-	LEAQ  (R13)(SI*4), R14
-
-cols11_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R13), Z14
-	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R13)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R13)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R13)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z7
-	VBROADCASTSD (R14), Z14
-	VFMADD231PD  Z14, Z12, Z8
-	VBROADCASTSD (R14)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z9
-	VBROADCASTSD (R14)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z10
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
-	ADDQ         $0x08, R14
-	DECQ         R11
-	JNZ          cols11_step
-
-cols11_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z4, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z5, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z6, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z7, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z8, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z9, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z10, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols11_panel
-	JMP     cols_done
-
-cols11_skip:
-	CMPQ cols+80(FP), $0x0a
-	JL   cols10_skip
-
-cols10_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	VXORPD  X8, X8, X8
-	VXORPD  X9, X9, X9
-	CMPQ    add+88(FP), $0x00
-	JE      cols10_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z4
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z5
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z6
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z7
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z8
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z9
-
-cols10_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols10_store
-	MOVQ  b+64(FP), R12
-	LEAQ  (R12)(SI*4), R13
-	LEAQ  (R13)(SI*4), R14
-
-cols10_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R13), Z14
-	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R13)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R13)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R13)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z7
-	VBROADCASTSD (R14), Z14
-	VFMADD231PD  Z14, Z12, Z8
-	VBROADCASTSD (R14)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z9
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
-	ADDQ         $0x08, R14
-	DECQ         R11
-	JNZ          cols10_step
-
-cols10_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z4, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z5, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z6, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z7, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z8, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z9, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols10_panel
-	JMP     cols_done
-
-cols10_skip:
-	CMPQ cols+80(FP), $0x09
-	JL   cols9_skip
-
-cols9_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	VXORPD  X8, X8, X8
-	CMPQ    add+88(FP), $0x00
-	JE      cols9_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z4
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z5
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z6
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z7
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z8
-
-cols9_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols9_store
-	MOVQ  b+64(FP), R12
-	LEAQ  (R12)(SI*4), R13
-	LEAQ  (R13)(SI*4), R14
-
-cols9_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R13), Z14
-	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R13)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R13)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R13)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z7
-	VBROADCASTSD (R14), Z14
-	VFMADD231PD  Z14, Z12, Z8
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
-	ADDQ         $0x08, R14
-	DECQ         R11
-	JNZ          cols9_step
-
-cols9_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z4, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z5, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z6, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z7, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z8, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols9_panel
-	JMP     cols_done
-
-cols9_skip:
-	CMPQ cols+80(FP), $0x08
-	JL   cols8_skip
-
-cols8_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	VXORPD  X7, X7, X7
-	CMPQ    add+88(FP), $0x00
-	JE      cols8_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z4
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z5
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z6
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z7
-
-cols8_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols8_store
-	MOVQ  b+64(FP), R12
-	LEAQ  (R12)(SI*4), R13
-
-cols8_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R13), Z14
-	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R13)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R13)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z6
-	VBROADCASTSD (R13)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z7
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
-	DECQ         R11
-	JNZ          cols8_step
-
-cols8_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z4, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z5, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z6, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z7, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols8_panel
-	JMP     cols_done
-
-cols8_skip:
-	CMPQ cols+80(FP), $0x07
-	JL   cols7_skip
-
-cols7_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	VXORPD  X6, X6, X6
-	CMPQ    add+88(FP), $0x00
-	JE      cols7_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z4
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z5
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z6
-
-cols7_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols7_store
-	MOVQ  b+64(FP), R12
-	LEAQ  (R12)(SI*4), R13
-
-cols7_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R13), Z14
-	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R13)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z5
-	VBROADCASTSD (R13)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z6
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
-	DECQ         R11
-	JNZ          cols7_step
-
-cols7_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z4, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z5, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z6, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols7_panel
-	JMP     cols_done
-
-cols7_skip:
-	CMPQ cols+80(FP), $0x06
-	JL   cols6_skip
-
-cols6_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	VXORPD  X5, X5, X5
-	CMPQ    add+88(FP), $0x00
-	JE      cols6_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z4
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z5
-
-cols6_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols6_store
-	MOVQ  b+64(FP), R12
-	LEAQ  (R12)(SI*4), R13
-
-cols6_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R13), Z14
-	VFMADD231PD  Z14, Z12, Z4
-	VBROADCASTSD (R13)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z5
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
-	DECQ         R11
-	JNZ          cols6_step
-
-cols6_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z4, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z5, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols6_panel
-	JMP     cols_done
-
-cols6_skip:
-	CMPQ cols+80(FP), $0x05
-	JL   cols5_skip
-
-cols5_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	VXORPD  X4, X4, X4
-	CMPQ    add+88(FP), $0x00
-	JE      cols5_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z4
-
-cols5_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols5_store
-	MOVQ  b+64(FP), R12
-	LEAQ  (R12)(SI*4), R13
-
-cols5_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	VBROADCASTSD (R13), Z14
-	VFMADD231PD  Z14, Z12, Z4
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	ADDQ         $0x08, R13
-	DECQ         R11
-	JNZ          cols5_step
-
-cols5_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z4, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols5_panel
-	JMP     cols_done
-
-cols5_skip:
-	CMPQ cols+80(FP), $0x04
-	JL   cols4_skip
-
-cols4_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	VXORPD  X3, X3, X3
-	CMPQ    add+88(FP), $0x00
-	JE      cols4_multiply
-	MOVQ    AX, R11
-	VMOVUPD (R11), Z0
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z1
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z2
-	ADDQ    CX, R11
-	VMOVUPD (R11), Z3
-
-cols4_multiply:
-	MOVQ  (BX), R11
-	TESTQ R11, R11
-	JZ    cols4_store
-	MOVQ  b+64(FP), R12
-
-cols4_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R12), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R12)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R12)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	VBROADCASTSD (R12)(DI*1), Z14
-	VFMADD231PD  Z14, Z12, Z3
-	ADDQ         R8, DX
-	ADDQ         $0x08, R12
-	DECQ         R11
-	JNZ          cols4_step
-
-cols4_store:
-	MOVQ    AX, R11
-	VMOVUPD Z0, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z1, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z2, (R11)
-	ADDQ    CX, R11
-	VMOVUPD Z3, (R11)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols4_panel
-	JMP     cols_done
-
-cols4_skip:
-	CMPQ cols+80(FP), $0x03
-	JL   cols3_skip
-
-cols3_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	VXORPD  X2, X2, X2
-	CMPQ    add+88(FP), $0x00
-	JE      cols3_multiply
-	MOVQ    AX, DI
-	VMOVUPD (DI), Z0
-	ADDQ    CX, DI
-	VMOVUPD (DI), Z1
-	ADDQ    CX, DI
-	VMOVUPD (DI), Z2
-
-cols3_multiply:
-	MOVQ  (BX), DI
-	TESTQ DI, DI
-	JZ    cols3_store
-	MOVQ  b+64(FP), R11
-
-cols3_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R11), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R11)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	VBROADCASTSD (R11)(SI*2), Z14
-	VFMADD231PD  Z14, Z12, Z2
-	ADDQ         R8, DX
-	ADDQ         $0x08, R11
-	DECQ         DI
-	JNZ          cols3_step
-
-cols3_store:
-	MOVQ    AX, DI
-	VMOVUPD Z0, (DI)
-	ADDQ    CX, DI
-	VMOVUPD Z1, (DI)
-	ADDQ    CX, DI
-	VMOVUPD Z2, (DI)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols3_panel
-	JMP     cols_done
-
-cols3_skip:
-	CMPQ cols+80(FP), $0x02
-	JL   cols2_skip
-
-cols2_panel:
-	VXORPD  X0, X0, X0
-	VXORPD  X1, X1, X1
-	CMPQ    add+88(FP), $0x00
-	JE      cols2_multiply
-	MOVQ    AX, DI
-	VMOVUPD (DI), Z0
-	ADDQ    CX, DI
-	VMOVUPD (DI), Z1
-
-cols2_multiply:
-	MOVQ  (BX), DI
-	TESTQ DI, DI
-	JZ    cols2_store
-	MOVQ  b+64(FP), R11
-
-cols2_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (R11), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	VBROADCASTSD (R11)(SI*1), Z14
-	VFMADD231PD  Z14, Z12, Z1
-	ADDQ         R8, DX
-	ADDQ         $0x08, R11
-	DECQ         DI
-	JNZ          cols2_step
-
-cols2_store:
-	MOVQ    AX, DI
-	VMOVUPD Z0, (DI)
-	ADDQ    CX, DI
-	VMOVUPD Z1, (DI)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols2_panel
-	JMP     cols_done
-
-cols2_skip:
-cols1_panel:
-	VXORPD  X0, X0, X0
-	CMPQ    add+88(FP), $0x00
-	JE      cols1_multiply
-	MOVQ    AX, CX
-	VMOVUPD (CX), Z0
-
-cols1_multiply:
-	MOVQ  (BX), CX
-	TESTQ CX, CX
-	JZ    cols1_store
-	MOVQ  b+64(FP), SI
-
-cols1_step:
-	VMOVUPD      (DX), Z12
-	VBROADCASTSD (SI), Z14
-	VFMADD231PD  Z14, Z12, Z0
-	ADDQ         R8, DX
-	ADDQ         $0x08, SI
-	DECQ         CX
-	JNZ          cols1_step
-
-cols1_store:
-	MOVQ    AX, CX
-	VMOVUPD Z0, (CX)
-	ADDQ    $0x40, AX
-	ADDQ    R9, DX
-	ADDQ    R10, BX
-	DECQ    panels+56(FP)
-	JNZ     cols1_panel
-
-cols_done:
-	VZEROUPPER
-	RET
-
-// func crossAVX512(dst *float64, dstStride int, a *float64, aStride int, aCols int, b *float64, bStride int, bCols int, quads int, height int, widen int)
-// Requires: AVX, AVX512F
-TEXT ·crossAVX512(SB), NOSPLIT, $0-88
-	MOVQ dstStride+8(FP), AX
-	SHLQ $0x03, AX
-	MOVQ aStride+24(FP), CX
-	SHLQ $0x03, CX
-	LEAQ (CX)(CX*2), DX
-	MOVQ bStride+48(FP), BX
-	SHLQ $0x03, BX
-	LEAQ (BX)(BX*2), SI
-
-strip:
-	MOVQ dst+0(FP), DI
-	MOVQ b+40(FP), R8
-	MOVQ bCols+56(FP), R9
-	CMPQ height+72(FP), $0x04
-	JL   height4_skip
-
-height4_tile:
-	CMPQ   R9, $0x04
-	JL     height4_width4_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   quads+64(FP), R12
-
-height4_width4_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VBROADCASTF64X4 (R10)(CX*2), Z10
-	VBROADCASTF64X4 (R10)(DX*1), Z11
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VFMADD231PD     Z15, Z10, Z4
-	VFMADD231PD     Z15, Z11, Z6
-	VMOVUPD         (R11)(BX*2), Y15
-	VINSERTF64X4    $0x01, (R11)(SI*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z1
-	VFMADD231PD     Z15, Z9, Z3
-	VFMADD231PD     Z15, Z10, Z5
-	VFMADD231PD     Z15, Z11, Z7
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height4_width4_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z1, Y13
-	VUNPCKLPD       Y13, Y1, Y14
-	VUNPCKHPD       Y13, Y1, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z3, Y13
-	VUNPCKLPD       Y13, Y3, Y14
-	VUNPCKHPD       Y13, Y3, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z4, Y13
-	VUNPCKLPD       Y13, Y4, Y14
-	VUNPCKHPD       Y13, Y4, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z5, Y13
-	VUNPCKLPD       Y13, Y5, Y14
-	VUNPCKHPD       Y13, Y5, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z6, Y13
-	VUNPCKLPD       Y13, Y6, Y14
-	VUNPCKHPD       Y13, Y6, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z7, Y13
-	VUNPCKLPD       Y13, Y7, Y14
-	VUNPCKHPD       Y13, Y7, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	JMP             height4_width_done
-
-height4_width4_skip:
-	CMPQ   R9, $0x03
-	JL     height4_width3_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	MOVQ   quads+64(FP), R12
-
-height4_width3_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VBROADCASTF64X4 (R10)(CX*2), Z10
-	VBROADCASTF64X4 (R10)(DX*1), Z11
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VFMADD231PD     Z15, Z10, Z4
-	VFMADD231PD     Z15, Z11, Z6
-	VMOVUPD         (R11)(BX*2), Y15
-	VFMADD231PD     Z15, Z8, Z1
-	VFMADD231PD     Z15, Z9, Z3
-	VFMADD231PD     Z15, Z10, Z5
-	VFMADD231PD     Z15, Z11, Z7
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height4_width3_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y1, Y1, Y14
-	VUNPCKHPD       Y1, Y1, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y3, Y3, Y14
-	VUNPCKHPD       Y3, Y3, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z4, Y13
-	VUNPCKLPD       Y13, Y4, Y14
-	VUNPCKHPD       Y13, Y4, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y5, Y5, Y14
-	VUNPCKHPD       Y5, Y5, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z6, Y13
-	VUNPCKLPD       Y13, Y6, Y14
-	VUNPCKHPD       Y13, Y6, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y7, Y7, Y14
-	VUNPCKHPD       Y7, Y7, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	JMP             height4_width_done
-
-height4_width3_skip:
-	CMPQ   R9, $0x02
-	JL     height4_width2_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	MOVQ   quads+64(FP), R12
-
-height4_width2_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VBROADCASTF64X4 (R10)(CX*2), Z10
-	VBROADCASTF64X4 (R10)(DX*1), Z11
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VFMADD231PD     Z15, Z10, Z4
-	VFMADD231PD     Z15, Z11, Z6
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height4_width2_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z4, Y13
-	VUNPCKLPD       Y13, Y4, Y14
-	VUNPCKHPD       Y13, Y4, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z6, Y13
-	VUNPCKLPD       Y13, Y6, Y14
-	VUNPCKHPD       Y13, Y6, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	JMP             height4_width_done
-
-height4_width2_skip:
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	VXORPD X6, X6, X6
-	MOVQ   quads+64(FP), R12
-
-height4_width1_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VBROADCASTF64X4 (R10)(CX*2), Z10
-	VBROADCASTF64X4 (R10)(DX*1), Z11
-	VMOVUPD         (R11), Y15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VFMADD231PD     Z15, Z10, Z4
-	VFMADD231PD     Z15, Z11, Z6
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height4_width1_step
-	MOVQ            DI, R10
-	VUNPCKLPD       Y0, Y0, Y14
-	VUNPCKHPD       Y0, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-	VUNPCKLPD       Y2, Y2, Y14
-	VUNPCKHPD       Y2, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-	VUNPCKLPD       Y4, Y4, Y14
-	VUNPCKHPD       Y4, Y4, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-	VUNPCKLPD       Y6, Y6, Y14
-	VUNPCKHPD       Y6, Y6, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-
-height4_width_done:
-	ADDQ $0x20, DI
-	LEAQ (R8)(BX*4), R8
-	SUBQ $0x04, R9
-	JG   height4_tile
-	JMP  height_done
-
-height4_skip:
-	CMPQ height+72(FP), $0x03
-	JL   height3_skip
-
-height3_tile:
-	CMPQ   R9, $0x04
-	JL     height3_width4_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	MOVQ   quads+64(FP), R12
-
-height3_width4_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VBROADCASTF64X4 (R10)(CX*2), Z10
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VFMADD231PD     Z15, Z10, Z4
-	VMOVUPD         (R11)(BX*2), Y15
-	VINSERTF64X4    $0x01, (R11)(SI*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z1
-	VFMADD231PD     Z15, Z9, Z3
-	VFMADD231PD     Z15, Z10, Z5
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height3_width4_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z1, Y13
-	VUNPCKLPD       Y13, Y1, Y14
-	VUNPCKHPD       Y13, Y1, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z3, Y13
-	VUNPCKLPD       Y13, Y3, Y14
-	VUNPCKHPD       Y13, Y3, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z4, Y13
-	VUNPCKLPD       Y13, Y4, Y14
-	VUNPCKHPD       Y13, Y4, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z5, Y13
-	VUNPCKLPD       Y13, Y5, Y14
-	VUNPCKHPD       Y13, Y5, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	JMP             height3_width_done
-
-height3_width4_skip:
-	CMPQ   R9, $0x03
-	JL     height3_width3_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	MOVQ   quads+64(FP), R12
-
-height3_width3_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VBROADCASTF64X4 (R10)(CX*2), Z10
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VFMADD231PD     Z15, Z10, Z4
-	VMOVUPD         (R11)(BX*2), Y15
-	VFMADD231PD     Z15, Z8, Z1
-	VFMADD231PD     Z15, Z9, Z3
-	VFMADD231PD     Z15, Z10, Z5
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height3_width3_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y1, Y1, Y14
-	VUNPCKHPD       Y1, Y1, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y3, Y3, Y14
-	VUNPCKHPD       Y3, Y3, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z4, Y13
-	VUNPCKLPD       Y13, Y4, Y14
-	VUNPCKHPD       Y13, Y4, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y5, Y5, Y14
-	VUNPCKHPD       Y5, Y5, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	JMP             height3_width_done
-
-height3_width3_skip:
-	CMPQ   R9, $0x02
-	JL     height3_width2_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   quads+64(FP), R12
-
-height3_width2_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VBROADCASTF64X4 (R10)(CX*2), Z10
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VFMADD231PD     Z15, Z10, Z4
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height3_width2_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z4, Y13
-	VUNPCKLPD       Y13, Y4, Y14
-	VUNPCKHPD       Y13, Y4, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	JMP             height3_width_done
-
-height3_width2_skip:
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	VXORPD X4, X4, X4
-	MOVQ   quads+64(FP), R12
-
-height3_width1_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VBROADCASTF64X4 (R10)(CX*2), Z10
-	VMOVUPD         (R11), Y15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VFMADD231PD     Z15, Z10, Z4
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height3_width1_step
-	MOVQ            DI, R10
-	VUNPCKLPD       Y0, Y0, Y14
-	VUNPCKHPD       Y0, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-	VUNPCKLPD       Y2, Y2, Y14
-	VUNPCKHPD       Y2, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-	VUNPCKLPD       Y4, Y4, Y14
-	VUNPCKHPD       Y4, Y4, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-
-height3_width_done:
-	ADDQ $0x20, DI
-	LEAQ (R8)(BX*4), R8
-	SUBQ $0x04, R9
-	JG   height3_tile
-	JMP  height_done
-
-height3_skip:
-	CMPQ height+72(FP), $0x02
-	JL   height2_skip
-
-height2_tile:
-	CMPQ   R9, $0x04
-	JL     height2_width4_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   quads+64(FP), R12
-
-height2_width4_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VMOVUPD         (R11)(BX*2), Y15
-	VINSERTF64X4    $0x01, (R11)(SI*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z1
-	VFMADD231PD     Z15, Z9, Z3
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height2_width4_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z1, Y13
-	VUNPCKLPD       Y13, Y1, Y14
-	VUNPCKHPD       Y13, Y1, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z3, Y13
-	VUNPCKLPD       Y13, Y3, Y14
-	VUNPCKHPD       Y13, Y3, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	JMP             height2_width_done
-
-height2_width4_skip:
-	CMPQ   R9, $0x03
-	JL     height2_width3_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	MOVQ   quads+64(FP), R12
-
-height2_width3_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	VMOVUPD         (R11)(BX*2), Y15
-	VFMADD231PD     Z15, Z8, Z1
-	VFMADD231PD     Z15, Z9, Z3
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height2_width3_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y1, Y1, Y14
-	VUNPCKHPD       Y1, Y1, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y3, Y3, Y14
-	VUNPCKHPD       Y3, Y3, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	JMP             height2_width_done
-
-height2_width3_skip:
-	CMPQ   R9, $0x02
-	JL     height2_width2_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	MOVQ   quads+64(FP), R12
-
-height2_width2_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height2_width2_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	VEXTRACTF64X4   $0x01, Z2, Y13
-	VUNPCKLPD       Y13, Y2, Y14
-	VUNPCKHPD       Y13, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	JMP             height2_width_done
-
-height2_width2_skip:
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X2, X2, X2
-	MOVQ   quads+64(FP), R12
-
-height2_width1_step:
-	VBROADCASTF64X4 (R10), Z8
-	VBROADCASTF64X4 (R10)(CX*1), Z9
-	VMOVUPD         (R11), Y15
-	VFMADD231PD     Z15, Z8, Z0
-	VFMADD231PD     Z15, Z9, Z2
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height2_width1_step
-	MOVQ            DI, R10
-	VUNPCKLPD       Y0, Y0, Y14
-	VUNPCKHPD       Y0, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-	VUNPCKLPD       Y2, Y2, Y14
-	VUNPCKHPD       Y2, Y2, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-
-height2_width_done:
-	ADDQ $0x20, DI
-	LEAQ (R8)(BX*4), R8
-	SUBQ $0x04, R9
-	JG   height2_tile
-	JMP  height_done
-
-height2_skip:
-height1_tile:
-	CMPQ   R9, $0x04
-	JL     height1_width4_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   quads+64(FP), R12
-
-height1_width4_step:
-	VBROADCASTF64X4 (R10), Z8
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VMOVUPD         (R11)(BX*2), Y15
-	VINSERTF64X4    $0x01, (R11)(SI*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z1
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height1_width4_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VEXTRACTF64X4   $0x01, Z1, Y13
-	VUNPCKLPD       Y13, Y1, Y14
-	VUNPCKHPD       Y13, Y1, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, 16(R10)
-	ADDQ            AX, R10
-	JMP             height1_width_done
-
-height1_width4_skip:
-	CMPQ   R9, $0x03
-	JL     height1_width3_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	MOVQ   quads+64(FP), R12
-
-height1_width3_step:
-	VBROADCASTF64X4 (R10), Z8
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	VMOVUPD         (R11)(BX*2), Y15
-	VFMADD231PD     Z15, Z8, Z1
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height1_width3_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	VUNPCKLPD       Y1, Y1, Y14
-	VUNPCKHPD       Y1, Y1, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, 16(R10)
-	ADDQ            AX, R10
-	JMP             height1_width_done
-
-height1_width3_skip:
-	CMPQ   R9, $0x02
-	JL     height1_width2_skip
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	MOVQ   quads+64(FP), R12
-
-height1_width2_step:
-	VBROADCASTF64X4 (R10), Z8
-	VMOVUPD         (R11), Y15
-	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
-	VFMADD231PD     Z15, Z8, Z0
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height1_width2_step
-	MOVQ            DI, R10
-	VEXTRACTF64X4   $0x01, Z0, Y13
-	VUNPCKLPD       Y13, Y0, Y14
-	VUNPCKHPD       Y13, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVUPD         X14, (R10)
-	ADDQ            AX, R10
-	JMP             height1_width_done
-
-height1_width2_skip:
-	MOVQ   a+16(FP), R10
-	MOVQ   R8, R11
-	VXORPD X0, X0, X0
-	MOVQ   quads+64(FP), R12
-
-height1_width1_step:
-	VBROADCASTF64X4 (R10), Z8
-	VMOVUPD         (R11), Y15
-	VFMADD231PD     Z15, Z8, Z0
-	ADDQ            $0x20, R10
-	ADDQ            $0x20, R11
-	DECQ            R12
-	JNZ             height1_width1_step
-	MOVQ            DI, R10
-	VUNPCKLPD       Y0, Y0, Y14
-	VUNPCKHPD       Y0, Y0, Y15
-	VADDPD          Y15, Y14, Y14
-	VEXTRACTF128    $0x01, Y14, X15
-	VADDPD          X15, X14, X14
-	VMOVSD          X14, (R10)
-	ADDQ            AX, R10
-
-height1_width_done:
-	ADDQ $0x20, DI
-	LEAQ (R8)(BX*4), R8
-	SUBQ $0x04, R9
-	JG   height1_tile
-
-height_done:
-	MOVQ  height+72(FP), DI
-	IMULQ AX, DI
-	ADDQ  DI, dst+0(FP)
-	MOVQ  height+72(FP), DI
-	IMULQ CX, DI
-	ADDQ  DI, a+16(FP)
-	MOVQ  widen+80(FP), DI
-	ADDQ  DI, bCols+56(FP)
-	MOVQ  height+72(FP), DI
-	MOVQ  $0x00000004, height+72(FP)
-	SUBQ  DI, aCols+32(FP)
-	JG    strip
-	VZEROUPPER
-	RET
-
-// func combineAVX512(dst *float64, vectors int, a *float64, stride int, weights *float64, count int)
-// Requires: AVX, AVX512F
-TEXT ·combineAVX512(SB), NOSPLIT, $0-48
-	MOVQ dst+0(FP), AX
-	MOVQ a+16(FP), CX
-	MOVQ stride+24(FP), DX
-	SHLQ $0x03, DX
-	MOVQ vectors+8(FP), BX
-	MOVQ weights+32(FP), SI
-	MOVQ count+40(FP), DI
-
-block:
-	CMPQ    BX, $0x08
-	JL      vectors8_skip
-	VMOVUPD (AX), Z0
-	VMOVUPD 64(AX), Z1
-	VMOVUPD 128(AX), Z2
-	VMOVUPD 192(AX), Z3
-	VMOVUPD 256(AX), Z4
-	VMOVUPD 320(AX), Z5
-	VMOVUPD 384(AX), Z6
-	VMOVUPD 448(AX), Z7
-	MOVQ    CX, R8
-	MOVQ    SI, R9
-	MOVQ    DI, R10
-
-vectors8_step:
-	VBROADCASTSD (R9), Z8
-	VFMADD231PD  (R8), Z8, Z0
-	VFMADD231PD  64(R8), Z8, Z1
-	VFMADD231PD  128(R8), Z8, Z2
-	VFMADD231PD  192(R8), Z8, Z3
-	VFMADD231PD  256(R8), Z8, Z4
-	VFMADD231PD  320(R8), Z8, Z5
-	VFMADD231PD  384(R8), Z8, Z6
-	VFMADD231PD  448(R8), Z8, Z7
-	ADDQ         DX, R8
-	ADDQ         $0x08, R9
-	DECQ         R10
-	JNZ          vectors8_step
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      Z3, 192(AX)
-	VMOVUPD      Z4, 256(AX)
-	VMOVUPD      Z5, 320(AX)
-	VMOVUPD      Z6, 384(AX)
-	VMOVUPD      Z7, 448(AX)
-	JMP          vectors_done
-
-vectors8_skip:
-	CMPQ    BX, $0x07
-	JL      vectors7_skip
-	VMOVUPD (AX), Z0
-	VMOVUPD 64(AX), Z1
-	VMOVUPD 128(AX), Z2
-	VMOVUPD 192(AX), Z3
-	VMOVUPD 256(AX), Z4
-	VMOVUPD 320(AX), Z5
-	VMOVUPD 384(AX), Z6
-	MOVQ    CX, R8
-	MOVQ    SI, R9
-	MOVQ    DI, R10
-
-vectors7_step:
-	VBROADCASTSD (R9), Z8
-	VFMADD231PD  (R8), Z8, Z0
-	VFMADD231PD  64(R8), Z8, Z1
-	VFMADD231PD  128(R8), Z8, Z2
-	VFMADD231PD  192(R8), Z8, Z3
-	VFMADD231PD  256(R8), Z8, Z4
-	VFMADD231PD  320(R8), Z8, Z5
-	VFMADD231PD  384(R8), Z8, Z6
-	ADDQ         DX, R8
-	ADDQ         $0x08, R9
-	DECQ         R10
-	JNZ          vectors7_step
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      Z3, 192(AX)
-	VMOVUPD      Z4, 256(AX)
-	VMOVUPD      Z5, 320(AX)
-	VMOVUPD      Z6, 384(AX)
-	JMP          vectors_done
-
-vectors7_skip:
-	CMPQ    BX, $0x06
-	JL      vectors6_skip
-	VMOVUPD (AX), Z0
-	VMOVUPD 64(AX), Z1
-	VMOVUPD 128(AX), Z2
-	VMOVUPD 192(AX), Z3
-	VMOVUPD 256(AX), Z4
-	VMOVUPD 320(AX), Z5
-	MOVQ    CX, R8
-	MOVQ    SI, R9
-	MOVQ    DI, R10
-
-vectors6_step:
-	VBROADCASTSD (R9), Z8
-	VFMADD231PD  (R8), Z8, Z0
-	VFMADD231PD  64(R8), Z8, Z1
-	VFMADD231PD  128(R8), Z8, Z2
-	VFMADD231PD  192(R8), Z8, Z3
-	VFMADD231PD  256(R8), Z8, Z4
-	VFMADD231PD  320(R8), Z8, Z5
-	ADDQ         DX, R8
-	ADDQ         $0x08, R9
-	DECQ         R10
-	JNZ          vectors6_step
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      Z3, 192(AX)
-	VMOVUPD      Z4, 256(AX)
-	VMOVUPD      Z5, 320(AX)
-	JMP          vectors_done
-
-vectors6_skip:
-	CMPQ    BX, $0x05
-	JL      vectors5_skip
-	VMOVUPD (AX), Z0
-	VMOVUPD 64(AX), Z1
-	VMOVUPD 128(AX), Z2
-	VMOVUPD 192(AX), Z3
-	VMOVUPD 256(AX), Z4
-	MOVQ    CX, R8
-	MOVQ    SI, R9
-	MOVQ    DI, R10
-
-vectors5_step:
-	VBROADCASTSD (R9), Z8
-	VFMADD231PD  (R8), Z8, Z0
-	VFMADD231PD  64(R8), Z8, Z1
-	VFMADD231PD  128(R8), Z8, Z2
-	VFMADD231PD  192(R8), Z8, Z3
-	VFMADD231PD  256(R8), Z8, Z4
-	ADDQ         DX, R8
-	ADDQ         $0x08, R9
-	DECQ         R10
-	JNZ          vectors5_step
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      Z3, 192(AX)
-	VMOVUPD      Z4, 256(AX)
-	JMP          vectors_done
-
-vectors5_skip:
-	CMPQ    BX, $0x04
-	JL      vectors4_skip
-	VMOVUPD (AX), Z0
-	VMOVUPD 64(AX), Z1
-	VMOVUPD 128(AX), Z2
-	VMOVUPD 192(AX), Z3
-	MOVQ    CX, R8
-	MOVQ    SI, R9
-	MOVQ    DI, R10
-
-vectors4_step:
-	VBROADCASTSD (R9), Z8
-	VFMADD231PD  (R8), Z8, Z0
-	VFMADD231PD  64(R8), Z8, Z1
-	VFMADD231PD  128(R8), Z8, Z2
-	VFMADD231PD  192(R8), Z8, Z3
-	ADDQ         DX, R8
-	ADDQ         $0x08, R9
-	DECQ         R10
-	JNZ          vectors4_step
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	VMOVUPD      Z3, 192(AX)
-	JMP          vectors_done
-
-vectors4_skip:
-	CMPQ    BX, $0x03
-	JL      vectors3_skip
-	VMOVUPD (AX), Z0
-	VMOVUPD 64(AX), Z1
-	VMOVUPD 128(AX), Z2
-	MOVQ    CX, R8
-	MOVQ    SI, R9
-	MOVQ    DI, R10
-
-vectors3_step:
-	VBROADCASTSD (R9), Z8
-	VFMADD231PD  (R8), Z8, Z0
-	VFMADD231PD  64(R8), Z8, Z1
-	VFMADD231PD  128(R8), Z8, Z2
-	ADDQ         DX, R8
-	ADDQ         $0x08, R9
-	DECQ         R10
-	JNZ          vectors3_step
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	VMOVUPD      Z2, 128(AX)
-	JMP          vectors_done
-
-vectors3_skip:
-	CMPQ    BX, $0x02
-	JL      vectors2_skip
-	VMOVUPD (AX), Z0
-	VMOVUPD 64(AX), Z1
-	MOVQ    CX, R8
-	MOVQ    SI, R9
-	MOVQ    DI, R10
-
-vectors2_step:
-	VBROADCASTSD (R9), Z8
-	VFMADD231PD  (R8), Z8, Z0
-	VFMADD231PD  64(R8), Z8, Z1
-	ADDQ         DX, R8
-	ADDQ         $0x08, R9
-	DECQ         R10
-	JNZ          vectors2_step
-	VMOVUPD      Z0, (AX)
-	VMOVUPD      Z1, 64(AX)
-	JMP          vectors_done
-
-vectors2_skip:
-	VMOVUPD (AX), Z0
-	MOVQ    CX, R8
-	MOVQ    SI, R9
-	MOVQ    DI, R10
-
-vectors1_step:
-	VBROADCASTSD (R9), Z8
-	VFMADD231PD  (R8), Z8, Z0
-	ADDQ         DX, R8
-	ADDQ         $0x08, R9
-	DECQ         R10
-	JNZ          vectors1_step
-	VMOVUPD      Z0, (AX)
-
-vectors_done:
-	ADDQ $0x00000200, AX
-	ADDQ $0x00000200, CX
-	SUBQ $0x08, BX
-	JG   block
-	VZEROUPPER
-	RET
-
-// func peakAVX512(rounds int)
-// Requires: AVX, AVX512F
-TEXT ·peakAVX512(SB), NOSPLIT, $0-8
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	VXORPD X2, X2, X2
-	VXORPD X3, X3, X3
-	VXORPD X4, X4, X4
-	VXORPD X5, X5, X5
-	VXORPD X6, X6, X6
-	VXORPD X7, X7, X7
-	VXORPD X8, X8, X8
-	VXORPD X9, X9, X9
-	VXORPD X10, X10, X10
-	VXORPD X11, X11, X11
-	VXORPD X12, X12, X12
-	MOVQ   rounds+0(FP), AX
-
-round:
-	VFMADD231PD Z12, Z12, Z0
-	VFMADD231PD Z12, Z12, Z1
-	VFMADD231PD Z12, Z12, Z2
-	VFMADD231PD Z12, Z12, Z3
-	VFMADD231PD Z12, Z12, Z4
-	VFMADD231PD Z12, Z12, Z5
-	VFMADD231PD Z12, Z12, Z6
-	VFMADD231PD Z12, Z12, Z7
-	VFMADD231PD Z12, Z12, Z8
-	VFMADD231PD Z12, Z12, Z9
-	VFMADD231PD Z12, Z12, Z10
-	VFMADD231PD Z12, Z12, Z11
-	DECQ        AX
-	JNZ         round
-	VZEROUPPER
-	RET
-
-// func dotAVX2(a *float64, b *float64, n int) float64
-// Requires: AVX, FMA3, SSE2
-TEXT ·dotAVX2(SB), NOSPLIT, $0-32
-	MOVQ   a+0(FP), AX
-	MOVQ   b+8(FP), CX
-	MOVQ   n+16(FP), DX
-	VXORPD X0, X0, X0
-	VXORPD X1, X1, X1
-	JMP    vectors_test
-
-vectors:
-	VMOVUPD     (AX), Y2
-	VFMADD231PD (CX), Y2, Y0
-	VMOVUPD     32(AX), Y2
-	VFMADD231PD 32(CX), Y2, Y1
-	ADDQ        $0x40, AX
-	ADDQ        $0x40, CX
-	SUBQ        $0x08, DX
-
-vectors_test:
-	CMPQ         DX, $0x08
-	JGE          vectors
-	VADDPD       Y1, Y0, Y0
-	VUNPCKLPD    Y0, Y0, Y14
-	VUNPCKHPD    Y0, Y0, Y15
-	VADDPD       Y15, Y14, Y14
-	VEXTRACTF128 $0x01, Y14, X15
-	VADDPD       X15, X14, X14
-	JMP          tail_test
-
-tail:
-	VMOVSD      (AX), X2
-	VFMADD231SD (CX), X2, X14
-	ADDQ        $0x08, AX
-	ADDQ        $0x08, CX
-	SUBQ        $0x01, DX
-
-tail_test:
-	CMPQ  DX, $0x01
-	JGE   tail
-	VZEROUPPER
-	MOVSD X14, ret+24(FP)
-	RET
-
-// func axpyAVX2(dst *float64, s float64, x *float64, n int)
-// Requires: AVX, FMA3
-TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
-	MOVQ         dst+0(FP), AX
-	MOVQ         x+16(FP), CX
-	MOVQ         n+24(FP), DX
-	VBROADCASTSD s+8(FP), Y0
-	JMP          vectors3_test
-
-vectors3:
-	VMOVUPD     (AX), Y1
-	VFMADD231PD (CX), Y0, Y1
-	VMOVUPD     Y1, (AX)
-	VMOVUPD     32(AX), Y1
-	VFMADD231PD 32(CX), Y0, Y1
-	VMOVUPD     Y1, 32(AX)
-	VMOVUPD     64(AX), Y1
-	VFMADD231PD 64(CX), Y0, Y1
-	VMOVUPD     Y1, 64(AX)
-	ADDQ        $0x60, AX
-	ADDQ        $0x60, CX
-	SUBQ        $0x0c, DX
-
-vectors3_test:
-	CMPQ DX, $0x0c
-	JGE  vectors3
-	JMP  vectors1_test
-
-vectors1:
-	VMOVUPD     (AX), Y1
-	VFMADD231PD (CX), Y0, Y1
-	VMOVUPD     Y1, (AX)
-	ADDQ        $0x20, AX
-	ADDQ        $0x20, CX
-	SUBQ        $0x04, DX
-
-vectors1_test:
-	CMPQ DX, $0x04
-	JGE  vectors1
-	JMP  tail_test
-
-tail:
-	VMOVSD      (AX), X1
-	VFMADD231SD (CX), X0, X1
-	VMOVSD      X1, (AX)
-	ADDQ        $0x08, AX
-	ADDQ        $0x08, CX
-	SUBQ        $0x01, DX
-
-tail_test:
-	CMPQ DX, $0x01
-	JGE  tail
-	VZEROUPPER
-	RET
-
 // func choleskyAVX2(a *float64, stride int, n int, pivots int, floor float64) int
 // Requires: AVX, AVX2, CMOV, FMA3
 TEXT ·choleskyAVX2(SB), NOSPLIT, $40-48
@@ -3634,7 +1346,13 @@ noted:
 	CMPQ    BX, DI
 	CMOVQLT BX, DI
 	MOVQ    DI, 32(SP)
-	LEAQ    (AX)(BX*8), DI
+	MOVQ    BX, DI
+	MOVQ    n+16(FP), R8
+	ANDQ    $-4, DI
+	SUBQ    DI, R8
+	ADDQ    $0x03, R8
+	SHRQ    $0x02, R8
+	LEAQ    (AX)(DI*8), DI
 	MOVQ    BX, R8
 	MOVQ    n+16(FP), R9
 	ANDQ    $-4, R8
@@ -3773,8 +1491,8 @@ tile1_step:
 	VMOVUPD      Y3, (R8)(DX*1)
 
 tile_done:
-	ADDQ $0x60, R8
-	ADDQ $0x60, DI
+	ADDQ $0x00000060, R8
+	ADDQ $0x00000060, DI
 	SUBQ $0x03, R9
 	JG   tile
 
@@ -4147,82 +1865,6 @@ return:
 	VZEROUPPER
 	RET
 
-// func multiplyAVX2(dst *float64, a *float64, b *float64, n int)
-// Requires: AVX
-TEXT ·multiplyAVX2(SB), NOSPLIT, $0-32
-	MOVQ dst+0(FP), AX
-	MOVQ a+8(FP), CX
-	MOVQ b+16(FP), DX
-	MOVQ n+24(FP), BX
-	JMP  vectors_test
-
-vectors:
-	VMOVUPD (CX), Y0
-	VMULPD  (DX), Y0, Y0
-	VMOVUPD Y0, (AX)
-	VMOVUPD 32(CX), Y1
-	VMULPD  32(DX), Y1, Y1
-	VMOVUPD Y1, 32(AX)
-	ADDQ    $0x40, AX
-	ADDQ    $0x40, CX
-	ADDQ    $0x40, DX
-	SUBQ    $0x08, BX
-
-vectors_test:
-	CMPQ BX, $0x08
-	JGE  vectors
-	VZEROUPPER
-	RET
-
-// func differentialAVX2(dst *float64, parent *float64, base *float64, plus *float64, minus *float64, weight float64, dice *uint16, limit int, n int)
-// Requires: AVX, AVX2, FMA3
-TEXT ·differentialAVX2(SB), NOSPLIT, $0-72
-	MOVQ         dst+0(FP), AX
-	MOVQ         parent+8(FP), CX
-	MOVQ         base+16(FP), DX
-	MOVQ         plus+24(FP), BX
-	MOVQ         minus+32(FP), SI
-	MOVQ         dice+48(FP), DI
-	MOVQ         n+64(FP), R8
-	VBROADCASTSD weight+40(FP), Y0
-	VPBROADCASTQ limit+56(FP), Y1
-	VPCMPEQQ     Y2, Y2, Y2
-	VPSRLQ       $0x01, Y2, Y2
-	JMP          vectors_test
-
-vectors:
-	VMOVUPD     (BX), Y3
-	VSUBPD      (SI), Y3, Y3
-	VFMADD213PD (DX), Y0, Y3
-	VANDPD      Y2, Y3, Y3
-	VPMOVZXWQ   (DI), Y4
-	VPSUBQ      Y1, Y4, Y4
-	VMOVUPD     (CX), Y5
-	VBLENDVPD   Y4, Y3, Y5, Y3
-	VMOVUPD     Y3, (AX)
-	VMOVUPD     32(BX), Y3
-	VSUBPD      32(SI), Y3, Y3
-	VFMADD213PD 32(DX), Y0, Y3
-	VANDPD      Y2, Y3, Y3
-	VPMOVZXWQ   8(DI), Y4
-	VPSUBQ      Y1, Y4, Y4
-	VMOVUPD     32(CX), Y5
-	VBLENDVPD   Y4, Y3, Y5, Y3
-	VMOVUPD     Y3, 32(AX)
-	ADDQ        $0x10, DI
-	ADDQ        $0x40, AX
-	ADDQ        $0x40, CX
-	ADDQ        $0x40, DX
-	ADDQ        $0x40, BX
-	ADDQ        $0x40, SI
-	SUBQ        $0x08, R8
-
-vectors_test:
-	CMPQ R8, $0x08
-	JGE  vectors
-	VZEROUPPER
-	RET
-
 // func expAVX2(values *float64, constants *float64, n int)
 // Requires: AVX, AVX2, FMA3
 TEXT ·expAVX2(SB), NOSPLIT, $0-24
@@ -4313,6 +1955,3132 @@ vectors:
 
 vectors_test:
 	CMPQ DX, $0x08
+	JGE  vectors
+	VZEROUPPER
+	RET
+
+// func peakAVX2(rounds int)
+// Requires: AVX, FMA3
+TEXT ·peakAVX2(SB), NOSPLIT, $0-8
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	VXORPD X12, X12, X12
+	MOVQ   rounds+0(FP), AX
+
+round:
+	VFMADD231PD Y12, Y12, Y0
+	VFMADD231PD Y12, Y12, Y1
+	VFMADD231PD Y12, Y12, Y2
+	VFMADD231PD Y12, Y12, Y3
+	VFMADD231PD Y12, Y12, Y4
+	VFMADD231PD Y12, Y12, Y5
+	VFMADD231PD Y12, Y12, Y6
+	VFMADD231PD Y12, Y12, Y7
+	VFMADD231PD Y12, Y12, Y8
+	VFMADD231PD Y12, Y12, Y9
+	VFMADD231PD Y12, Y12, Y10
+	VFMADD231PD Y12, Y12, Y11
+	DECQ        AX
+	JNZ         round
+	VZEROUPPER
+	RET
+
+// func mulAVX512(dst *float64, dstStride int, a *float64, aStride int, aSkip int, widths *int, widthSkip int, panels int, b *float64, bStride int, cols int, add int)
+// Requires: AVX, AVX512F
+TEXT ·mulAVX512(SB), NOSPLIT, $0-96
+	MOVQ dst+0(FP), AX
+	MOVQ dstStride+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ a+16(FP), DX
+	MOVQ widths+40(FP), BX
+	MOVQ bStride+72(FP), SI
+	SHLQ $0x03, SI
+	LEAQ (SI)(SI*2), DI
+	MOVQ aStride+24(FP), R8
+	SHLQ $0x03, R8
+	MOVQ aSkip+32(FP), R9
+	SHLQ $0x03, R9
+	MOVQ widthSkip+48(FP), R10
+	SHLQ $0x03, R10
+	CMPQ cols+80(FP), $0x0c
+	JL   cols12_skip
+
+cols12_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	VXORPD  X11, X11, X11
+	CMPQ    add+88(FP), $0x00
+	JE      cols12_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z9
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z10
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z11
+
+cols12_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols12_store
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+	LEAQ  (R13)(SI*4), R14
+
+cols12_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	VBROADCASTSD (R13), Z14
+	VFMADD231PD  Z14, Z12, Z4
+	VBROADCASTSD (R13)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z5
+	VBROADCASTSD (R13)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z6
+	VBROADCASTSD (R13)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z7
+	VBROADCASTSD (R14), Z14
+	VFMADD231PD  Z14, Z12, Z8
+	VBROADCASTSD (R14)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z9
+	VBROADCASTSD (R14)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z10
+	VBROADCASTSD (R14)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z11
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	ADDQ         $0x00000008, R14
+	DECQ         R11
+	JNZ          cols12_step
+
+cols12_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z8, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z9, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z10, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z11, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols12_panel
+	JMP     cols_done
+
+cols12_skip:
+	CMPQ cols+80(FP), $0x0b
+	JL   cols11_skip
+
+cols11_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	VXORPD  X10, X10, X10
+	CMPQ    add+88(FP), $0x00
+	JE      cols11_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z9
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z10
+
+cols11_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols11_store
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+	LEAQ  (R13)(SI*4), R14
+
+cols11_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	VBROADCASTSD (R13), Z14
+	VFMADD231PD  Z14, Z12, Z4
+	VBROADCASTSD (R13)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z5
+	VBROADCASTSD (R13)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z6
+	VBROADCASTSD (R13)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z7
+	VBROADCASTSD (R14), Z14
+	VFMADD231PD  Z14, Z12, Z8
+	VBROADCASTSD (R14)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z9
+	VBROADCASTSD (R14)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z10
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	ADDQ         $0x00000008, R14
+	DECQ         R11
+	JNZ          cols11_step
+
+cols11_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z8, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z9, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z10, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols11_panel
+	JMP     cols_done
+
+cols11_skip:
+	CMPQ cols+80(FP), $0x0a
+	JL   cols10_skip
+
+cols10_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	VXORPD  X9, X9, X9
+	CMPQ    add+88(FP), $0x00
+	JE      cols10_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z9
+
+cols10_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols10_store
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+	LEAQ  (R13)(SI*4), R14
+
+cols10_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	VBROADCASTSD (R13), Z14
+	VFMADD231PD  Z14, Z12, Z4
+	VBROADCASTSD (R13)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z5
+	VBROADCASTSD (R13)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z6
+	VBROADCASTSD (R13)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z7
+	VBROADCASTSD (R14), Z14
+	VFMADD231PD  Z14, Z12, Z8
+	VBROADCASTSD (R14)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z9
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	ADDQ         $0x00000008, R14
+	DECQ         R11
+	JNZ          cols10_step
+
+cols10_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z8, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z9, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols10_panel
+	JMP     cols_done
+
+cols10_skip:
+	CMPQ cols+80(FP), $0x09
+	JL   cols9_skip
+
+cols9_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	VXORPD  X8, X8, X8
+	CMPQ    add+88(FP), $0x00
+	JE      cols9_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z8
+
+cols9_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols9_store
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+	LEAQ  (R13)(SI*4), R14
+
+cols9_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	VBROADCASTSD (R13), Z14
+	VFMADD231PD  Z14, Z12, Z4
+	VBROADCASTSD (R13)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z5
+	VBROADCASTSD (R13)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z6
+	VBROADCASTSD (R13)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z7
+	VBROADCASTSD (R14), Z14
+	VFMADD231PD  Z14, Z12, Z8
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	ADDQ         $0x00000008, R14
+	DECQ         R11
+	JNZ          cols9_step
+
+cols9_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z8, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols9_panel
+	JMP     cols_done
+
+cols9_skip:
+	CMPQ cols+80(FP), $0x08
+	JL   cols8_skip
+
+cols8_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	VXORPD  X7, X7, X7
+	CMPQ    add+88(FP), $0x00
+	JE      cols8_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z7
+
+cols8_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols8_store
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+
+cols8_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	VBROADCASTSD (R13), Z14
+	VFMADD231PD  Z14, Z12, Z4
+	VBROADCASTSD (R13)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z5
+	VBROADCASTSD (R13)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z6
+	VBROADCASTSD (R13)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z7
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	DECQ         R11
+	JNZ          cols8_step
+
+cols8_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z7, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols8_panel
+	JMP     cols_done
+
+cols8_skip:
+	CMPQ cols+80(FP), $0x07
+	JL   cols7_skip
+
+cols7_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	VXORPD  X6, X6, X6
+	CMPQ    add+88(FP), $0x00
+	JE      cols7_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z6
+
+cols7_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols7_store
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+
+cols7_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	VBROADCASTSD (R13), Z14
+	VFMADD231PD  Z14, Z12, Z4
+	VBROADCASTSD (R13)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z5
+	VBROADCASTSD (R13)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z6
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	DECQ         R11
+	JNZ          cols7_step
+
+cols7_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z6, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols7_panel
+	JMP     cols_done
+
+cols7_skip:
+	CMPQ cols+80(FP), $0x06
+	JL   cols6_skip
+
+cols6_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	VXORPD  X5, X5, X5
+	CMPQ    add+88(FP), $0x00
+	JE      cols6_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z5
+
+cols6_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols6_store
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+
+cols6_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	VBROADCASTSD (R13), Z14
+	VFMADD231PD  Z14, Z12, Z4
+	VBROADCASTSD (R13)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z5
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	DECQ         R11
+	JNZ          cols6_step
+
+cols6_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z5, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols6_panel
+	JMP     cols_done
+
+cols6_skip:
+	CMPQ cols+80(FP), $0x05
+	JL   cols5_skip
+
+cols5_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	VXORPD  X4, X4, X4
+	CMPQ    add+88(FP), $0x00
+	JE      cols5_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z4
+
+cols5_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols5_store
+	MOVQ  b+64(FP), R12
+	LEAQ  (R12)(SI*4), R13
+
+cols5_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	VBROADCASTSD (R13), Z14
+	VFMADD231PD  Z14, Z12, Z4
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	ADDQ         $0x00000008, R13
+	DECQ         R11
+	JNZ          cols5_step
+
+cols5_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z4, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols5_panel
+	JMP     cols_done
+
+cols5_skip:
+	CMPQ cols+80(FP), $0x04
+	JL   cols4_skip
+
+cols4_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	VXORPD  X3, X3, X3
+	CMPQ    add+88(FP), $0x00
+	JE      cols4_multiply
+	MOVQ    AX, R11
+	VMOVUPD (R11), Z0
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z1
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z2
+	ADDQ    CX, R11
+	VMOVUPD (R11), Z3
+
+cols4_multiply:
+	MOVQ  (BX), R11
+	TESTQ R11, R11
+	JZ    cols4_store
+	MOVQ  b+64(FP), R12
+
+cols4_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R12), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R12)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R12)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	VBROADCASTSD (R12)(DI*1), Z14
+	VFMADD231PD  Z14, Z12, Z3
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R12
+	DECQ         R11
+	JNZ          cols4_step
+
+cols4_store:
+	MOVQ    AX, R11
+	VMOVUPD Z0, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z1, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z2, (R11)
+	ADDQ    CX, R11
+	VMOVUPD Z3, (R11)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols4_panel
+	JMP     cols_done
+
+cols4_skip:
+	CMPQ cols+80(FP), $0x03
+	JL   cols3_skip
+
+cols3_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	VXORPD  X2, X2, X2
+	CMPQ    add+88(FP), $0x00
+	JE      cols3_multiply
+	MOVQ    AX, DI
+	VMOVUPD (DI), Z0
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z1
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z2
+
+cols3_multiply:
+	MOVQ  (BX), DI
+	TESTQ DI, DI
+	JZ    cols3_store
+	MOVQ  b+64(FP), R11
+
+cols3_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R11), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R11)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	VBROADCASTSD (R11)(SI*2), Z14
+	VFMADD231PD  Z14, Z12, Z2
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R11
+	DECQ         DI
+	JNZ          cols3_step
+
+cols3_store:
+	MOVQ    AX, DI
+	VMOVUPD Z0, (DI)
+	ADDQ    CX, DI
+	VMOVUPD Z1, (DI)
+	ADDQ    CX, DI
+	VMOVUPD Z2, (DI)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols3_panel
+	JMP     cols_done
+
+cols3_skip:
+	CMPQ cols+80(FP), $0x02
+	JL   cols2_skip
+
+cols2_panel:
+	VXORPD  X0, X0, X0
+	VXORPD  X1, X1, X1
+	CMPQ    add+88(FP), $0x00
+	JE      cols2_multiply
+	MOVQ    AX, DI
+	VMOVUPD (DI), Z0
+	ADDQ    CX, DI
+	VMOVUPD (DI), Z1
+
+cols2_multiply:
+	MOVQ  (BX), DI
+	TESTQ DI, DI
+	JZ    cols2_store
+	MOVQ  b+64(FP), R11
+
+cols2_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (R11), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	VBROADCASTSD (R11)(SI*1), Z14
+	VFMADD231PD  Z14, Z12, Z1
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, R11
+	DECQ         DI
+	JNZ          cols2_step
+
+cols2_store:
+	MOVQ    AX, DI
+	VMOVUPD Z0, (DI)
+	ADDQ    CX, DI
+	VMOVUPD Z1, (DI)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols2_panel
+	JMP     cols_done
+
+cols2_skip:
+cols1_panel:
+	VXORPD  X0, X0, X0
+	CMPQ    add+88(FP), $0x00
+	JE      cols1_multiply
+	MOVQ    AX, CX
+	VMOVUPD (CX), Z0
+
+cols1_multiply:
+	MOVQ  (BX), CX
+	TESTQ CX, CX
+	JZ    cols1_store
+	MOVQ  b+64(FP), SI
+
+cols1_step:
+	VMOVUPD      (DX), Z12
+	VBROADCASTSD (SI), Z14
+	VFMADD231PD  Z14, Z12, Z0
+	ADDQ         R8, DX
+	ADDQ         $0x00000008, SI
+	DECQ         CX
+	JNZ          cols1_step
+
+cols1_store:
+	MOVQ    AX, CX
+	VMOVUPD Z0, (CX)
+	ADDQ    $0x40, AX
+	ADDQ    R9, DX
+	ADDQ    R10, BX
+	DECQ    panels+56(FP)
+	JNZ     cols1_panel
+
+cols_done:
+	VZEROUPPER
+	RET
+
+// func crossAVX512(dst *float64, dstStride int, a *float64, aStride int, aCols int, b *float64, bStride int, bCols int, quads int, height int, widen int)
+// Requires: AVX, AVX512F
+TEXT ·crossAVX512(SB), NOSPLIT, $0-88
+	MOVQ dstStride+8(FP), AX
+	SHLQ $0x03, AX
+	MOVQ aStride+24(FP), CX
+	SHLQ $0x03, CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ bStride+48(FP), BX
+	SHLQ $0x03, BX
+	LEAQ (BX)(BX*2), SI
+
+strip:
+	MOVQ dst+0(FP), DI
+	MOVQ b+40(FP), R8
+	MOVQ bCols+56(FP), R9
+	CMPQ height+72(FP), $0x04
+	JL   height4_skip
+
+height4_tile:
+	CMPQ   R9, $0x04
+	JL     height4_width4_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   quads+64(FP), R12
+
+height4_width4_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VBROADCASTF64X4 (R10)(CX*2), Z10
+	VBROADCASTF64X4 (R10)(DX*1), Z11
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VFMADD231PD     Z15, Z10, Z4
+	VFMADD231PD     Z15, Z11, Z6
+	VMOVUPD         (R11)(BX*2), Y15
+	VINSERTF64X4    $0x01, (R11)(SI*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z1
+	VFMADD231PD     Z15, Z9, Z3
+	VFMADD231PD     Z15, Z10, Z5
+	VFMADD231PD     Z15, Z11, Z7
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height4_width4_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z1, Y13
+	VUNPCKLPD       Y13, Y1, Y14
+	VUNPCKHPD       Y13, Y1, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z3, Y13
+	VUNPCKLPD       Y13, Y3, Y14
+	VUNPCKHPD       Y13, Y3, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z4, Y13
+	VUNPCKLPD       Y13, Y4, Y14
+	VUNPCKHPD       Y13, Y4, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z5, Y13
+	VUNPCKLPD       Y13, Y5, Y14
+	VUNPCKHPD       Y13, Y5, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z6, Y13
+	VUNPCKLPD       Y13, Y6, Y14
+	VUNPCKHPD       Y13, Y6, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z7, Y13
+	VUNPCKLPD       Y13, Y7, Y14
+	VUNPCKHPD       Y13, Y7, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	JMP             height4_width_done
+
+height4_width4_skip:
+	CMPQ   R9, $0x03
+	JL     height4_width3_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	MOVQ   quads+64(FP), R12
+
+height4_width3_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VBROADCASTF64X4 (R10)(CX*2), Z10
+	VBROADCASTF64X4 (R10)(DX*1), Z11
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VFMADD231PD     Z15, Z10, Z4
+	VFMADD231PD     Z15, Z11, Z6
+	VMOVUPD         (R11)(BX*2), Y15
+	VFMADD231PD     Z15, Z8, Z1
+	VFMADD231PD     Z15, Z9, Z3
+	VFMADD231PD     Z15, Z10, Z5
+	VFMADD231PD     Z15, Z11, Z7
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height4_width3_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y1, Y1, Y14
+	VUNPCKHPD       Y1, Y1, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y3, Y3, Y14
+	VUNPCKHPD       Y3, Y3, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z4, Y13
+	VUNPCKLPD       Y13, Y4, Y14
+	VUNPCKHPD       Y13, Y4, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y5, Y5, Y14
+	VUNPCKHPD       Y5, Y5, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z6, Y13
+	VUNPCKLPD       Y13, Y6, Y14
+	VUNPCKHPD       Y13, Y6, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y7, Y7, Y14
+	VUNPCKHPD       Y7, Y7, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	JMP             height4_width_done
+
+height4_width3_skip:
+	CMPQ   R9, $0x02
+	JL     height4_width2_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	MOVQ   quads+64(FP), R12
+
+height4_width2_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VBROADCASTF64X4 (R10)(CX*2), Z10
+	VBROADCASTF64X4 (R10)(DX*1), Z11
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VFMADD231PD     Z15, Z10, Z4
+	VFMADD231PD     Z15, Z11, Z6
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height4_width2_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z4, Y13
+	VUNPCKLPD       Y13, Y4, Y14
+	VUNPCKHPD       Y13, Y4, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z6, Y13
+	VUNPCKLPD       Y13, Y6, Y14
+	VUNPCKHPD       Y13, Y6, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	JMP             height4_width_done
+
+height4_width2_skip:
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	VXORPD X6, X6, X6
+	MOVQ   quads+64(FP), R12
+
+height4_width1_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VBROADCASTF64X4 (R10)(CX*2), Z10
+	VBROADCASTF64X4 (R10)(DX*1), Z11
+	VMOVUPD         (R11), Y15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VFMADD231PD     Z15, Z10, Z4
+	VFMADD231PD     Z15, Z11, Z6
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height4_width1_step
+	MOVQ            DI, R10
+	VUNPCKLPD       Y0, Y0, Y14
+	VUNPCKHPD       Y0, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+	VUNPCKLPD       Y2, Y2, Y14
+	VUNPCKHPD       Y2, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+	VUNPCKLPD       Y4, Y4, Y14
+	VUNPCKHPD       Y4, Y4, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+	VUNPCKLPD       Y6, Y6, Y14
+	VUNPCKHPD       Y6, Y6, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+
+height4_width_done:
+	ADDQ $0x20, DI
+	LEAQ (R8)(BX*4), R8
+	SUBQ $0x04, R9
+	JG   height4_tile
+	JMP  height_done
+
+height4_skip:
+	CMPQ height+72(FP), $0x03
+	JL   height3_skip
+
+height3_tile:
+	CMPQ   R9, $0x04
+	JL     height3_width4_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   quads+64(FP), R12
+
+height3_width4_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VBROADCASTF64X4 (R10)(CX*2), Z10
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VFMADD231PD     Z15, Z10, Z4
+	VMOVUPD         (R11)(BX*2), Y15
+	VINSERTF64X4    $0x01, (R11)(SI*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z1
+	VFMADD231PD     Z15, Z9, Z3
+	VFMADD231PD     Z15, Z10, Z5
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height3_width4_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z1, Y13
+	VUNPCKLPD       Y13, Y1, Y14
+	VUNPCKHPD       Y13, Y1, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z3, Y13
+	VUNPCKLPD       Y13, Y3, Y14
+	VUNPCKHPD       Y13, Y3, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z4, Y13
+	VUNPCKLPD       Y13, Y4, Y14
+	VUNPCKHPD       Y13, Y4, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z5, Y13
+	VUNPCKLPD       Y13, Y5, Y14
+	VUNPCKHPD       Y13, Y5, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	JMP             height3_width_done
+
+height3_width4_skip:
+	CMPQ   R9, $0x03
+	JL     height3_width3_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	MOVQ   quads+64(FP), R12
+
+height3_width3_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VBROADCASTF64X4 (R10)(CX*2), Z10
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VFMADD231PD     Z15, Z10, Z4
+	VMOVUPD         (R11)(BX*2), Y15
+	VFMADD231PD     Z15, Z8, Z1
+	VFMADD231PD     Z15, Z9, Z3
+	VFMADD231PD     Z15, Z10, Z5
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height3_width3_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y1, Y1, Y14
+	VUNPCKHPD       Y1, Y1, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y3, Y3, Y14
+	VUNPCKHPD       Y3, Y3, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z4, Y13
+	VUNPCKLPD       Y13, Y4, Y14
+	VUNPCKHPD       Y13, Y4, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y5, Y5, Y14
+	VUNPCKHPD       Y5, Y5, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	JMP             height3_width_done
+
+height3_width3_skip:
+	CMPQ   R9, $0x02
+	JL     height3_width2_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   quads+64(FP), R12
+
+height3_width2_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VBROADCASTF64X4 (R10)(CX*2), Z10
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VFMADD231PD     Z15, Z10, Z4
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height3_width2_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z4, Y13
+	VUNPCKLPD       Y13, Y4, Y14
+	VUNPCKHPD       Y13, Y4, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	JMP             height3_width_done
+
+height3_width2_skip:
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	VXORPD X4, X4, X4
+	MOVQ   quads+64(FP), R12
+
+height3_width1_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VBROADCASTF64X4 (R10)(CX*2), Z10
+	VMOVUPD         (R11), Y15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VFMADD231PD     Z15, Z10, Z4
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height3_width1_step
+	MOVQ            DI, R10
+	VUNPCKLPD       Y0, Y0, Y14
+	VUNPCKHPD       Y0, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+	VUNPCKLPD       Y2, Y2, Y14
+	VUNPCKHPD       Y2, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+	VUNPCKLPD       Y4, Y4, Y14
+	VUNPCKHPD       Y4, Y4, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+
+height3_width_done:
+	ADDQ $0x20, DI
+	LEAQ (R8)(BX*4), R8
+	SUBQ $0x04, R9
+	JG   height3_tile
+	JMP  height_done
+
+height3_skip:
+	CMPQ height+72(FP), $0x02
+	JL   height2_skip
+
+height2_tile:
+	CMPQ   R9, $0x04
+	JL     height2_width4_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   quads+64(FP), R12
+
+height2_width4_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VMOVUPD         (R11)(BX*2), Y15
+	VINSERTF64X4    $0x01, (R11)(SI*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z1
+	VFMADD231PD     Z15, Z9, Z3
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height2_width4_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z1, Y13
+	VUNPCKLPD       Y13, Y1, Y14
+	VUNPCKHPD       Y13, Y1, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z3, Y13
+	VUNPCKLPD       Y13, Y3, Y14
+	VUNPCKHPD       Y13, Y3, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	JMP             height2_width_done
+
+height2_width4_skip:
+	CMPQ   R9, $0x03
+	JL     height2_width3_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	MOVQ   quads+64(FP), R12
+
+height2_width3_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	VMOVUPD         (R11)(BX*2), Y15
+	VFMADD231PD     Z15, Z8, Z1
+	VFMADD231PD     Z15, Z9, Z3
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height2_width3_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y1, Y1, Y14
+	VUNPCKHPD       Y1, Y1, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y3, Y3, Y14
+	VUNPCKHPD       Y3, Y3, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	JMP             height2_width_done
+
+height2_width3_skip:
+	CMPQ   R9, $0x02
+	JL     height2_width2_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	MOVQ   quads+64(FP), R12
+
+height2_width2_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height2_width2_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	VEXTRACTF64X4   $0x01, Z2, Y13
+	VUNPCKLPD       Y13, Y2, Y14
+	VUNPCKHPD       Y13, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	JMP             height2_width_done
+
+height2_width2_skip:
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X2, X2, X2
+	MOVQ   quads+64(FP), R12
+
+height2_width1_step:
+	VBROADCASTF64X4 (R10), Z8
+	VBROADCASTF64X4 (R10)(CX*1), Z9
+	VMOVUPD         (R11), Y15
+	VFMADD231PD     Z15, Z8, Z0
+	VFMADD231PD     Z15, Z9, Z2
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height2_width1_step
+	MOVQ            DI, R10
+	VUNPCKLPD       Y0, Y0, Y14
+	VUNPCKHPD       Y0, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+	VUNPCKLPD       Y2, Y2, Y14
+	VUNPCKHPD       Y2, Y2, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+
+height2_width_done:
+	ADDQ $0x20, DI
+	LEAQ (R8)(BX*4), R8
+	SUBQ $0x04, R9
+	JG   height2_tile
+	JMP  height_done
+
+height2_skip:
+height1_tile:
+	CMPQ   R9, $0x04
+	JL     height1_width4_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   quads+64(FP), R12
+
+height1_width4_step:
+	VBROADCASTF64X4 (R10), Z8
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VMOVUPD         (R11)(BX*2), Y15
+	VINSERTF64X4    $0x01, (R11)(SI*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z1
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height1_width4_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VEXTRACTF64X4   $0x01, Z1, Y13
+	VUNPCKLPD       Y13, Y1, Y14
+	VUNPCKHPD       Y13, Y1, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, 16(R10)
+	ADDQ            AX, R10
+	JMP             height1_width_done
+
+height1_width4_skip:
+	CMPQ   R9, $0x03
+	JL     height1_width3_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	MOVQ   quads+64(FP), R12
+
+height1_width3_step:
+	VBROADCASTF64X4 (R10), Z8
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	VMOVUPD         (R11)(BX*2), Y15
+	VFMADD231PD     Z15, Z8, Z1
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height1_width3_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	VUNPCKLPD       Y1, Y1, Y14
+	VUNPCKHPD       Y1, Y1, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, 16(R10)
+	ADDQ            AX, R10
+	JMP             height1_width_done
+
+height1_width3_skip:
+	CMPQ   R9, $0x02
+	JL     height1_width2_skip
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	MOVQ   quads+64(FP), R12
+
+height1_width2_step:
+	VBROADCASTF64X4 (R10), Z8
+	VMOVUPD         (R11), Y15
+	VINSERTF64X4    $0x01, (R11)(BX*1), Z15, Z15
+	VFMADD231PD     Z15, Z8, Z0
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height1_width2_step
+	MOVQ            DI, R10
+	VEXTRACTF64X4   $0x01, Z0, Y13
+	VUNPCKLPD       Y13, Y0, Y14
+	VUNPCKHPD       Y13, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVUPD         X14, (R10)
+	ADDQ            AX, R10
+	JMP             height1_width_done
+
+height1_width2_skip:
+	MOVQ   a+16(FP), R10
+	MOVQ   R8, R11
+	VXORPD X0, X0, X0
+	MOVQ   quads+64(FP), R12
+
+height1_width1_step:
+	VBROADCASTF64X4 (R10), Z8
+	VMOVUPD         (R11), Y15
+	VFMADD231PD     Z15, Z8, Z0
+	ADDQ            $0x00000020, R10
+	ADDQ            $0x00000020, R11
+	DECQ            R12
+	JNZ             height1_width1_step
+	MOVQ            DI, R10
+	VUNPCKLPD       Y0, Y0, Y14
+	VUNPCKHPD       Y0, Y0, Y15
+	VADDPD          Y15, Y14, Y14
+	VEXTRACTF128    $0x01, Y14, X15
+	VADDPD          X15, X14, X14
+	VMOVSD          X14, (R10)
+	ADDQ            AX, R10
+
+height1_width_done:
+	ADDQ $0x20, DI
+	LEAQ (R8)(BX*4), R8
+	SUBQ $0x04, R9
+	JG   height1_tile
+
+height_done:
+	MOVQ  height+72(FP), DI
+	IMULQ AX, DI
+	ADDQ  DI, dst+0(FP)
+	MOVQ  height+72(FP), DI
+	IMULQ CX, DI
+	ADDQ  DI, a+16(FP)
+	MOVQ  widen+80(FP), DI
+	ADDQ  DI, bCols+56(FP)
+	MOVQ  height+72(FP), DI
+	MOVQ  $0x00000004, height+72(FP)
+	SUBQ  DI, aCols+32(FP)
+	JG    strip
+	VZEROUPPER
+	RET
+
+// func combineAVX512(dst *float64, vectors int, a *float64, stride int, weights *float64, count int)
+// Requires: AVX, AVX512F
+TEXT ·combineAVX512(SB), NOSPLIT, $0-48
+	MOVQ dst+0(FP), AX
+	MOVQ a+16(FP), CX
+	MOVQ stride+24(FP), DX
+	SHLQ $0x03, DX
+	MOVQ vectors+8(FP), BX
+	MOVQ weights+32(FP), SI
+	MOVQ count+40(FP), DI
+
+block:
+	CMPQ    BX, $0x08
+	JL      vectors8_skip
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	VMOVUPD 448(AX), Z7
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	MOVQ    DI, R10
+
+vectors8_step:
+	VBROADCASTSD (R9), Z8
+	VFMADD231PD  (R8), Z8, Z0
+	VFMADD231PD  64(R8), Z8, Z1
+	VFMADD231PD  128(R8), Z8, Z2
+	VFMADD231PD  192(R8), Z8, Z3
+	VFMADD231PD  256(R8), Z8, Z4
+	VFMADD231PD  320(R8), Z8, Z5
+	VFMADD231PD  384(R8), Z8, Z6
+	VFMADD231PD  448(R8), Z8, Z7
+	ADDQ         DX, R8
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          vectors8_step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, 384(AX)
+	VMOVUPD      Z7, 448(AX)
+	JMP          vectors_done
+
+vectors8_skip:
+	CMPQ    BX, $0x07
+	JL      vectors7_skip
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	VMOVUPD 384(AX), Z6
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	MOVQ    DI, R10
+
+vectors7_step:
+	VBROADCASTSD (R9), Z8
+	VFMADD231PD  (R8), Z8, Z0
+	VFMADD231PD  64(R8), Z8, Z1
+	VFMADD231PD  128(R8), Z8, Z2
+	VFMADD231PD  192(R8), Z8, Z3
+	VFMADD231PD  256(R8), Z8, Z4
+	VFMADD231PD  320(R8), Z8, Z5
+	VFMADD231PD  384(R8), Z8, Z6
+	ADDQ         DX, R8
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          vectors7_step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	VMOVUPD      Z6, 384(AX)
+	JMP          vectors_done
+
+vectors7_skip:
+	CMPQ    BX, $0x06
+	JL      vectors6_skip
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	VMOVUPD 320(AX), Z5
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	MOVQ    DI, R10
+
+vectors6_step:
+	VBROADCASTSD (R9), Z8
+	VFMADD231PD  (R8), Z8, Z0
+	VFMADD231PD  64(R8), Z8, Z1
+	VFMADD231PD  128(R8), Z8, Z2
+	VFMADD231PD  192(R8), Z8, Z3
+	VFMADD231PD  256(R8), Z8, Z4
+	VFMADD231PD  320(R8), Z8, Z5
+	ADDQ         DX, R8
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          vectors6_step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	VMOVUPD      Z5, 320(AX)
+	JMP          vectors_done
+
+vectors6_skip:
+	CMPQ    BX, $0x05
+	JL      vectors5_skip
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	VMOVUPD 256(AX), Z4
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	MOVQ    DI, R10
+
+vectors5_step:
+	VBROADCASTSD (R9), Z8
+	VFMADD231PD  (R8), Z8, Z0
+	VFMADD231PD  64(R8), Z8, Z1
+	VFMADD231PD  128(R8), Z8, Z2
+	VFMADD231PD  192(R8), Z8, Z3
+	VFMADD231PD  256(R8), Z8, Z4
+	ADDQ         DX, R8
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          vectors5_step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	VMOVUPD      Z4, 256(AX)
+	JMP          vectors_done
+
+vectors5_skip:
+	CMPQ    BX, $0x04
+	JL      vectors4_skip
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	VMOVUPD 192(AX), Z3
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	MOVQ    DI, R10
+
+vectors4_step:
+	VBROADCASTSD (R9), Z8
+	VFMADD231PD  (R8), Z8, Z0
+	VFMADD231PD  64(R8), Z8, Z1
+	VFMADD231PD  128(R8), Z8, Z2
+	VFMADD231PD  192(R8), Z8, Z3
+	ADDQ         DX, R8
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          vectors4_step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	VMOVUPD      Z3, 192(AX)
+	JMP          vectors_done
+
+vectors4_skip:
+	CMPQ    BX, $0x03
+	JL      vectors3_skip
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	VMOVUPD 128(AX), Z2
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	MOVQ    DI, R10
+
+vectors3_step:
+	VBROADCASTSD (R9), Z8
+	VFMADD231PD  (R8), Z8, Z0
+	VFMADD231PD  64(R8), Z8, Z1
+	VFMADD231PD  128(R8), Z8, Z2
+	ADDQ         DX, R8
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          vectors3_step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	VMOVUPD      Z2, 128(AX)
+	JMP          vectors_done
+
+vectors3_skip:
+	CMPQ    BX, $0x02
+	JL      vectors2_skip
+	VMOVUPD (AX), Z0
+	VMOVUPD 64(AX), Z1
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	MOVQ    DI, R10
+
+vectors2_step:
+	VBROADCASTSD (R9), Z8
+	VFMADD231PD  (R8), Z8, Z0
+	VFMADD231PD  64(R8), Z8, Z1
+	ADDQ         DX, R8
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          vectors2_step
+	VMOVUPD      Z0, (AX)
+	VMOVUPD      Z1, 64(AX)
+	JMP          vectors_done
+
+vectors2_skip:
+	VMOVUPD (AX), Z0
+	MOVQ    CX, R8
+	MOVQ    SI, R9
+	MOVQ    DI, R10
+
+vectors1_step:
+	VBROADCASTSD (R9), Z8
+	VFMADD231PD  (R8), Z8, Z0
+	ADDQ         DX, R8
+	ADDQ         $0x08, R9
+	DECQ         R10
+	JNZ          vectors1_step
+	VMOVUPD      Z0, (AX)
+
+vectors_done:
+	ADDQ $0x00000200, AX
+	ADDQ $0x00000200, CX
+	SUBQ $0x08, BX
+	JG   block
+	VZEROUPPER
+	RET
+
+// func choleskyAVX512(a *float64, stride int, n int, pivots int, floor float64) int
+// Requires: AVX, AVX512F, CMOV
+TEXT ·choleskyAVX512(SB), NOSPLIT, $40-48
+	MOVQ a+0(FP), AX
+	MOVQ stride+8(FP), CX
+	SHLQ $0x03, CX
+	LEAQ (CX)(CX*2), DX
+	MOVQ $0x00000000, BX
+	MOVQ AX, SI
+
+raise:
+	MOVQ  SI, DI
+	LEAQ  (AX)(BX*8), R8
+	MOVQ  BX, R9
+	MOVQ  BX, R10
+	ORQ   $0x03, R10
+	CMPQ  R10, n+16(FP)
+	JGE   raise_singly
+	TESTQ $0x00000003, BX
+	JNZ   raise_corner
+	SHRQ  $0x02, R9
+	JZ    raise_next
+
+raise_square:
+	VMOVUPD     (DI), X0
+	VINSERTF128 $0x01, (DI)(CX*2), Y0, Y0
+	VMOVUPD     (DI)(CX*1), X1
+	VINSERTF128 $0x01, (DI)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (R8)
+	VMOVUPD     Y3, (R8)(CX*1)
+	VMOVUPD     16(DI), X0
+	VINSERTF128 $0x01, 16(DI)(CX*2), Y0, Y0
+	VMOVUPD     16(DI)(CX*1), X1
+	VINSERTF128 $0x01, 16(DI)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (R8)(CX*2)
+	VMOVUPD     Y3, (R8)(DX*1)
+	ADDQ        $0x20, DI
+	LEAQ        (R8)(CX*4), R8
+	DECQ        R9
+	JNZ         raise_square
+	JMP         raise_next
+
+raise_corner:
+	ANDQ  $0x03, R9
+	SUBQ  $0x03, R10
+	LEAQ  (DI)(R10*8), DI
+	IMULQ CX, R10
+	ADDQ  R10, R8
+
+raise_singly:
+	TESTQ R9, R9
+	JZ    raise_next
+
+raise_entry:
+	MOVQ (DI), R10
+	MOVQ R10, (R8)
+	ADDQ $0x08, DI
+	ADDQ CX, R8
+	DECQ R9
+	JNZ  raise_entry
+
+raise_next:
+	ADDQ CX, SI
+	INCQ BX
+	CMPQ BX, n+16(FP)
+	JL   raise
+	MOVQ n+16(FP), BX
+
+pad:
+	TESTQ $0x00000007, BX
+	JZ    padded
+	LEAQ  (AX)(BX*8), SI
+	MOVQ  n+16(FP), DI
+
+pad_row:
+	MOVQ $0x00000000, (SI)
+	ADDQ CX, SI
+	DECQ DI
+	JNZ  pad_row
+	INCQ BX
+	JMP  pad
+
+padded:
+	MOVQ $0x00000000, BX
+	MOVQ AX, SI
+
+group:
+	LEAQ   (SI)(BX*8), DI
+	MOVQ   n+16(FP), R8
+	SUBQ   BX, R8
+	VMOVSD (DI), X0
+	VMULSD floor+32(FP), X0, X0
+	VMOVSD X0, (SP)
+	ADDQ   CX, DI
+	DECQ   R8
+	JZ     noted
+	VMOVSD 8(DI), X0
+	VMULSD floor+32(FP), X0, X0
+	VMOVSD X0, 8(SP)
+	ADDQ   CX, DI
+	DECQ   R8
+	JZ     noted
+	VMOVSD 16(DI), X0
+	VMULSD floor+32(FP), X0, X0
+	VMOVSD X0, 16(SP)
+	ADDQ   CX, DI
+	DECQ   R8
+	JZ     noted
+	VMOVSD 24(DI), X0
+	VMULSD floor+32(FP), X0, X0
+	VMOVSD X0, 24(SP)
+	ADDQ   CX, DI
+	DECQ   R8
+	JZ     noted
+
+noted:
+	MOVQ    $0x00000000, 32(SP)
+	TESTQ   BX, BX
+	JZ      updated
+	LEAQ    4(BX), DI
+	CMPQ    DI, n+16(FP)
+	JG      updated
+	MOVQ    pivots+24(FP), DI
+	CMPQ    BX, DI
+	CMOVQLT BX, DI
+	MOVQ    DI, 32(SP)
+	MOVQ    BX, DI
+	MOVQ    n+16(FP), R8
+	ANDQ    $-8, DI
+	SUBQ    DI, R8
+	ADDQ    $0x07, R8
+	SHRQ    $0x03, R8
+	LEAQ    (AX)(DI*8), DI
+	MOVQ    BX, R8
+	MOVQ    n+16(FP), R9
+	ANDQ    $-8, R8
+	SUBQ    R8, R9
+	ADDQ    $0x07, R9
+	SHRQ    $0x03, R9
+	LEAQ    (SI)(R8*8), R8
+
+tile:
+	CMPQ    R9, $0x03
+	JL      tile3_skip
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD 128(R8), Z2
+	VMOVUPD (R8)(CX*1), Z3
+	VMOVUPD 64(R8)(CX*1), Z4
+	VMOVUPD 128(R8)(CX*1), Z5
+	VMOVUPD (R8)(CX*2), Z6
+	VMOVUPD 64(R8)(CX*2), Z7
+	VMOVUPD 128(R8)(CX*2), Z8
+	VMOVUPD (R8)(DX*1), Z9
+	VMOVUPD 64(R8)(DX*1), Z10
+	VMOVUPD 128(R8)(DX*1), Z11
+	MOVQ    DI, R10
+	LEAQ    (AX)(BX*8), R11
+	MOVQ    32(SP), R12
+
+tile3_step:
+	VMOVUPD      (R10), Z12
+	VMOVUPD      64(R10), Z13
+	VMOVUPD      128(R10), Z14
+	VBROADCASTSD (R11), Z15
+	VFNMADD231PD Z12, Z15, Z0
+	VFNMADD231PD Z13, Z15, Z1
+	VFNMADD231PD Z14, Z15, Z2
+	VBROADCASTSD 8(R11), Z15
+	VFNMADD231PD Z12, Z15, Z3
+	VFNMADD231PD Z13, Z15, Z4
+	VFNMADD231PD Z14, Z15, Z5
+	VBROADCASTSD 16(R11), Z15
+	VFNMADD231PD Z12, Z15, Z6
+	VFNMADD231PD Z13, Z15, Z7
+	VFNMADD231PD Z14, Z15, Z8
+	VBROADCASTSD 24(R11), Z15
+	VFNMADD231PD Z12, Z15, Z9
+	VFNMADD231PD Z13, Z15, Z10
+	VFNMADD231PD Z14, Z15, Z11
+	ADDQ         CX, R10
+	ADDQ         CX, R11
+	DECQ         R12
+	JNZ          tile3_step
+	VMOVUPD      Z0, (R8)
+	VMOVUPD      Z1, 64(R8)
+	VMOVUPD      Z2, 128(R8)
+	VMOVUPD      Z3, (R8)(CX*1)
+	VMOVUPD      Z4, 64(R8)(CX*1)
+	VMOVUPD      Z5, 128(R8)(CX*1)
+	VMOVUPD      Z6, (R8)(CX*2)
+	VMOVUPD      Z7, 64(R8)(CX*2)
+	VMOVUPD      Z8, 128(R8)(CX*2)
+	VMOVUPD      Z9, (R8)(DX*1)
+	VMOVUPD      Z10, 64(R8)(DX*1)
+	VMOVUPD      Z11, 128(R8)(DX*1)
+	JMP          tile_done
+
+tile3_skip:
+	CMPQ    R9, $0x02
+	JL      tile2_skip
+	VMOVUPD (R8), Z0
+	VMOVUPD 64(R8), Z1
+	VMOVUPD (R8)(CX*1), Z2
+	VMOVUPD 64(R8)(CX*1), Z3
+	VMOVUPD (R8)(CX*2), Z4
+	VMOVUPD 64(R8)(CX*2), Z5
+	VMOVUPD (R8)(DX*1), Z6
+	VMOVUPD 64(R8)(DX*1), Z7
+	MOVQ    DI, R10
+	LEAQ    (AX)(BX*8), R11
+	MOVQ    32(SP), R12
+
+tile2_step:
+	VMOVUPD      (R10), Z12
+	VMOVUPD      64(R10), Z13
+	VBROADCASTSD (R11), Z15
+	VFNMADD231PD Z12, Z15, Z0
+	VFNMADD231PD Z13, Z15, Z1
+	VBROADCASTSD 8(R11), Z15
+	VFNMADD231PD Z12, Z15, Z2
+	VFNMADD231PD Z13, Z15, Z3
+	VBROADCASTSD 16(R11), Z15
+	VFNMADD231PD Z12, Z15, Z4
+	VFNMADD231PD Z13, Z15, Z5
+	VBROADCASTSD 24(R11), Z15
+	VFNMADD231PD Z12, Z15, Z6
+	VFNMADD231PD Z13, Z15, Z7
+	ADDQ         CX, R10
+	ADDQ         CX, R11
+	DECQ         R12
+	JNZ          tile2_step
+	VMOVUPD      Z0, (R8)
+	VMOVUPD      Z1, 64(R8)
+	VMOVUPD      Z2, (R8)(CX*1)
+	VMOVUPD      Z3, 64(R8)(CX*1)
+	VMOVUPD      Z4, (R8)(CX*2)
+	VMOVUPD      Z5, 64(R8)(CX*2)
+	VMOVUPD      Z6, (R8)(DX*1)
+	VMOVUPD      Z7, 64(R8)(DX*1)
+	JMP          tile_done
+
+tile2_skip:
+	VMOVUPD (R8), Z0
+	VMOVUPD (R8)(CX*1), Z1
+	VMOVUPD (R8)(CX*2), Z2
+	VMOVUPD (R8)(DX*1), Z3
+	MOVQ    DI, R10
+	LEAQ    (AX)(BX*8), R11
+	MOVQ    32(SP), R12
+
+tile1_step:
+	VMOVUPD      (R10), Z12
+	VBROADCASTSD (R11), Z15
+	VFNMADD231PD Z12, Z15, Z0
+	VBROADCASTSD 8(R11), Z15
+	VFNMADD231PD Z12, Z15, Z1
+	VBROADCASTSD 16(R11), Z15
+	VFNMADD231PD Z12, Z15, Z2
+	VBROADCASTSD 24(R11), Z15
+	VFNMADD231PD Z12, Z15, Z3
+	ADDQ         CX, R10
+	ADDQ         CX, R11
+	DECQ         R12
+	JNZ          tile1_step
+	VMOVUPD      Z0, (R8)
+	VMOVUPD      Z1, (R8)(CX*1)
+	VMOVUPD      Z2, (R8)(CX*2)
+	VMOVUPD      Z3, (R8)(DX*1)
+
+tile_done:
+	ADDQ $0x000000c0, R8
+	ADDQ $0x000000c0, DI
+	SUBQ $0x03, R9
+	JG   tile
+
+updated:
+	MOVQ   $0x3ff0000000000000, DI
+	VMOVQ  DI, X15
+	VXORPD X14, X14, X14
+
+column:
+	MOVQ    pivots+24(FP), DI
+	CMPQ    BX, DI
+	CMOVQLT BX, DI
+	SUBQ    32(SP), DI
+	JZ      row_updated
+	MOVQ    32(SP), R8
+	IMULQ   CX, R8
+	ADDQ    AX, R8
+	MOVQ    BX, R9
+	MOVQ    n+16(FP), R10
+	ANDQ    $-8, R9
+	SUBQ    R9, R10
+	ADDQ    $0x07, R10
+	SHRQ    $0x03, R10
+	LEAQ    (R8)(R9*8), R9
+	MOVQ    BX, R10
+	MOVQ    n+16(FP), R11
+	ANDQ    $-8, R10
+	SUBQ    R10, R11
+	ADDQ    $0x07, R11
+	SHRQ    $0x03, R11
+	LEAQ    (SI)(R10*8), R10
+	LEAQ    (R8)(BX*8), R8
+
+block:
+	CMPQ    R11, $0x08
+	JL      vectors8_skip
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	VMOVUPD 448(R10), Z7
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors8_step:
+	VBROADCASTSD (R13), Z8
+	VFNMADD231PD (R12), Z8, Z0
+	VFNMADD231PD 64(R12), Z8, Z1
+	VFNMADD231PD 128(R12), Z8, Z2
+	VFNMADD231PD 192(R12), Z8, Z3
+	VFNMADD231PD 256(R12), Z8, Z4
+	VFNMADD231PD 320(R12), Z8, Z5
+	VFNMADD231PD 384(R12), Z8, Z6
+	VFNMADD231PD 448(R12), Z8, Z7
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors8_step
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	VMOVUPD      Z2, 128(R10)
+	VMOVUPD      Z3, 192(R10)
+	VMOVUPD      Z4, 256(R10)
+	VMOVUPD      Z5, 320(R10)
+	VMOVUPD      Z6, 384(R10)
+	VMOVUPD      Z7, 448(R10)
+	JMP          vectors_done
+
+vectors8_skip:
+	CMPQ    R11, $0x07
+	JL      vectors7_skip
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	VMOVUPD 384(R10), Z6
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors7_step:
+	VBROADCASTSD (R13), Z8
+	VFNMADD231PD (R12), Z8, Z0
+	VFNMADD231PD 64(R12), Z8, Z1
+	VFNMADD231PD 128(R12), Z8, Z2
+	VFNMADD231PD 192(R12), Z8, Z3
+	VFNMADD231PD 256(R12), Z8, Z4
+	VFNMADD231PD 320(R12), Z8, Z5
+	VFNMADD231PD 384(R12), Z8, Z6
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors7_step
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	VMOVUPD      Z2, 128(R10)
+	VMOVUPD      Z3, 192(R10)
+	VMOVUPD      Z4, 256(R10)
+	VMOVUPD      Z5, 320(R10)
+	VMOVUPD      Z6, 384(R10)
+	JMP          vectors_done
+
+vectors7_skip:
+	CMPQ    R11, $0x06
+	JL      vectors6_skip
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	VMOVUPD 320(R10), Z5
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors6_step:
+	VBROADCASTSD (R13), Z8
+	VFNMADD231PD (R12), Z8, Z0
+	VFNMADD231PD 64(R12), Z8, Z1
+	VFNMADD231PD 128(R12), Z8, Z2
+	VFNMADD231PD 192(R12), Z8, Z3
+	VFNMADD231PD 256(R12), Z8, Z4
+	VFNMADD231PD 320(R12), Z8, Z5
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors6_step
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	VMOVUPD      Z2, 128(R10)
+	VMOVUPD      Z3, 192(R10)
+	VMOVUPD      Z4, 256(R10)
+	VMOVUPD      Z5, 320(R10)
+	JMP          vectors_done
+
+vectors6_skip:
+	CMPQ    R11, $0x05
+	JL      vectors5_skip
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	VMOVUPD 256(R10), Z4
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors5_step:
+	VBROADCASTSD (R13), Z8
+	VFNMADD231PD (R12), Z8, Z0
+	VFNMADD231PD 64(R12), Z8, Z1
+	VFNMADD231PD 128(R12), Z8, Z2
+	VFNMADD231PD 192(R12), Z8, Z3
+	VFNMADD231PD 256(R12), Z8, Z4
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors5_step
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	VMOVUPD      Z2, 128(R10)
+	VMOVUPD      Z3, 192(R10)
+	VMOVUPD      Z4, 256(R10)
+	JMP          vectors_done
+
+vectors5_skip:
+	CMPQ    R11, $0x04
+	JL      vectors4_skip
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	VMOVUPD 192(R10), Z3
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors4_step:
+	VBROADCASTSD (R13), Z8
+	VFNMADD231PD (R12), Z8, Z0
+	VFNMADD231PD 64(R12), Z8, Z1
+	VFNMADD231PD 128(R12), Z8, Z2
+	VFNMADD231PD 192(R12), Z8, Z3
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors4_step
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	VMOVUPD      Z2, 128(R10)
+	VMOVUPD      Z3, 192(R10)
+	JMP          vectors_done
+
+vectors4_skip:
+	CMPQ    R11, $0x03
+	JL      vectors3_skip
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	VMOVUPD 128(R10), Z2
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors3_step:
+	VBROADCASTSD (R13), Z8
+	VFNMADD231PD (R12), Z8, Z0
+	VFNMADD231PD 64(R12), Z8, Z1
+	VFNMADD231PD 128(R12), Z8, Z2
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors3_step
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	VMOVUPD      Z2, 128(R10)
+	JMP          vectors_done
+
+vectors3_skip:
+	CMPQ    R11, $0x02
+	JL      vectors2_skip
+	VMOVUPD (R10), Z0
+	VMOVUPD 64(R10), Z1
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors2_step:
+	VBROADCASTSD (R13), Z8
+	VFNMADD231PD (R12), Z8, Z0
+	VFNMADD231PD 64(R12), Z8, Z1
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors2_step
+	VMOVUPD      Z0, (R10)
+	VMOVUPD      Z1, 64(R10)
+	JMP          vectors_done
+
+vectors2_skip:
+	VMOVUPD (R10), Z0
+	MOVQ    R9, R12
+	MOVQ    R8, R13
+	MOVQ    DI, R14
+
+vectors1_step:
+	VBROADCASTSD (R13), Z8
+	VFNMADD231PD (R12), Z8, Z0
+	ADDQ         CX, R12
+	ADDQ         CX, R13
+	DECQ         R14
+	JNZ          vectors1_step
+	VMOVUPD      Z0, (R10)
+
+vectors_done:
+	ADDQ $0x00000200, R10
+	ADDQ $0x00000200, R9
+	SUBQ $0x08, R11
+	JG   block
+
+row_updated:
+	CMPQ         BX, pivots+24(FP)
+	JGE          scaled
+	MOVQ         BX, DI
+	ANDQ         $0x03, DI
+	VMOVSD       (SI)(BX*8), X0
+	VUCOMISD     (SP)(DI*8), X0
+	JLS          return
+	VUCOMISD     X14, X0
+	JLS          return
+	VSQRTSD      X0, X0, X0
+	VDIVSD       X0, X15, X0
+	VBROADCASTSD X0, Z0
+	MOVQ         BX, DI
+	MOVQ         n+16(FP), R8
+	ANDQ         $-8, DI
+	SUBQ         DI, R8
+	ADDQ         $0x07, R8
+	SHRQ         $0x03, R8
+	LEAQ         (SI)(DI*8), DI
+
+scale:
+	VMULPD  (DI), Z0, Z1
+	VMOVUPD Z1, (DI)
+	ADDQ    $0x40, DI
+	DECQ    R8
+	JNZ     scale
+
+scaled:
+	ADDQ  CX, SI
+	INCQ  BX
+	CMPQ  BX, n+16(FP)
+	JGE   factorised
+	TESTQ $0x00000003, BX
+	JNZ   column
+	JMP   group
+
+factorised:
+	MOVQ $0x00000000, BX
+	MOVQ AX, SI
+
+lower:
+	MOVQ  SI, DI
+	LEAQ  (AX)(BX*8), R8
+	MOVQ  BX, R9
+	MOVQ  BX, R10
+	ORQ   $0x03, R10
+	CMPQ  R10, n+16(FP)
+	JGE   lower_singly
+	TESTQ $0x00000003, BX
+	JNZ   lower_corner
+	SHRQ  $0x02, R9
+	JZ    lower_next
+
+lower_square:
+	VMOVUPD     (R8), X0
+	VINSERTF128 $0x01, (R8)(CX*2), Y0, Y0
+	VMOVUPD     (R8)(CX*1), X1
+	VINSERTF128 $0x01, (R8)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (DI)
+	VMOVUPD     Y3, (DI)(CX*1)
+	VMOVUPD     16(R8), X0
+	VINSERTF128 $0x01, 16(R8)(CX*2), Y0, Y0
+	VMOVUPD     16(R8)(CX*1), X1
+	VINSERTF128 $0x01, 16(R8)(DX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (DI)(CX*2)
+	VMOVUPD     Y3, (DI)(DX*1)
+	ADDQ        $0x20, DI
+	LEAQ        (R8)(CX*4), R8
+	DECQ        R9
+	JNZ         lower_square
+	JMP         lower_next
+
+lower_corner:
+	ANDQ  $0x03, R9
+	SUBQ  $0x03, R10
+	LEAQ  (DI)(R10*8), DI
+	IMULQ CX, R10
+	ADDQ  R10, R8
+
+lower_singly:
+	TESTQ R9, R9
+	JZ    lower_next
+
+lower_entry:
+	MOVQ (R8), R10
+	MOVQ R10, (DI)
+	ADDQ $0x08, DI
+	ADDQ CX, R8
+	DECQ R9
+	JNZ  lower_entry
+
+lower_next:
+	ADDQ CX, SI
+	INCQ BX
+	CMPQ BX, n+16(FP)
+	JL   lower
+	MOVQ $-1, BX
+
+return:
+	MOVQ BX, ret+40(FP)
+	VZEROUPPER
+	RET
+
+// func expAVX512(values *float64, constants *float64, n int)
+// Requires: AVX, AVX512F
+TEXT ·expAVX512(SB), NOSPLIT, $0-24
+	MOVQ         values+0(FP), AX
+	MOVQ         constants+8(FP), CX
+	MOVQ         n+16(FP), DX
+	VBROADCASTSD (CX), Z0
+	VBROADCASTSD 8(CX), Z1
+	VBROADCASTSD 16(CX), Z2
+	VBROADCASTSD 24(CX), Z3
+	VBROADCASTSD 32(CX), Z4
+	VBROADCASTSD 40(CX), Z5
+	JMP          vectors_test
+
+vectors:
+	VMAXPD       (AX), Z0, Z6
+	VMINPD       Z1, Z6, Z6
+	VMOVAPD      Z3, Z7
+	VFMADD231PD  Z2, Z6, Z7
+	VSUBPD       Z3, Z7, Z9
+	VFMADD231PD  Z4, Z9, Z6
+	VFMADD231PD  Z5, Z9, Z6
+	VBROADCASTSD 48(CX), Z8
+	VBROADCASTSD 56(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 64(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 72(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 80(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 88(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 96(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 104(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 112(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 120(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 128(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 136(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VBROADCASTSD 144(CX), Z9
+	VFMADD213PD  Z9, Z6, Z8
+	VPSLLQ       $0x34, Z7, Z7
+	VPADDQ       Z7, Z8, Z8
+	VMOVUPD      Z8, (AX)
+	ADDQ         $0x40, AX
+	SUBQ         $0x08, DX
+
+vectors_test:
+	CMPQ DX, $0x08
+	JGE  vectors
+	VZEROUPPER
+	RET
+
+// func peakAVX512(rounds int)
+// Requires: AVX, AVX512F
+TEXT ·peakAVX512(SB), NOSPLIT, $0-8
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	VXORPD X2, X2, X2
+	VXORPD X3, X3, X3
+	VXORPD X4, X4, X4
+	VXORPD X5, X5, X5
+	VXORPD X6, X6, X6
+	VXORPD X7, X7, X7
+	VXORPD X8, X8, X8
+	VXORPD X9, X9, X9
+	VXORPD X10, X10, X10
+	VXORPD X11, X11, X11
+	VXORPD X12, X12, X12
+	MOVQ   rounds+0(FP), AX
+
+round:
+	VFMADD231PD Z12, Z12, Z0
+	VFMADD231PD Z12, Z12, Z1
+	VFMADD231PD Z12, Z12, Z2
+	VFMADD231PD Z12, Z12, Z3
+	VFMADD231PD Z12, Z12, Z4
+	VFMADD231PD Z12, Z12, Z5
+	VFMADD231PD Z12, Z12, Z6
+	VFMADD231PD Z12, Z12, Z7
+	VFMADD231PD Z12, Z12, Z8
+	VFMADD231PD Z12, Z12, Z9
+	VFMADD231PD Z12, Z12, Z10
+	VFMADD231PD Z12, Z12, Z11
+	DECQ        AX
+	JNZ         round
+	VZEROUPPER
+	RET
+
+// func dotAVX2(a *float64, b *float64, n int) float64
+// Requires: AVX, FMA3, SSE2
+TEXT ·dotAVX2(SB), NOSPLIT, $0-32
+	MOVQ   a+0(FP), AX
+	MOVQ   b+8(FP), CX
+	MOVQ   n+16(FP), DX
+	VXORPD X0, X0, X0
+	VXORPD X1, X1, X1
+	JMP    vectors_test
+
+vectors:
+	VMOVUPD     (AX), Y2
+	VFMADD231PD (CX), Y2, Y0
+	VMOVUPD     32(AX), Y2
+	VFMADD231PD 32(CX), Y2, Y1
+	ADDQ        $0x40, AX
+	ADDQ        $0x40, CX
+	SUBQ        $0x08, DX
+
+vectors_test:
+	CMPQ         DX, $0x08
+	JGE          vectors
+	VADDPD       Y1, Y0, Y0
+	VUNPCKLPD    Y0, Y0, Y14
+	VUNPCKHPD    Y0, Y0, Y15
+	VADDPD       Y15, Y14, Y14
+	VEXTRACTF128 $0x01, Y14, X15
+	VADDPD       X15, X14, X14
+	JMP          tail_test
+
+tail:
+	VMOVSD      (AX), X2
+	VFMADD231SD (CX), X2, X14
+	ADDQ        $0x08, AX
+	ADDQ        $0x08, CX
+	SUBQ        $0x01, DX
+
+tail_test:
+	CMPQ  DX, $0x01
+	JGE   tail
+	VZEROUPPER
+	MOVSD X14, ret+24(FP)
+	RET
+
+// func axpyAVX2(dst *float64, s float64, x *float64, n int)
+// Requires: AVX, FMA3
+TEXT ·axpyAVX2(SB), NOSPLIT, $0-32
+	MOVQ         dst+0(FP), AX
+	MOVQ         x+16(FP), CX
+	MOVQ         n+24(FP), DX
+	VBROADCASTSD s+8(FP), Y0
+	JMP          vectors3_test
+
+vectors3:
+	VMOVUPD     (AX), Y1
+	VFMADD231PD (CX), Y0, Y1
+	VMOVUPD     Y1, (AX)
+	VMOVUPD     32(AX), Y1
+	VFMADD231PD 32(CX), Y0, Y1
+	VMOVUPD     Y1, 32(AX)
+	VMOVUPD     64(AX), Y1
+	VFMADD231PD 64(CX), Y0, Y1
+	VMOVUPD     Y1, 64(AX)
+	ADDQ        $0x60, AX
+	ADDQ        $0x60, CX
+	SUBQ        $0x0c, DX
+
+vectors3_test:
+	CMPQ DX, $0x0c
+	JGE  vectors3
+	JMP  vectors1_test
+
+vectors1:
+	VMOVUPD     (AX), Y1
+	VFMADD231PD (CX), Y0, Y1
+	VMOVUPD     Y1, (AX)
+	ADDQ        $0x20, AX
+	ADDQ        $0x20, CX
+	SUBQ        $0x04, DX
+
+vectors1_test:
+	CMPQ DX, $0x04
+	JGE  vectors1
+	JMP  tail_test
+
+tail:
+	VMOVSD      (AX), X1
+	VFMADD231SD (CX), X0, X1
+	VMOVSD      X1, (AX)
+	ADDQ        $0x08, AX
+	ADDQ        $0x08, CX
+	SUBQ        $0x01, DX
+
+tail_test:
+	CMPQ DX, $0x01
+	JGE  tail
+	VZEROUPPER
+	RET
+
+// func transposeAVX2(dst *float64, src *float64, stride int, squares int)
+// Requires: AVX
+TEXT ·transposeAVX2(SB), NOSPLIT, $0-32
+	MOVQ stride+16(FP), AX
+	SHLQ $0x03, AX
+	LEAQ (AX)(AX*2), CX
+	MOVQ dst+0(FP), DX
+	LEAQ (DX)(AX*4), BX
+	MOVQ src+8(FP), SI
+	MOVQ squares+24(FP), DI
+
+square:
+	MOVQ        SI, R8
+	VMOVUPD     (R8), X0
+	VINSERTF128 $0x01, (R8)(AX*2), Y0, Y0
+	VMOVUPD     (R8)(AX*1), X1
+	VINSERTF128 $0x01, (R8)(CX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (DX)
+	VMOVUPD     Y3, (DX)(AX*1)
+	VMOVUPD     16(R8), X0
+	VINSERTF128 $0x01, 16(R8)(AX*2), Y0, Y0
+	VMOVUPD     16(R8)(AX*1), X1
+	VINSERTF128 $0x01, 16(R8)(CX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (DX)(AX*2)
+	VMOVUPD     Y3, (DX)(CX*1)
+	ADDQ        $0x00000020, R8
+	VMOVUPD     (R8), X0
+	VINSERTF128 $0x01, (R8)(AX*2), Y0, Y0
+	VMOVUPD     (R8)(AX*1), X1
+	VINSERTF128 $0x01, (R8)(CX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (BX)
+	VMOVUPD     Y3, (BX)(AX*1)
+	VMOVUPD     16(R8), X0
+	VINSERTF128 $0x01, 16(R8)(AX*2), Y0, Y0
+	VMOVUPD     16(R8)(AX*1), X1
+	VINSERTF128 $0x01, 16(R8)(CX*1), Y1, Y1
+	VUNPCKLPD   Y1, Y0, Y2
+	VUNPCKHPD   Y1, Y0, Y3
+	VMOVUPD     Y2, (BX)(AX*2)
+	VMOVUPD     Y3, (BX)(CX*1)
+	ADDQ        $0x00000020, DX
+	ADDQ        $0x00000020, BX
+	LEAQ        (SI)(AX*4), SI
+	DECQ        DI
+	JNZ         square
+	VZEROUPPER
+	RET
+
+// func multiplyAVX2(dst *float64, a *float64, b *float64, n int)
+// Requires: AVX
+TEXT ·multiplyAVX2(SB), NOSPLIT, $0-32
+	MOVQ dst+0(FP), AX
+	MOVQ a+8(FP), CX
+	MOVQ b+16(FP), DX
+	MOVQ n+24(FP), BX
+	JMP  vectors_test
+
+vectors:
+	VMOVUPD (CX), Y0
+	VMULPD  (DX), Y0, Y0
+	VMOVUPD Y0, (AX)
+	VMOVUPD 32(CX), Y1
+	VMULPD  32(DX), Y1, Y1
+	VMOVUPD Y1, 32(AX)
+	ADDQ    $0x40, AX
+	ADDQ    $0x40, CX
+	ADDQ    $0x40, DX
+	SUBQ    $0x08, BX
+
+vectors_test:
+	CMPQ BX, $0x08
+	JGE  vectors
+	VZEROUPPER
+	RET
+
+// func differentialAVX2(dst *float64, parent *float64, base *float64, plus *float64, minus *float64, weight float64, dice *uint16, limit int, n int)
+// Requires: AVX, AVX2, FMA3
+TEXT ·differentialAVX2(SB), NOSPLIT, $0-72
+	MOVQ         dst+0(FP), AX
+	MOVQ         parent+8(FP), CX
+	MOVQ         base+16(FP), DX
+	MOVQ         plus+24(FP), BX
+	MOVQ         minus+32(FP), SI
+	MOVQ         dice+48(FP), DI
+	MOVQ         n+64(FP), R8
+	VBROADCASTSD weight+40(FP), Y0
+	VPBROADCASTQ limit+56(FP), Y1
+	VPCMPEQQ     Y2, Y2, Y2
+	VPSRLQ       $0x01, Y2, Y2
+	JMP          vectors_test
+
+vectors:
+	VMOVUPD     (BX), Y3
+	VSUBPD      (SI), Y3, Y3
+	VFMADD213PD (DX), Y0, Y3
+	VANDPD      Y2, Y3, Y3
+	VPMOVZXWQ   (DI), Y4
+	VPSUBQ      Y1, Y4, Y4
+	VMOVUPD     (CX), Y5
+	VBLENDVPD   Y4, Y3, Y5, Y3
+	VMOVUPD     Y3, (AX)
+	VMOVUPD     32(BX), Y3
+	VSUBPD      32(SI), Y3, Y3
+	VFMADD213PD 32(DX), Y0, Y3
+	VANDPD      Y2, Y3, Y3
+	VPMOVZXWQ   8(DI), Y4
+	VPSUBQ      Y1, Y4, Y4
+	VMOVUPD     32(CX), Y5
+	VBLENDVPD   Y4, Y3, Y5, Y3
+	VMOVUPD     Y3, 32(AX)
+	ADDQ        $0x10, DI
+	ADDQ        $0x40, AX
+	ADDQ        $0x40, CX
+	ADDQ        $0x40, DX
+	ADDQ        $0x40, BX
+	ADDQ        $0x40, SI
+	SUBQ        $0x08, R8
+
+vectors_test:
+	CMPQ R8, $0x08
 	JGE  vectors
 	VZEROUPPER
 	RET

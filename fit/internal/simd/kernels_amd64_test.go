@@ -34,7 +34,7 @@ func TestInterpretedMul(t *testing.T) {
 			}
 			got, want, plain, b := tight(19, 16, cols), tight(19, 16, cols), tight(19, 16, 3), tight(5, 3, cols)
 			mul.call(got, 19, plain, 19, Lanes-3*19, []int{3}, 0, 2, b, 5, cols, 1)
-			mulAddGo(want, plain, 19, 16, 3, b, 5, cols)
+			productGo(want, 19, plain, 19, 16, 3, b, 5, cols, true)
 			if !sameBits(got, want) {
 				t.Errorf("%s differs for %d columns and a plain operand", set.name, cols)
 			}
@@ -77,6 +77,33 @@ func TestInterpretedCombine(t *testing.T) {
 			if !sameBits(got, want) {
 				t.Errorf("%s differs for %d rows", set.name, rows)
 			}
+		}
+	}
+}
+
+func TestInterpretedCholesky(t *testing.T) {
+	for _, set := range instructionSets {
+		cholesky := interpret(t, "cholesky"+set.name)
+		for _, size := range [][2]int{{9, 9}, {14, 5}, {23, 23}, {37, 18}} {
+			n, pivots := size[0], size[1]
+			_, got := positiveDefinite(n)
+			want, stride := slices.Clone(got), len(got)/n
+			cholesky.call(got, stride, n, pivots, 1e-14)
+			choleskyGo(want, stride, n, pivots, 1e-14)
+			if !sameBits(lowerTriangle(got, stride, n), lowerTriangle(want, stride, n)) {
+				t.Errorf("%s differs for %d pivots of %d", set.name, pivots, n)
+			}
+		}
+	}
+}
+
+func TestInterpretedExp(t *testing.T) {
+	for _, set := range instructionSets {
+		got := append(noise(2*Lanes-3), -400, 17, 400)
+		want := slices.Clone(got)
+		interpret(t, "exp"+set.name).call(got, expConstants[:], len(got))
+		if expGo(want); !sameBits(got, want) {
+			t.Errorf("%s differs", set.name)
 		}
 	}
 }

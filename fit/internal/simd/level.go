@@ -58,5 +58,17 @@ func matchesGo() bool {
 			return false
 		}
 	}
-	return true
+	const size = 29 // enough for every tile
+	got, want = make([]float64, size*Pad(size)), make([]float64, size*Pad(size))
+	for i := range size {
+		copy(got[i*Pad(size):], data[i:][:i])
+		got[i*Pad(size)+i] = size
+	}
+	copy(want, got)
+	choleskyFast(got, Pad(size), size, size, 0)
+	choleskyGo(want, Pad(size), size, size, 0)
+	got, want = got[(size-1)*Pad(size):], want[(size-1)*Pad(size):]
+	Exp(got[:Pad(size)-Lanes])
+	expGo(want[:Pad(size)-Lanes])
+	return slices.Equal(got[:size], want[:size])
 }

@@ -57,12 +57,21 @@ func (a *Packed) mulGo(dst []float64, dstStride, rows int, b []float64, bStride,
 
 // MulAdd adds A·B to dst, for an A of rows × inner that is not packed. A and dst share a stride.
 func MulAdd(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
-	mulAddFast(dst, a, stride, rows, inner, b, bStride, cols)
+	productFast(dst, stride, a, stride, rows, inner, b, bStride, cols, true)
 }
 
-func mulAddGo(dst, a []float64, stride, rows, inner int, b []float64, bStride, cols int) {
+// Product stores A·B in dst, or adds it, where each has a stride of its own.
+func Product(dst []float64, dstStride int, a []float64, aStride, rows, inner int, b []float64, bStride, cols int, add bool) {
+	productFast(dst, dstStride, a, aStride, rows, inner, b, bStride, cols, add)
+}
+
+func productGo(dst []float64, dstStride int, a []float64, aStride, rows, inner int, b []float64, bStride, cols int, add bool) {
 	for j := range cols {
-		combineGo(dst[j*stride:][:rows], a, stride, b[j*bStride:][:inner])
+		column := dst[j*dstStride:][:rows]
+		if !add {
+			clear(column)
+		}
+		combineGo(column, a, aStride, b[j*bStride:][:inner])
 	}
 }
 

@@ -108,6 +108,41 @@ func TestMulAdd(t *testing.T) {
 	}
 }
 
+func TestProductOverwritesOnlyItsOwnRows(t *testing.T) {
+	const rows, dstStride, aStride, bStride = 16, 19, 21, 9
+	for n := range 15 * 4 {
+		cols, inner := n/4, n%4*3
+		a, b, want := noise(inner*aStride), noise(cols*bStride), noise(cols*dstStride+1)
+		for j := range cols {
+			clear(want[j*dstStride:][:rows])
+			for k := range inner {
+				floats.AddScaled(want[j*dstStride:][:rows], b[j*bStride+k], a[k*aStride:][:rows])
+			}
+		}
+		check(t, fmt.Sprint("Product ", inner, cols), want, func() []float64 {
+			dst := noise(cols*dstStride + 1)
+			Product(dst, dstStride, a, aStride, rows, inner, b, bStride, cols, false)
+			return dst
+		})
+	}
+}
+
+func TestTranspose(t *testing.T) {
+	const stride = 21
+	for n := range 15 * Lanes {
+		count, width := n/Lanes, 1+n%Lanes
+		src, want := noise(count * stride)[min(count, 1):], noise(Lanes*stride)
+		for i := range count * width {
+			want[i%width*stride+i/width] = src[i/width*stride+i%width]
+		}
+		check(t, fmt.Sprint("Transpose ", count, width), want, func() []float64 {
+			dst := noise(Lanes * stride)
+			Transpose(dst, src, stride, count, width)
+			return dst
+		})
+	}
+}
+
 func TestPackDropsTrailingZeros(t *testing.T) {
 	if widths := Pack(37, 29, staircase(37, 29)).widths; !slices.Equal(widths, []int{8, 16, 0, 29, 29}) {
 		t.Errorf("widths are %v", widths)

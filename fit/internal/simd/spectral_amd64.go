@@ -19,9 +19,12 @@ func differentialFast(dst, parent, base, plus, minus []float64, weight float64, 
 }
 
 func expFast(values []float64) {
-	if active == levelGo || len(values) == 0 {
+	switch {
+	case active == levelGo || len(values) == 0:
 		expGo(values)
-		return
+	case active == levelAVX512:
+		expAVX512(matrix(values, 0, len(values), 1), &expConstants[0], len(values))
+	default:
+		expAVX2(matrix(values, 0, len(values), 1), &expConstants[0], len(values))
 	}
-	expAVX2(matrix(values, 0, len(values), 1), &expConstants[0], len(values))
 }
