@@ -219,3 +219,14 @@ func TestPreciseDataStillGiveAPosterior(t *testing.T) {
 		}
 	}
 }
+
+// Chains whose spare levels all start in sight split the fourth state here, and never leave that mode.
+func TestSpareLevelsDoNotSplitAStateOfOptimisedOperators(t *testing.T) {
+	set := generated(t, "campaign", synth.Options{Seed: 1009, Correlators: 9})
+	states := fitted(t, fit.Settings{}, set.Correlators...).States
+	for n, truth := range set.Truth.States {
+		if got := states[n]; !got.Resolved || math.Abs(got.Energy-truth.Energy) > 3*got.Error {
+			t.Errorf("E%d is %g ± %g, resolved %v; want %g", n, got.Energy, got.Error, got.Resolved, truth.Energy)
+		}
+	}
+}

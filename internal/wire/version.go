@@ -12,7 +12,7 @@ const protocol = 2
 
 // Method is the version of the methods that turn data into results. It is part of every stored
 // channel's key: raise it when results made before a change must not be mixed with those after.
-const Method = 3
+const Method = 4
 
 // Version names all that decides the bits of a result, beside the job. Work is shared only between
 // programs of one Version.

@@ -24,7 +24,7 @@ const (
 )
 
 // The disagreement of chains on a level is the variance of their halves' means, over that of all
-// draws. Above restless they are run again, longer times as long, and above unreliable the level is
+// draws. Above restless they go on to longer times their length, and above unreliable the level is
 // not resolved. These are 50 and 30 independent draws, or Gelman and Rubin's R = 1.2 and 1.4. Lower
 // values cost time and resolved states, and higher ones leave errors noisier. They are set by judgement.
 const restless, unreliable, longer = 0.3, 0.5, 4
@@ -69,8 +69,9 @@ func (s chains) Rows(tunings []*posterior.Tuning, seed uint64, first, count int)
 		density := m.NewDensity()
 		for chain := first / length; chain*length < first+count; chain++ {
 			begin := chain * length
-			points := s.run(density, tunings[k], chain, min(length, first+count-begin), 1, random(seed, "chain", k, chain))
-			for j, x := range points[max(first-begin, 0):] {
+			t, wanted := tunings[k], min(length, first+count-begin)
+			points := density.Run(t, t.Starts[chain%len(t.Starts)], s.pointsFor(wanted), s.stride(t), random(seed, "chain", k, chain))
+			for j, x := range s.shared(points)[max(first-begin, 0):wanted] {
 				at := max(begin-first, 0) + j
 				rows[at] = append(rows[at], x...)
 			}
@@ -88,16 +89,16 @@ func (s chains) width() int {
 	return width
 }
 
-// run returns the points of a chain's first rows, with some times the usual steps between them.
-func (s chains) run(density *posterior.Density, t *posterior.Tuning, chain, rows, times int, rng *rand.Rand) (points [][]float64) {
-	share := s.share()
-	for _, x := range density.Run(t, chain, (rows+share-1)/share, times*s.stride(t), rng) {
-		for range share {
-			points = append(points, x)
-		}
+// shared repeats each point for the rows that have it.
+func (s chains) shared(points [][]float64) [][]float64 {
+	rows := make([][]float64, len(points)*s.share())
+	for k := range rows {
+		rows[k] = points[k/s.share()]
 	}
-	return points[:rows]
+	return rows
 }
+
+func (s chains) pointsFor(rows int) int { return (rows + s.share() - 1) / s.share() }
 
 // share is the number of rows that have one point.
 func (s chains) share() int { return max((min(s.rows, ampleRows)+wantedPoints/2)/wantedPoints, 1) }
@@ -118,7 +119,7 @@ type drawn struct {
 	disagreement []float64
 }
 
-// read takes all rows, in order, and runs the chains again that disagree. It returns nothing if no
+// read takes all rows, in order, and extends the chains that disagree. It returns nothing if no
 // row is whole.
 func (s chains) read(tunings []*posterior.Tuning, rows [][]float64) (seed uint64, all []drawn) {
 	first, last := seedCells, slices.IndexFunc(rows, s.isRow)
@@ -135,7 +136,7 @@ func (s chains) read(tunings []*posterior.Tuning, rows [][]float64) (seed uint64
 			d.points[j] = rows[last][first:][:m.Dimension()]
 		}
 		if d.compare(); slices.Max(d.disagreement) > restless {
-			d.points = s.runLonger(d.density, tunings[k], seed, k)
+			s.extend(d, tunings[k], seed, k)
 			d.compare()
 		}
 		all, first = append(all, d), first+m.Dimension()
@@ -154,12 +155,17 @@ func (d *drawn) compare() {
 	}
 }
 
-func (s chains) runLonger(density *posterior.Density, t *posterior.Tuning, seed uint64, model int) (points [][]float64) {
-	for chain := 0; len(points) < s.rows; chain++ {
-		count := min(ChainRows(s.rows), s.rows-len(points))
-		points = append(points, s.run(density, t, chain, count, longer, random(seed, "longer chain", model, chain))...)
+// extend lets each chain go on until it is longer times as long, and thins all of it to as many points.
+func (s chains) extend(d drawn, t *posterior.Tuning, seed uint64, model int) {
+	for chain, rows := range slices.Collect(slices.Chunk(d.points, ChainRows(s.rows))) {
+		var kept [][]float64
+		for k := len(rows) - 1; k >= 0; k -= longer * s.share() {
+			kept = append(kept, rows[k])
+		}
+		slices.Reverse(kept)
+		more := d.density.Run(t, rows[len(rows)-1], s.pointsFor(len(rows))-len(kept), longer*s.stride(t), random(seed, "longer chain", model, chain))
+		copy(rows, s.shared(append(kept, more...)))
 	}
-	return points
 }
 
 // dropDamaged takes out the spectra of the rows that had stand-ins.

@@ -3,12 +3,14 @@
 package dense
 
 import (
+	"math"
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/forms"
 	"github.com/evofit/evofit/fit/internal/lsq"
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/posterior"
+	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/fit/spec"
 	"github.com/evofit/evofit/genome"
 )
@@ -101,9 +103,14 @@ func (f *family) addData(start int) {
 	fit := solver.Copy(&genome.Organism{Genotype: f.fit})
 	for k, variance := range solver.NoiseVariances(&fit.Genotype) {
 		g := f.problem.Groups[k]
-		f.model.Add(posterior.Group{
-			Data: g.Unskewed(), Rows: g.CountFrom(start), Members: g.Members, Weights: g.Weights, Variance: variance,
-		})
+		group := posterior.Group{Data: g.Unskewed(), Rows: g.CountFrom(start), Members: g.Members, Weights: g.Weights, Variance: variance}
+		whitened := make([]float64, len(g.Data))
+		for member, i := range g.Members {
+			mean := f.problem.Series[i].Mean
+			g.Weights[member].Mul(whitened, len(whitened), len(whitened), mean, len(mean), 1)
+			group.Signals = append(group.Signals, math.Sqrt(simd.Dot(whitened[:group.Rows], whitened)))
+		}
+		f.model.Add(group)
 	}
 }
 

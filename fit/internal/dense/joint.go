@@ -131,8 +131,8 @@ const glancedPoints = 8
 func (j *Joint) Glance(tunings []*posterior.Tuning) Misfit {
 	density, t := j.model.NewDensity(), tunings[0]
 	var points [][]float64
-	for k := range t.Starts {
-		points = append(points, density.Run(t, k, glancedPoints, j.stride(t), random(0, "glance", k, 0))...)
+	for k, start := range t.Starts {
+		points = append(points, density.Run(t, start, glancedPoints, j.stride(t), random(0, "glance", k, 0))...)
 	}
 	m, _ := j.misfit(density, points)
 	return m

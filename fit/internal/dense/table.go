@@ -21,7 +21,7 @@ func (s *Sampler) Table(tunings []*posterior.Tuning, rows [][]float64) *spread.T
 		spectra[k], responses[k] = d.density.Rows(d.points, resample.Shifts(s.problem, f.problem, seed), rng)
 		t.Levels = append(t.Levels, f.levels(len(t.Levels), responses[k].StatErrors, d.disagreement)...)
 		if f.states[0] == 0 && t.Unseen == nil {
-			t.Unseen = f.unseen(d.density, d.points, spectra[k])
+			t.Unseen = f.unseen(d.points, spectra[k])
 		}
 		s.dropDamaged(spectra[k], rows)
 	}

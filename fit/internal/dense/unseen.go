@@ -12,7 +12,7 @@ import (
 const unseenSteps = 20
 
 // unseen bounds a state below the family's lightest, about the point of the median ground state.
-func (f *family) unseen(density *posterior.Density, points [][]float64, rows []*posterior.Row) *spread.Unseen {
+func (f *family) unseen(points [][]float64, rows []*posterior.Row) *spread.Unseen {
 	leading := slices.IndexFunc(f.model.Amplitudes, func(a posterior.Amplitude) bool {
 		return a.Tower == 0 && (a.Role == posterior.Leading || a.Role == posterior.Found)
 	})
@@ -34,7 +34,7 @@ func (f *family) unseen(density *posterior.Density, points [][]float64, rows []*
 		u.Energies = append(u.Energies, posterior.Lightest(typical)*float64(step)/unseenSteps)
 	}
 	var ok bool
-	if u.Shares, ok = density.Unseen(typical, leading, u.Energies, widths); !ok {
+	if u.Shares, ok = f.model.Whole().NewDensity().Unseen(typical, leading, u.Energies, widths); !ok {
 		return nil
 	}
 	return u

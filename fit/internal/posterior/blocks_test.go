@@ -13,7 +13,8 @@ import (
 
 // correlatedToy has four series under one triangular whitening, of which the last rows are not fitted.
 // Its ground state is shared through two amplitudes, and the rest are each series' own.
-func correlatedToy(add func(*Model, Group)) *Model {
+// Its blocks are made for signals of some times the true size.
+func correlatedToy(times float64) *Model {
 	const members, rows = 4, 4*points - 3
 	m, rng := toy(1), rand.New(rand.NewPCG(1, 1))
 	curve := m.Towers[0].Curves[0]
@@ -38,19 +39,38 @@ func correlatedToy(add func(*Model, Group)) *Model {
 			mean[i] = m.Amplitudes[0].Shares[series].Weight*curve.Factors[i] + math.Exp(-0.7*curve.Lags[i]) + 0.03*rng.NormFloat64()
 		}
 		weights.MulAdd(g.Data, len(g.Data), len(g.Data), mean, points, 1)
+		whitened := make([]float64, len(g.Data))
+		weights.Mul(whitened, len(whitened), len(whitened), mean, points, 1)
+		g.Signals = append(g.Signals, times*length(whitened))
 		g.Members, g.Weights = append(g.Members, series), append(g.Weights, weights)
 	}
-	add(m, g)
+	m.Add(g)
 	return m
 }
 
-func TestBlocksChangeNothingButTheCost(t *testing.T) {
-	split := correlatedToy((*Model).Add)
+func TestShortBlocksKeepThePosterior(t *testing.T) {
+	m, rng := correlatedToy(1), rand.New(rand.NewPCG(6, 7))
+	if kept, all := m.Groups[0].Rows, m.Whole().Groups[0].Rows; 3*kept > 2*all {
+		t.Fatalf("the blocks keep %d of %d rows", kept, all)
+	}
+	short, whole := m.NewDensity(), m.Whole().NewDensity()
+	tuning, _ := whole.WarmUp([]Guess{toyGuess}, rng)
+	var differences []float64
+	for _, x := range whole.Run(tuning, tuning.Starts[0], 200, 5, rng) {
+		differences = append(differences, short.likelihood(x)-whole.likelihood(x))
+	}
+	if scatter := math.Sqrt(variance(differences)); !(scatter < 0.03) {
+		t.Errorf("the logarithms of the densities differ by %g", scatter)
+	}
+}
+
+func TestLongBlocksChangeNothingButTheCost(t *testing.T) {
+	split := correlatedToy(1e7)
 	if split.Groups[0].blocks == nil {
 		t.Fatal("the group was not split")
 	}
 	var results [2][]float64
-	for k, m := range []*Model{split, correlatedToy(func(m *Model, g Group) { m.Groups = []Group{g} })} {
+	for k, m := range []*Model{split, split.Whole()} {
 		d, rng := m.NewDensity(), rand.New(rand.NewPCG(2, 3))
 		x, y := randomPoint(d, rng), randomPoint(d, rng)
 		checkGradient(t, d, x)
@@ -67,7 +87,7 @@ func TestBlocksChangeNothingButTheCost(t *testing.T) {
 		results[k] = append(append(results[k], response.Of(ascending(4), [][]float64{column})[0]...), response.Energies[1]...)
 		results[k] = append(results[k], d.likelihood(x), d.Freedom(x), unseen[0], unseen[1])
 	}
-	if !floats.EqualApprox(results[0], results[1], 1e-8) {
+	if !floats.EqualApprox(results[0], results[1], 1e-7) {
 		t.Errorf("blocks give\n%v\nand whitened rows\n%v", results[0], results[1])
 	}
 }

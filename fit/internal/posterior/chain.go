@@ -106,9 +106,9 @@ func (c *chain) step() float64 {
 	return odds
 }
 
-// Run returns count points of the chain with the given number, a stride of steps apart.
-func (d *Density) Run(t *Tuning, number, count, stride int, rng *rand.Rand) [][]float64 {
-	c := newChain(d, t, t.Starts[number%len(t.Starts)], rng)
+// Run returns count points of a chain, a stride of steps apart.
+func (d *Density) Run(t *Tuning, start []float64, count, stride int, rng *rand.Rand) [][]float64 {
+	c := newChain(d, t, start, rng)
 	points, cells := make([][]float64, count), make([]float64, 0, count*d.Dimension())
 	for k := range points {
 		for range stride {

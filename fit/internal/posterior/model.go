@@ -106,6 +106,8 @@ type Group struct {
 	// Members lists the series, and Weights the matrix that whitens each.
 	Members []int
 	Weights []*simd.Packed
+	// Signals holds the length of each member's whitened mean. Only [Model.Add] needs them.
+	Signals []float64
 	// Variance is that of the whitened noise.
 	Variance float64
 	// Bridge, if not nil, says that the rows are three-point data, which are not yet whitened.

@@ -35,13 +35,15 @@ func (d *Density) newResponse(shifts [][]float64, count int) *Response {
 	for k, s := range d.systems {
 		stride, rows := len(shifts[k])/count, s.Rows
 		if s.blocks != nil {
-			s.blocks.dual.Mul(r.shifts[first:], r.width, s.rows, shifts[k], stride, count)
-			rows = s.blocks.points
+			s.blocks.dual.Mul(r.shifts[first:], r.width, simd.Pad(s.Rows), shifts[k], stride, count)
+			rows = s.blocks.whole.Rows
 		}
 		for j := range count {
 			shift := shifts[k][j*stride:][:rows]
 			if s.blocks == nil {
 				copy(r.shifts[j*r.width+first:], shift)
+			} else {
+				simd.Axpy(shift, 1, s.blocks.rest)
 			}
 			if s.bridge == nil {
 				r.lengths[j] += simd.Dot(shift, shift)

@@ -15,8 +15,8 @@ type system struct {
 	strips []strip
 	// The first locals of n terms are local. rows, width and stride are padded.
 	n, locals, rows, width, stride int
-	// levels numbers each term's through all towers.
-	levels []int
+	// levels numbers each term's through all towers, and own each local term's amplitude.
+	levels, own []int
 	// links ascend in their terms.
 	links  []link
 	bridge *bridge
@@ -33,6 +33,8 @@ type system struct {
 	inverse []float64
 	// best holds the terms' best amplitudes, and work those of any other solution.
 	best, work, scratch []float64
+	// turned holds one strip's curves, row by row.
+	turned []float64
 }
 
 func (d *Density) newSystem(g *Group) *system {
@@ -40,12 +42,14 @@ func (d *Density) newSystem(g *Group) *system {
 	s.strips, s.n, s.stride = d.stripsOf(g, s.terms), len(s.terms), simd.Pad(len(s.terms)+1)
 	for _, t := range s.terms {
 		if s.levels = append(s.levels, d.First(t.tower)+t.level); t.local {
-			s.locals++
+			s.locals, s.own = s.locals+1, append(s.own, t.uses[0].amplitude)
 		}
 	}
 	longest := simd.Lanes
 	for _, strip := range s.strips {
 		s.width, longest = max(s.width, simd.Pad(strip.rows)), max(longest, strip.count)
+		// The last strip's padding may jut out.
+		s.rows, s.stride = max(s.rows, simd.Pad(strip.first+simd.Pad(strip.rows))), max(s.stride, simd.Pad(strip.term+simd.Pad(strip.count)))
 	}
 	s.columns, s.slopes = make([]float64, (s.n+1)*s.rows), make([]float64, s.n*s.width)
 	s.target, s.pull = make([]float64, s.rows), s.columns[s.n*s.rows:]
@@ -56,6 +60,7 @@ func (d *Density) newSystem(g *Group) *system {
 	}
 	s.factor, s.inverse = make([]float64, s.n*s.stride), make([]float64, s.n*s.stride)
 	s.best, s.work, s.scratch = make([]float64, s.stride), make([]float64, s.stride), make([]float64, longest*max(s.rows, s.stride))
+	s.turned = make([]float64, s.width*simd.Pad(longest))
 	return s
 }
 
@@ -70,7 +75,7 @@ func (s *system) factorise(d *Density) (log float64) {
 	for k := range s.strips {
 		strip := &s.strips[k]
 		if strip.place(s.curves, s.width, false); strip.metric != nil {
-			strip.metric.Mul(s.columns[strip.term*s.rows:], s.rows, s.rows, s.curves[strip.term*s.width:], s.width, strip.count)
+			strip.metric.Mul(s.columns[strip.term*s.rows:], s.rows, simd.Pad(s.Rows), s.curves[strip.term*s.width:], s.width, strip.count)
 		}
 	}
 	if s.bridge != nil {
@@ -78,13 +83,10 @@ func (s *system) factorise(d *Density) (log float64) {
 			return log
 		}
 	}
-	for _, strip := range s.strips {
-		simd.Cross(s.factor[strip.term*s.stride:], s.stride, s.curves[strip.term*s.width:], s.width, strip.count,
-			s.columns[strip.first:], s.rows, strip.term+strip.count, simd.Pad(strip.rows))
-	}
+	s.multiply()
 	for j := range s.n {
 		if s.factor[j*(s.stride+1)] *= 1 + rounding; j < s.locals {
-			s.factor[j*(s.stride+1)] += float64(s.Variance * d.precisions[s.amplitude(j)])
+			s.factor[j*(s.stride+1)] += float64(s.Variance * d.precisions[s.own[j]])
 		}
 	}
 	if s.locals > 0 && simd.Cholesky(s.factor, s.stride, s.n, s.locals, 0) >= 0 {
@@ -92,13 +94,28 @@ func (s *system) factorise(d *Density) (log float64) {
 	}
 	volume := logProduct{product: 1}
 	for j := range s.locals {
-		volume.multiply(d.priors[s.amplitude(j)].width * s.factor[j*(s.stride+1)])
+		volume.multiply(d.priors[s.own[j]].width * s.factor[j*(s.stride+1)])
 	}
 	return log - volume.total()
 }
 
-// amplitude numbers that of a local term.
-func (s *system) amplitude(term int) int { return s.terms[term].uses[0].amplitude }
+// multiply sets the lower triangle of BᵀB. Each strip gives its columns, and the next overwrites their padding.
+func (s *system) multiply() {
+	if s.blocks == nil {
+		simd.Gram(s.factor, s.stride, s.curves, s.width, s.width, s.n)
+		return
+	}
+	for _, strip := range s.strips {
+		lanes := simd.Pad(strip.count)
+		for j := range strip.count {
+			for i, value := range s.curves[(strip.term+j)*s.width:][:strip.rows] {
+				s.turned[i*lanes+j] = value
+			}
+		}
+		simd.Product(s.factor[strip.term*(s.stride+1):], s.stride, s.turned, lanes, lanes, strip.rows,
+			s.columns[strip.term*s.rows+strip.first:], s.rows, s.n-strip.term, false)
+	}
+}
 
 // eliminate begins the fit of a vector, given the metric times it, and the priors' pulls on all
 // amplitudes. It leaves in work what the hub needs.
@@ -108,7 +125,7 @@ func (s *system) eliminate(weighted, priorPulls []float64) {
 	}
 	local := s.work[:s.locals]
 	for j := range local {
-		local[j] += float64(s.Variance * priorPulls[s.amplitude(j)])
+		local[j] += float64(s.Variance * priorPulls[s.own[j]])
 	}
 	simd.Solve(s.factor, s.stride, local)
 	for j := s.locals; j < s.n && s.locals > 0; j++ {
@@ -128,7 +145,7 @@ func (s *system) substitute(amplitudes []float64) {
 	}
 	simd.SolveTransposed(s.factor, s.stride, local)
 	for j, value := range local {
-		amplitudes[s.amplitude(j)] = value
+		amplitudes[s.own[j]] = value
 	}
 }
 
@@ -142,7 +159,7 @@ func (s *system) subtract(vector, weighted []float64) {
 	simd.Combine(weighted, s.columns, s.rows, negated)
 	for k := 0; k < len(s.strips) && s.blocks != nil; k++ {
 		strip := &s.strips[k]
-		simd.Combine(vector[strip.first:][:strip.rows], s.curves[strip.term*s.width:], s.width, negated[strip.term:][:strip.count])
+		simd.Combine(vector[strip.first:][:simd.Pad(strip.rows)], s.curves[strip.term*s.width:], s.width, negated[strip.term:][:strip.count])
 	}
 }
 
@@ -164,7 +181,7 @@ func (s *system) differentiate(d *Density) {
 	invertFrom(s.inverse, s.factor, s.stride, s.n, s.locals, s.scratch)
 	for j := range s.n {
 		if s.inverse[j*s.stride+s.n] = -s.best[j] / s.Variance; j < s.locals {
-			d.variances[s.amplitude(j)] = s.Variance * s.inverse[j*(s.stride+1)]
+			d.variances[s.own[j]] = s.Variance * s.inverse[j*(s.stride+1)]
 		}
 	}
 	for k := range s.strips {
@@ -176,12 +193,9 @@ func (s *system) differentiate(d *Density) {
 	// Term j gives its slope's product with best_j·pull/variance - B·N⁻¹_j.
 	for _, strip := range s.strips {
 		rows := simd.Pad(strip.rows)
+		simd.Product(s.scratch, rows, s.columns[strip.first:], s.rows, rows, s.n+1, s.inverse[strip.term*s.stride:], s.stride, strip.count, false)
 		for j := range strip.count {
-			clear(s.scratch[j*s.rows:][:rows])
-		}
-		simd.MulAdd(s.scratch, s.columns[strip.first:], s.rows, rows, s.n+1, s.inverse[strip.term*s.stride:], s.stride, strip.count)
-		for j := range strip.count {
-			d.pulls[s.levels[strip.term+j]] -= simd.Dot(s.scratch[j*s.rows:][:rows], s.slopes[(strip.term+j)*s.width:])
+			d.pulls[s.levels[strip.term+j]] -= simd.Dot(s.scratch[j*rows:][:rows], s.slopes[(strip.term+j)*s.width:])
 		}
 	}
 }

@@ -59,8 +59,7 @@ func (t *table) fill(energies []float64) {
 		excess[n] = t.reference - energy
 	}
 	for _, w := range t.ways {
-		clear(w.powers)
-		simd.MulAdd(w.powers, w.lags, t.points, t.points, 1, excess, 1, t.levels)
+		simd.Product(w.powers, t.points, w.lags, t.points, t.points, 1, excess, 1, t.levels, false)
 		simd.Exp(w.powers)
 	}
 	t.sum(t.values, func(w *way) []float64 { return w.factors })

@@ -47,7 +47,8 @@ type Level struct{ Energy, Error float64 }
 
 // These trade the warm-up's cost against how well it tunes the chains, and were chosen with them.
 const (
-	walkers = 4
+	// All walkers but closedWalker start with the levels above an Open one out of sight.
+	walkers, closedWalker = 4, 1
 	// acceptance is what the step is tuned to.
 	acceptance = 0.88
 	// inertia is the number of draws that the present axes count for.
@@ -59,8 +60,13 @@ const (
 	firstWidth, firstStep = 0.3, 0.1
 )
 
-// windows holds each walker's steps between changes of the axes. The last only sets the step.
-var windows = [...]int{20, 40, 70, 130, 60}
+// windows holds each walker's steps between changes of the axes. The last only sets the step and
+// measures the memory.
+var windows = [...]int{15, 25, 40, 50, 130, 60}
+
+// The window numbered trialWindow is the last if the states of the guess are forgotten within shortMemory
+// steps. Better axes could then save fewer steps than it would take to find them.
+const trialWindow, shortMemory = 3, 6
 
 // WarmUp tunes chains that start from the guesses in turn, of which the first is the best. It fails
 // if the density cannot be evaluated there.
@@ -68,7 +74,11 @@ func (d *Density) WarmUp(guesses []Guess, rng *rand.Rand) (*Tuning, bool) {
 	t := &Tuning{Axes: d.firstAxes(guesses[0]), Step: firstStep}
 	chains := make([]*chain, walkers)
 	for k := range chains {
-		chains[k] = newChain(d, t, d.pointOf(guesses[k%len(guesses)]), rng)
+		x := d.pointOf(guesses[k%len(guesses)])
+		if k != closedWalker {
+			d.open(x)
+		}
+		chains[k] = newChain(d, t, x, rng)
 	}
 	for k, steps := range windows {
 		w := walk(chains, steps)
@@ -76,9 +86,13 @@ func (d *Density) WarmUp(guesses []Guess, rng *rand.Rand) (*Tuning, bool) {
 		if best == impossible {
 			return nil, false
 		}
-		if k == len(windows)-1 {
-			t.Memory = d.memoryOf(w.points, guesses[0])
-		} else {
+		settled := k == len(windows)-1
+		if settled || k == trialWindow {
+			var whole float64
+			t.Memory, whole = d.memoryOf(w.points, guesses[0])
+			settled = settled || whole < shortMemory
+		}
+		if !settled {
 			t.reshape(w.positions, w.forces)
 		}
 		leader := slices.Clone(chains[slices.Index(w.logs, best)].point())
@@ -88,6 +102,9 @@ func (d *Density) WarmUp(guesses []Guess, rng *rand.Rand) (*Tuning, bool) {
 				start = leader
 			}
 			chains[j] = newChain(d, t, start, rng)
+		}
+		if settled {
+			break
 		}
 	}
 	for _, c := range chains {
@@ -119,6 +136,16 @@ func (d *Density) pointOf(guess Guess) []float64 {
 		}
 	}
 	return x
+}
+
+// open widens the gaps below the Open levels by twice their prior's scatter. Levels that start in sight
+// may split a state between them, and a short walk does not leave that mode however little it weighs.
+func (d *Density) open(x []float64) {
+	for k, tower := range d.Towers {
+		if tower.Open > 0 {
+			x[scales+d.First(k)+tower.Open] += 2 * openScatter * gapScatter
+		}
+	}
 }
 
 func (d *Density) firstAxes(guess Guess) []float64 {
@@ -215,19 +242,20 @@ func scatterOf(rows *mat.Dense) *mat.SymDense {
 	return mat.NewSymDense(n, sums)
 }
 
-// memoryOf looks at the watched levels of a guess.
-func (d *Density) memoryOf(points [][][]float64, guess Guess) float64 {
+// memoryOf returns the mean memory of a guess's watched levels, and of all of them. So short a walk
+// measures each level poorly, and the largest of many would be mostly noise.
+func (d *Density) memoryOf(points [][][]float64, guess Guess) (watched, whole float64) {
 	var halves [][][]float64
 	for _, walk := range points {
 		halves = slices.AppendSeq(halves, slices.Chunk(walk, len(walk)/2))
 	}
-	shares := d.Disagreement(halves)
-	var watched []float64
+	shares, steps := d.Disagreement(halves), float64(len(halves[0]))
+	var some, all []float64
 	for k, levels := range guess {
-		watched = append(watched, shares[d.First(k):][:Watched(len(levels))]...)
+		own := shares[d.First(k):][:len(levels)]
+		some, all = append(some, own[:Watched(len(own))]...), append(all, own...)
 	}
-	// So short a walk measures each level poorly, and the largest of many would be mostly noise.
-	return mean(watched) * float64(len(halves[0]))
+	return mean(some) * steps, mean(all) * steps
 }
 
 // Disagreement returns, for each level, the variance of the chains' mean energies over the variance
