@@ -77,7 +77,19 @@ func (p *Problem) With(choices Choices) *Problem {
 	return &q
 }
 
-// WithGroups returns a problem that serves only to measure and resample other data on the same bins.
+// Under returns the same data under other settings. It whitens them again only if it must.
+func (p *Problem) Under(settings spec.Settings) *Problem {
+	groups := p.Groups
+	if settings.Uncorrelated != p.Settings.Uncorrelated || settings.SVDCut != p.Settings.SVDCut {
+		groups = noise.Groups(p.Series, settings, p.Choices.Binning.Window)
+	}
+	q := p.WithGroups(groups)
+	q.Settings = settings
+	return q
+}
+
+// WithGroups returns a problem with other groups. If they hold other data on the same bins, it serves
+// only to measure and resample them.
 func (p *Problem) WithGroups(groups []*noise.Group) *Problem {
 	q := *p
 	q.Groups, q.Scatters = groups, sync.OnceValue(q.newScatters)

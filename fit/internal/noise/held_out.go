@@ -35,38 +35,14 @@ func (g *Group) Optimism(basis, direction []float64, rows int) float64 {
 	}
 	own := g.responses(g.Whitening.Rows[:rows], curves, parameter)
 	heldOut := 0.0
-	for fold := range folds {
-		first, end := fold*bins/folds, (fold+1)*bins/folds
-		shifts := g.responses(g.weightsWithout(first, end, rows), curves, parameter)[first:end]
+	for fold, weights := range g.Whitening.HeldOut(g.Noise, rows, folds) {
+		shifts := g.responses(weights, curves, parameter)[fold.First:fold.End]
 		heldOut += simd.Dot(shifts, shifts)
 	}
 	if ratio := heldOut / simd.Dot(own, own); simd.Finite(ratio) {
 		return ratio
 	}
 	return g.Whitening.Optimism
-}
-
-// weightsWithout whitens the first rows by the bins outside a range, in the units of all bins.
-func (g *Group) weightsWithout(first, end, rows int) [][]float64 {
-	kept := whiten.Noise{Points: g.Noise.Points[:rows], Bins: g.Noise.Bins - (end - first)}
-	kept.Deviations = make([]float64, rows*simd.Pad(kept.Bins))
-	scales := make([]float64, rows)
-	for i := range scales {
-		all, own := g.Noise.Deviations[i*simd.Pad(g.Noise.Bins):][:g.Noise.Bins], kept.Deviations[i*simd.Pad(kept.Bins):][:kept.Bins]
-		copy(own[copy(own, all[:first]):], all[end:])
-		sum := 0.0
-		for _, deviation := range own {
-			sum += deviation
-		}
-		floats.AddConst(-sum/float64(kept.Bins), own)
-		scales[i] = 1 / math.Sqrt(simd.Dot(own, own))
-		floats.Scale(scales[i], own)
-	}
-	weights := whiten.Auto(kept).Rows
-	for _, row := range weights {
-		floats.Mul(row, scales[:len(row)])
-	}
-	return weights
 }
 
 // responses returns how far each bin moves a parameter of the fit of some curves, under some weights.

@@ -24,6 +24,8 @@ type surveyor struct {
 	elements []series.Element
 	// drafts are the elements that are fitted.
 	drafts []series.Draft
+	// tails is keyed by element and last time.
+	tails map[[2]int]*tail
 	// learned is what the next attempt begins with.
 	learned *lsq.Choices
 	// binning, if not nil, is that of a larger fit, which also has its own covariance to explain.
@@ -125,17 +127,12 @@ func (s *surveyor) readElements() {
 	}
 }
 
-// problemOf whitens some series, with the class and start still open.
-func (s *surveyor) problemOf(kind model.Kind, settings spec.Settings, drafts ...series.Draft) *lsq.Problem {
-	p := lsq.NewProblem(drafts, kind, settings, lsq.Choices{Binning: s.choices.Binning, NegativeOscillation: s.choices.NegativeOscillation})
+// trial whitens some series for the survey's own fits, with the class and start still open. They go
+// by the AIC and the best covariance, whatever the final fit is told to use.
+func (s *surveyor) trial(kind model.Kind, drafts ...series.Draft) *lsq.Problem {
+	p := lsq.NewProblem(drafts, kind, spec.Settings{}, lsq.Choices{Binning: s.choices.Binning, NegativeOscillation: s.choices.NegativeOscillation})
 	p.Choices.Goodness = p.NominalGoodness()
 	return p
-}
-
-// trial is a problem for the survey's own fits. They go by the AIC and the best covariance,
-// whatever the final fit is told to use.
-func (s *surveyor) trial(kind model.Kind, drafts ...series.Draft) *lsq.Problem {
-	return s.problemOf(kind, spec.Settings{}, drafts...)
 }
 
 // describeChannel settles each correlator by itself, then all together. It returns false as choose does.
@@ -155,19 +152,20 @@ func (s *surveyor) describeChannel() bool {
 	}
 	options, classes := s.kind.Join(solos, needed, allowedClasses(s.settings, needed))
 	s.choices.NegativeOscillation = options.NegativeOscillation
+	joint := s.trial(s.kind, s.drafts...)
 	if len(classes) > 0 {
-		found = describe(s.trial(s.kind, s.drafts...), classes)
+		found = describe(joint, classes)
 		s.choices.Start = found.start
 	}
 	s.choices.Class, s.choices.Pilot = found.class, found.form
-	s.settlePilot()
+	s.settlePilot(joint)
 	return true
 }
 
 // settlePilot refits the pilot under the user's own settings, and measures the goodness on it.
-func (s *surveyor) settlePilot() {
-	p, pilot := s.problemOf(s.kind, s.settings, s.drafts...), &s.choices.Pilot
-	s.choices.Goodness = p.Choices.Goodness
+func (s *surveyor) settlePilot(trial *lsq.Problem) {
+	p, pilot := trial.Under(s.settings), &s.choices.Pilot
+	s.choices.Goodness = p.NominalGoodness()
 	p = p.With(s.choices)
 	for m, state := range pilot.States {
 		pilot.States[m].Energy = p.Space.Clamp(state.Energy)

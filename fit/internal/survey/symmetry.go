@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync"
 
 	"github.com/evofit/evofit/fit/internal/ladder"
 	"github.com/evofit/evofit/fit/internal/model"
@@ -39,6 +40,7 @@ const (
 // none, so there the shape of the last slices decides.
 func (s *surveyor) chooseSymmetries() []sample.Symmetry {
 	symmetries := make([]sample.Symmetry, len(s.elements))
+	s.tails = map[[2]int]*tail{}
 	var open []int
 	for i, e := range s.elements {
 		symmetries[i] = e.Mirror()
@@ -61,7 +63,7 @@ func (s *surveyor) chooseSymmetries() []sample.Symmetry {
 		case float64(e.LastT()) > farHalf*float64(period) && e.Shape.Model == spec.Auto:
 			symmetries[i] = sample.Symmetry{} // Its far half is there, and is no mirror image.
 		default:
-			symmetries[i], _, _ = s.bestTail(e, period)
+			symmetries[i], _, _ = s.bestTail(i, period)
 		}
 	}
 	return symmetries
@@ -105,7 +107,7 @@ func (s *surveyor) likeliestPeriod(elements []int, folded int) (best int, bestGa
 	for period := folded; period <= 2*folded; period += 2 {
 		total, allDescribed := 0.0, true
 		for _, i := range elements {
-			_, gain, described := s.bestTail(s.elements[i], period)
+			_, gain, described := s.bestTail(i, period)
 			total, allDescribed = total+gain, allDescribed && described
 		}
 		if total <= previous {
@@ -143,16 +145,17 @@ func (s *surveyor) turnsUp(e series.Element) bool {
 
 // bestTail returns the symmetry of that period which fits the last slices best, and by how much
 // its score beats a plain exponential's. It is cosh unless the data or the settings say otherwise.
-func (s *surveyor) bestTail(e series.Element, period int) (best sample.Symmetry, gain float64, described bool) {
+func (s *surveyor) bestTail(element, period int) (best sample.Symmetry, gain float64, described bool) {
+	e := s.elements[element]
 	best = sample.Symmetry{Period: period, Sign: cmp.Or(e.AskedSign(), 1)}
-	tail, telling := s.lastSlices(e, period)
-	if !telling {
+	tail := s.tailOf(element, min(period/2, e.LastT()))
+	if tail == nil || !tail.tells(period) {
 		return best, 0, true
 	}
-	plain, bent := s.tailScore(tail, sample.Symmetry{}), s.tailScore(tail, best)
+	plain, bent := tail.plainScore(), s.tailScore(tail.Profile, best)
 	if e.Shape.Model == spec.Auto {
 		sinh := sample.Symmetry{Period: period, Sign: -1}
-		if other := s.tailScore(tail, sinh); other < bent-boundaryEvidence/2 {
+		if other := s.tailScore(tail.Profile, sinh); other < bent-boundaryEvidence/2 {
 			best, bent = sinh, other
 		}
 		if plain < bent-boundaryEvidence {
@@ -162,18 +165,41 @@ func (s *surveyor) bestTail(e series.Element, period int) (best sample.Symmetry,
 	return best, plain - bent, bent < misfit*float64(len(tail.Sites))
 }
 
-// lastSlices returns the end of the signal before the middle of the lattice. It is telling if a
-// signal from the far end would stand above the noise there, since only then do the models differ.
-func (s *surveyor) lastSlices(e series.Element, period int) (tail series.Profile, telling bool) {
-	whole := s.profile(e, sample.Symmetry{}).Within(0, min(period/2, e.LastT()))
+// tail is the end of a signal.
+type tail struct {
+	series.Profile
+	// The signal ends at the time late, with that pull and effective energy.
+	late         int
+	pull, energy float64
+	plainScore   func() float64
+}
+
+// tells reports whether a signal from the far end would stand above the noise, since only then do the
+// models differ.
+func (t *tail) tells(period int) bool {
+	return t.pull*repro.Exp(-t.energy*float64(period-2*t.late)) > tellingPull
+}
+
+// tailOf returns an element's tail up to a time, or nil if it has no signal. Most periods ask for the same.
+func (s *surveyor) tailOf(element, last int) *tail {
+	key := [2]int{element, last}
+	if known, ok := s.tails[key]; ok {
+		return known
+	}
+	whole := s.profile(s.elements[element], sample.Symmetry{}).Within(0, last)
 	if !whole.HasSignal() {
-		return tail, false
+		return nil
 	}
 	end := whole.CountFrom(whole.LastSignal()) - 1
 	first := min(end+max(shortestTail, len(whole.Sites)/tailPart), len(whole.Sites)-1)
 	early, late := whole.Sites[first].T, whole.Sites[end].T
-	energy := repro.Log(whole.Size(early)/math.Abs(whole.Mean[end])) / float64(max(late-early, 1))
-	return whole.Within(early, whole.Sites[max(end-snr.QuietSlices, 0)].T), whole.Pull(end)*repro.Exp(-energy*float64(period-2*late)) > tellingPull
+	t := &tail{
+		Profile: whole.Within(early, whole.Sites[max(end-snr.QuietSlices, 0)].T), late: late, pull: whole.Pull(end),
+		energy: repro.Log(whole.Size(early)/math.Abs(whole.Mean[end])) / float64(max(late-early, 1)),
+	}
+	t.plainScore = sync.OnceValue(func() float64 { return s.tailScore(t.Profile, sample.Symmetry{}) })
+	s.tails[key] = t
+	return t
 }
 
 func (s *surveyor) tailScore(tail series.Profile, symmetry sample.Symmetry) float64 {

@@ -16,6 +16,58 @@ const (
 	tieBreak = 0.1
 )
 
+// graph holds the neighbourhood of each point, and counts the kinds of link among them.
+type graph struct {
+	of    []neighbourhood
+	kinds int
+}
+
+// neighbourhood lists the points that may explain one, nearest first, and the kind of link to each.
+type neighbourhood struct{ neighbours, links []int }
+
+func (n neighbourhood) first(count int) neighbourhood {
+	count = min(count, len(n.links))
+	return neighbourhood{n.neighbours[:count], n.links[:count]}
+}
+
+func (n neighbourhood) without(k int) neighbourhood {
+	return neighbourhood{slices.Concat(n.neighbours[:k], n.neighbours[k+1:]), slices.Concat(n.links[:k], n.links[k+1:])}
+}
+
+// link is a kind of neighbour. Links of one kind, at all times, pool their evidence. It fits
+// one word, which makes it a quick key.
+type link struct {
+	series, other int16
+	lag           int32
+}
+
+func linkOf(points []Point, i, j int) link {
+	for _, n := range points[i].Neighbours {
+		if n.Point == j {
+			return link{int16(points[i].Series), int16(points[j].Series), int32(n.Kind)}
+		}
+	}
+	return link{int16(points[i].Series), int16(points[j].Series), int32(points[j].T - points[i].T)}
+}
+
+func newGraph(points []Point, correlation *mat.SymDense, limit int) *graph {
+	ranking, numbers, all := newRanking(points, correlation), map[link]int{}, make([]neighbourhood, len(points))
+	for i := range all {
+		neighbours := ranking.nearest(i, limit)
+		all[i] = neighbourhood{neighbours, make([]int, len(neighbours))}
+		for k, j := range neighbours {
+			kind := linkOf(points, i, j)
+			number, known := numbers[kind]
+			if !known {
+				number = len(numbers)
+				numbers[kind] = number
+			}
+			all[i].links[k] = number
+		}
+	}
+	return &graph{all, len(numbers)}
+}
+
 // ranking finds the neighbours of each point in turn.
 type ranking struct {
 	points []Point
@@ -69,17 +121,16 @@ func (r *ranking) nearest(i, limit int) []int {
 		rank[series] = float64(k + 1)
 	}
 	// Near points come first, so most later ones fall off the end of this sorted list at once.
-	distances := make([]float64, 0, limit+1)
+	var distances [maxNeighbours + 1]float64
 	for j := i - 1; j >= 0; j-- {
 		p := &r.points[j]
 		distance, at := remoteness(rank[p.Series], float64(p.T-own.T)), len(order)
-		for at > 0 && distances[at-1] > distance {
-			at--
+		order = order[:at+1]
+		for ; at > 0 && distances[at-1] > distance; at-- {
+			order[at], distances[at] = order[at-1], distances[at-1]
 		}
-		if at < limit {
-			order, distances = slices.Insert(order, at, j), slices.Insert(distances, at, distance)
-			order, distances = order[:min(len(order), limit)], distances[:min(len(order), limit)]
-		}
+		order[at], distances[at] = j, distance
+		order = order[:min(len(order), limit)]
 	}
 	return order
 }

@@ -3,6 +3,7 @@ package whiten
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -21,17 +22,9 @@ const maxNeighbours = 47
 // fewestBins can measure a correlation and still leave an error that has a mean.
 const fewestBins = 6
 
-// link is a kind of neighbour. Links of one kind, at all times, pool their evidence. It fits
-// one word, which makes it a quick key.
-type link struct {
-	series, other int16
-	lag           int32
-}
-
 // regression explains one point by its neighbours, made orthogonal in order of nearness.
 type regression struct {
-	// links numbers the kind of each of the neighbours.
-	neighbours, links []int
+	neighbourhood
 	// factor is the Cholesky factor of the neighbours' correlations followed by the point's own.
 	factor []float64
 	stride int
@@ -42,46 +35,47 @@ func (r regression) loadings() []float64 {
 	return r.factor[len(r.neighbours)*r.stride:][:len(r.neighbours)]
 }
 
-func shrink(noise Noise, correlation *mat.SymDense) Whitening {
-	n, nu := len(noise.Points), float64(noise.Bins-1)
-	// Half of the degrees of freedom are left to measure the residual.
-	limit := min(maxNeighbours, (noise.Bins-2)/2)
-	if noise.Bins < fewestBins {
-		limit = 0
-	}
-	ranking, regressions, links := newRanking(noise.Points, correlation), make([]regression, n), map[link]int{}
-	for i := range regressions {
-		r := regress(correlation, i, ranking.nearest(i, limit))
-		r.links = make([]int, len(r.neighbours))
-		for k, j := range r.neighbours {
-			kind := linkOf(noise.Points, i, j)
-			number, known := links[kind]
-			if !known {
-				number, links[kind] = len(links), len(links)
-			}
-			r.links[k] = number
-		}
-		regressions[i] = r
-	}
-	trust := trustInLinks(regressions, len(links), nu)
+// factorMemory lends shrink the room for its factors, which is some megabytes.
+var factorMemory = sync.Pool{New: func() any { return new([]float64) }}
 
-	w := Whitening{Rows: make([][]float64, n), Method: Shrunk}
+// mostNeighbours leaves half of the degrees of freedom to measure the residual.
+func mostNeighbours(bins int) int {
+	if bins < fewestBins {
+		return 0
+	}
+	return min(maxNeighbours, (bins-2)/2)
+}
+
+// shrink takes each point's neighbours from the graph, as far as the bins allow.
+func shrink(bins int, correlation *mat.SymDense, near *graph) Whitening {
+	n, nu, limit := correlation.SymmetricDim(), float64(bins-1), mostNeighbours(bins)
+	memory, size := factorMemory.Get().(*[]float64), (limit+1)*simd.Pad(limit+1)
+	defer factorMemory.Put(memory)
+	*memory = slices.Grow((*memory)[:0], n*size)[:n*size]
+	regressions := make([]regression, n)
+	for i := range regressions {
+		regressions[i] = regress((*memory)[i*size:][:size], correlation, i, near.of[i].first(limit))
+	}
+	trust := trustInLinks(regressions, near.kinds, nu)
+
+	w := Whitening{Rows: triangle(n), Method: Shrunk, near: near}
 	var kept float64
 	for i, r := range regressions {
-		weights := slices.Clone(r.loadings())
+		weights, trusted := r.loadings(), 0
 		residual, regressors := 1.0, 0.0
 		for k, kind := range r.links {
 			share := trust[kind]
 			residual -= float64(share * (2 - share) * weights[k] * weights[k])
 			regressors += share
-			weights[k] *= share
+			if weights[k] *= share; share > 0 {
+				trusted = k + 1
+			}
 		}
-		simd.SolveTransposed(r.factor, r.stride, weights)
+		simd.SolveTransposed(r.factor, r.stride, weights[:trusted])
 		ratio, freedom := optimism(nu, regressors)
 		scale := 1 / math.Sqrt(max(residual, smallestPivot)*ratio)
-		w.Rows[i] = make([]float64, i+1)
 		w.Rows[i][i] = scale
-		for k, j := range r.neighbours {
+		for k, j := range r.neighbours[:trusted] {
 			w.Rows[i][j] = -scale * weights[k]
 		}
 		kept += regressors
@@ -97,34 +91,30 @@ func shrink(noise Noise, correlation *mat.SymDense) Whitening {
 	return w
 }
 
-func linkOf(points []Point, i, j int) link {
-	for _, n := range points[i].Neighbours {
-		if n.Point == j {
-			return link{int16(points[i].Series), int16(points[j].Series), int32(n.Kind)}
-		}
-	}
-	return link{int16(points[i].Series), int16(points[j].Series), int32(points[j].T - points[i].T)}
-}
-
 // regress factorises the correlations of a point and its neighbours, leaving out each neighbour
 // that nearer ones determine.
-func regress(correlation *mat.SymDense, point int, neighbours []int) regression {
-	stride := simd.Pad(len(neighbours) + 1)
-	factor := make([]float64, (len(neighbours)+1)*stride)
+func regress(factor []float64, correlation *mat.SymDense, point int, near neighbourhood) regression {
+	stride := simd.Pad(len(near.neighbours) + 1)
 	data, n := correlation.RawSymmetric().Data, correlation.SymmetricDim()
 	for {
-		members := append(slices.Clip(neighbours), point)
-		for a, i := range members {
-			row, from := factor[a*stride:][:a+1], data[i*n:][:n]
-			for b, j := range members[:a+1] {
-				row[b] = from[j]
-			}
+		count := len(near.neighbours)
+		for a, i := range near.neighbours {
+			gather(factor[a*stride:], data[i*n:], near.neighbours[:a+1])
 		}
-		redundant := simd.Cholesky(factor, stride, len(members), len(neighbours), smallestPivot)
+		gather(factor[count*stride:], data[point*n:], near.neighbours)
+		factor[count*stride+count] = data[point*n+point]
+		redundant := simd.Cholesky(factor, stride, count+1, count, smallestPivot)
 		if redundant < 0 {
-			return regression{neighbours: neighbours, factor: factor, stride: stride}
+			return regression{near, factor, stride}
 		}
-		neighbours = slices.Delete(neighbours, redundant, redundant+1)
+		near = near.without(redundant)
+	}
+}
+
+func gather(dst, from []float64, places []int) {
+	dst = dst[:len(places)]
+	for k, place := range places {
+		dst[k] = from[place]
 	}
 }
 

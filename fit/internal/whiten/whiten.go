@@ -66,6 +66,9 @@ type Whitening struct {
 	Freedom float64
 	// Breadth is the variance of χ² over the 2·dof of a known covariance.
 	Breadth float64
+
+	// near is the graph that shrunk weights were made from.
+	near *graph
 }
 
 const (
@@ -94,7 +97,16 @@ func Auto(noise Noise) Whitening {
 		// A singular covariance most likely came from as few samples as its rank betrays.
 		noise.Bins = rank(correlation) + 1
 	}
-	return shrink(noise, correlation)
+	return shrink(noise.Bins, correlation, newGraph(noise.Points, correlation, mostNeighbours(noise.Bins)))
+}
+
+// triangle returns the rows of a lower triangle of zeros.
+func triangle(n int) [][]float64 {
+	rows, values := make([][]float64, n), make([]float64, n*(n+1)/2)
+	for i := range rows {
+		rows[i], values = values[:i+1:i+1], values[i+1:]
+	}
+	return rows
 }
 
 func rank(correlation *mat.SymDense) int {
@@ -157,9 +169,8 @@ func Cut(noise Noise, fraction float64) Whitening {
 
 // Diagonal ignores the correlations.
 func Diagonal(noise Noise) Whitening {
-	rows := make([][]float64, len(noise.Points))
+	rows := triangle(len(noise.Points))
 	for i := range rows {
-		rows[i] = make([]float64, i+1)
 		rows[i][i] = 1
 	}
 	w := noise.plain(rows, Uncorrelated)
@@ -207,9 +218,8 @@ func invertFactor(a *mat.SymDense) (rows [][]float64, ok bool) {
 	if simd.Cholesky(factor, stride, n, n, smallestPivot) >= 0 {
 		return nil, false
 	}
-	rows = make([][]float64, n)
+	rows = triangle(n)
 	for i := range rows {
-		rows[i] = make([]float64, i+1)
 		rows[i][i] = 1
 		simd.SolveTransposed(factor, stride, rows[i])
 	}

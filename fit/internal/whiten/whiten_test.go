@@ -62,3 +62,25 @@ func TestSingularGivenCovarianceBetraysItsSamples(t *testing.T) {
 		t.Errorf("got %s with optimism %g; the samples give %g", got.Method, got.Optimism, want.Optimism)
 	}
 }
+
+func TestHeldOutWeightsAreThoseOfTheOtherBins(t *testing.T) {
+	const points, fitted, bins = 24, 20, 63
+	noise, _ := draw(rand.New(rand.NewPCG(1, 1)), points, bins)
+	w := Auto(noise)
+	for fold, got := range w.HeldOut(noise, fitted, 5) {
+		kept, lengths := Noise{Points: noise.Points[:fitted], Bins: bins - (fold.End - fold.First)}, []float64{}
+		for i := range fitted {
+			all, column := noise.Deviations[i*simd.Pad(bins):][:bins], make([]float64, simd.Pad(kept.Bins))
+			copy(column[copy(column, all[:fold.First]):], all[fold.End:])
+			floats.AddConst(-floats.Sum(column)/float64(kept.Bins), column[:kept.Bins])
+			lengths = append(lengths, floats.Norm(column, 2))
+			floats.Scale(1/lengths[i], column)
+			kept.Deviations = append(kept.Deviations, column...)
+		}
+		for i, want := range Auto(kept).Rows {
+			if floats.Div(want, lengths[:i+1]); !floats.EqualApprox(got[i], want, 1e-9) {
+				t.Errorf("without %v, row %d is %v; want %v", fold, i, got[i], want)
+			}
+		}
+	}
+}
