@@ -1,6 +1,7 @@
 package fit
 
 import (
+	"sync"
 	"sync/atomic"
 
 	"github.com/evofit/evofit/fit/internal/ladder"
@@ -18,6 +19,9 @@ type Problem struct {
 	higher bool
 	// last holds a sampled. It saves time, and changes no result.
 	last atomic.Value
+	// stepped is the form of the core that the solvers share. The first one makes it.
+	stepped  *lsq.Problem
+	stepOnce sync.Once
 }
 
 // compound takes several problems through the steps after the search, in which the first stands for all.

@@ -16,7 +16,10 @@ type Solver struct {
 type problem = Problem
 
 // NewSolver returns a solver for the problem's own data and range.
-func (p *Problem) NewSolver() *Solver { return &Solver{p, ladder.New(p.core)} }
+func (p *Problem) NewSolver() *Solver {
+	p.stepOnce.Do(func() { p.stepped = p.core.Stepped() })
+	return &Solver{p, ladder.New(p.stepped)}
+}
 
 // Score gives o the best amplitudes for its energies, and sets its χ² and score. The overlaps of
 // a matrix are not linear, so they stay as they are, and missing ones become 0.

@@ -92,7 +92,7 @@ func (s *Solver) addSlopes(jacobian []float64, w *Work, member int, g *genome.Ge
 	i, weights, stride := w.Members[member], w.Weights[member], w.stride()
 	n := len(s.Series[i].Sites)
 	first, count := s.Basis.EnergySlopes(s.slopes, g, i)
-	weights.MulAdd(jacobian[first*stride:], stride, stride, s.slopes[first*n:], n, count)
+	weights.MulAdd(jacobian[first*stride:], stride, w.reach(member), s.slopes[first*n:], n, count)
 	if w.tiedTerms[member] == 0 {
 		return
 	}

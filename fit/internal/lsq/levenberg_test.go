@@ -41,3 +41,17 @@ func TestMatrixRefitsFollowTheValley(t *testing.T) {
 		t.Errorf("χ² is %g after 15 steps; the minimum is %g", chi2, best.Chi2)
 	}
 }
+
+func TestAFitGivesUpOnlyOnAGoalOutOfReach(t *testing.T) {
+	for _, family := range fittest.Families {
+		p, best := fittest.Fit(t, fittest.Channel(t, family, synth.Options{Seed: 1}))
+		for goal, reachable := range map[float64]bool{best.Chi2 + 0.1: true, best.Chi2 - 1e4: false} {
+			o := best.Clone()
+			o.States[0].Energy *= 1.01
+			chi2, converged := lsq.NewSolver(p).Approach(&o.Genotype, lsq.FullSteps, lsq.Tolerance, goal)
+			if converged != reachable || chi2 < goal != reachable {
+				t.Errorf("%s with the goal %g: χ² is %g, and converged %t", family, goal, chi2, converged)
+			}
+		}
+	}
+}

@@ -96,6 +96,18 @@ func (p *Problem) WithGroups(groups []*noise.Group) *Problem {
 	return &q
 }
 
+// Stepped returns a problem that is quicker to fit, but only from its own start. See [noise.Group.Stepped].
+func (p *Problem) Stepped() *Problem {
+	if !p.Traits.Sparse { // Only linear columns gain.
+		return p
+	}
+	var groups []*noise.Group
+	for _, g := range p.Groups {
+		groups = append(groups, g.Stepped(p.Series, p.Choices.Start))
+	}
+	return p.WithGroups(groups)
+}
+
 // Subset returns the problem of some series of a sparse model. The pilot is still that of all.
 func (p *Problem) Subset(members []int) *Problem {
 	var drafts []series.Draft

@@ -53,7 +53,7 @@ func (s *Solver) Swept(w *Work, g *genome.Genotype) (table SweepTable, lengths [
 	}
 	simd.Combine(w.from(n)[:stride], w.whitened, stride, w.solution[:n])
 	table = SweepTable{Values: w.gram, Stride: simd.Pad(n + 1), Target: n, scratch: w.factor[simd.Pad(n+1):]}
-	simd.Gram(table.Values, table.Stride, w.whitened, stride, stride, n+1)
+	w.fillGram()
 	for i := range n + 1 {
 		for j, value := range table.Row(i)[:i] {
 			table.Row(j)[i] = value

@@ -51,7 +51,7 @@ func (s *Solver) whitenColumns(w *Work, g *genome.Genotype) {
 			if term := &terms[j]; term.Tied {
 				tied = append(tied, -*term.Amplitude)
 			} else {
-				w.Linear = append(w.Linear, Column{Series: i, Value: term.Amplitude, Positive: bounded && term.Positive, Optional: term.HasOneState()})
+				w.Linear = append(w.Linear, Column{Series: i, Value: term.Amplitude, Positive: bounded && term.Positive, Optional: term.HasOneState(), reach: w.reach(k)})
 			}
 		}
 		if w.tiedTerms[k] = len(tied); len(tied) > 0 { // Their sum is whitened, as one column.
@@ -74,8 +74,7 @@ func (w *Work) solve() float64 {
 	n, stride := len(w.Linear), w.stride()
 	residual, solution := w.from(n)[:stride], w.solution[:n]
 	if n > 0 {
-		w.gramStride = simd.Pad(n + 1)
-		simd.Gram(w.gram, w.gramStride, w.whitened, stride, stride, n+1)
+		w.fillGram()
 		for w.solveUnclamped(solution); w.clampNegatives(solution); {
 			w.solveUnclamped(solution)
 		}
@@ -86,7 +85,9 @@ func (w *Work) solve() float64 {
 			*column.Value = solution[j]
 			solution[j] = -solution[j]
 		}
-		simd.Combine(residual, w.whitened, stride, solution)
+		for s := range w.strips {
+			simd.Combine(residual[:s.rows], w.from(s.first), stride, solution[s.first:][:s.columns])
+		}
 	}
 	return simd.Dot(residual, residual)
 }
@@ -143,7 +144,9 @@ func (w *Work) project(jacobian []float64, columns int) {
 	if n == 0 {
 		return
 	}
-	simd.Cross(w.absorbed, n, jacobian, stride, columns, w.whitened, stride, n, stride)
+	for s := range w.strips {
+		simd.Cross(w.absorbed[s.first:], n, jacobian, stride, columns, w.from(s.first), stride, s.columns, s.rows)
+	}
 	for k := range columns {
 		weights := w.absorbed[k*n:][:n]
 		for j := range weights {
@@ -155,5 +158,7 @@ func (w *Work) project(jacobian []float64, columns int) {
 		simd.Solve(w.factor, w.gramStride, weights)
 		simd.SolveTransposed(w.factor, w.gramStride, weights)
 	}
-	simd.MulAdd(jacobian, w.whitened, stride, stride, n, w.absorbed, n, columns)
+	for s := range w.strips {
+		simd.MulAdd(jacobian, w.from(s.first), stride, s.rows, s.columns, w.absorbed[s.first:], n, columns)
+	}
 }

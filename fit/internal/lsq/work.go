@@ -40,6 +40,8 @@ type Column struct {
 	Positive, Clamped bool
 	// Optional marks the term of a single state, which a sparse genotype may lack.
 	Optional bool
+	// reach is the number of rows after which it is 0.
+	reach int
 }
 
 func newWork(g *noise.Group, traits model.Traits, nonlinear int) Work {

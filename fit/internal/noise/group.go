@@ -19,6 +19,8 @@ type Group struct {
 	// Members index the channel's series, and Weights holds the columns of W that act on each.
 	Members []int
 	Weights []*simd.Packed
+	// Reach, if not nil, holds the padded number of rows that each member acts on. See Stepped.
+	Reach []int
 	// Sites and Owners give each row's place and series.
 	Sites  []series.Site
 	Owners []int
