@@ -89,8 +89,10 @@ func (c Config) stopsAfter(epochs [][]Report) bool {
 	if c.has(variationPaper) {
 		return last+1 >= 2*paperEpochs || static >= staticEpochs && (last+1 >= paperEpochs || belowThreshold(history(epochs)))
 	}
-	// No migrant has arrived by the end of the first epoch, so half of the islands owe nothing to the pilot.
-	unanimous := last == 0 && agreeing == len(epochs[0]) && agreeing >= defaultIslands
+	// No migrant has arrived by the end of the first epoch, so half of the islands owe nothing to the
+	// pilot. But where one holds a runner-up, forms lie close and a better one may yet turn up.
+	unanimous := last == 0 && agreeing == len(epochs[0]) && agreeing >= defaultIslands &&
+		!slices.ContainsFunc(epochs[0], func(report Report) bool { return len(report.Others) > 0 })
 	return unanimous || last+1 >= maxEpochs || static >= staticEpochs || static >= 1 && 2*agreeing > len(epochs[last])
 }
 

@@ -63,3 +63,11 @@ func TestStoppingRules(t *testing.T) {
 		}
 	}
 }
+
+func TestUnanimityNeedsFourIslandsAndNoRunnerUp(t *testing.T) {
+	for _, reports := range [][]Report{make([]Report, 3), {{}, {}, {Others: make([]genome.Organism, 1)}, {}}} {
+		if _, done := Conclude(Config{Islands: len(reports)}, [][]Report{reports}); done {
+			t.Errorf("the search ended after one epoch of %v", reports)
+		}
+	}
+}

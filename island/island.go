@@ -102,9 +102,7 @@ func (i *Island) Advance(immigrant *genome.Organism) Report {
 	if i.config.has(variationPaper) {
 		report.Emigrant = i.population[i.rng.IntN(len(i.population))].Clone()
 	}
-	if i.config.has(variationNiching) {
-		report.Others = i.runnersUp()
-	}
+	report.Others = i.runnersUp()
 	return report
 }
 

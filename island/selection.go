@@ -88,9 +88,14 @@ func (i *Island) repeats(o *genome.Organism, others []genome.Organism) bool {
 
 // runnersUp returns the best fit of each niche after the first, if it is not far behind.
 func (i *Island) runnersUp() (others []genome.Organism) {
-	const farBehind = 24 // in score: odds of 1 in 100,000
+	// These are scores: odds of 1 in 4 and 1 in 100,000. A wider first one prolongs more searches.
+	const nearly, notFar = 3, 24
+	behind := float64(nearly)
+	if i.config.has(variationNiching) {
+		behind = notFar
+	}
 	for k := 1; k < i.brood.elite; k++ {
-		if o := &i.population[k]; o.Score < i.population[0].Score+farBehind && !i.repeats(o, i.population[:k]) {
+		if o := &i.population[k]; o.Score < i.population[0].Score+behind && !i.repeats(o, i.population[:k]) {
 			others = append(others, o.Clone())
 		}
 	}
