@@ -230,3 +230,16 @@ func TestSpareLevelsDoNotSplitAStateOfOptimisedOperators(t *testing.T) {
 		}
 	}
 }
+
+// In these channels the search drops a true term, and a shift of an energy imitates it.
+func TestADroppedTermDoesNotSharpenTheEnergies(t *testing.T) {
+	for _, channel := range []int{108, 156} {
+		set := generated(t, "campaign", synth.Options{Seed: 1, Channel: channel})
+		states := fitted(t, fit.Settings{}, set.Correlators...).States
+		for n, truth := range set.Truth.States {
+			if got := states[n]; got.Resolved && math.Abs(got.Energy-truth.Energy) > 3*got.Error {
+				t.Errorf("channel %d: E%d is %g ± %g; want %g", channel, n, got.Energy, got.Error, truth.Energy)
+			}
+		}
+	}
+}

@@ -20,6 +20,8 @@ func New(p *lsq.Problem, best *forms.Form, priors []spec.Prior) *Sampler {
 	s := &Sampler{chains: chains{rows: resample.Count(p)}, problem: p, families: familiesOf(p, best, priors)}
 	for _, f := range s.families {
 		f.addData(best.Start)
+		guess, _ := f.guess(best)
+		f.model.DoubtAbsences(guess)
 		s.models = append(s.models, f.model)
 	}
 	return s
