@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	. "github.com/mmcloughlin/avo/build"
 	. "github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -47,34 +49,43 @@ func differential() {
 	leave()
 }
 
-// exp reads the constants in the order of simd.expConstants.
+// exp reads the constants in the order of simd.expConstants. Each value is a long chain of dependent
+// steps, so several vectors take them together.
 func (s isa) exp() {
 	function("exp"+s.name, "(values, constants *float64, n int)")
-	const firstCoefficient, coefficients = 6, 13
+	const (
+		low, high, log2e, rounder, ln2, ln2Rest, firstCoefficient = 0, 1, 2, 3, 4, 5, 6
+		coefficients, together                                    = 13, 4
+	)
 	values, constants, n := load("values"), load("constants"), load("n")
-	low, high, log2e, rounder, ln2, ln2Rest := s.vec(0), s.vec(1), s.vec(2), s.vec(3), s.vec(4), s.vec(5)
-	for i := range firstCoefficient {
-		VBROADCASTSD(at(constants, i*floatBytes), s.vec(i))
-	}
-	sweep("vectors", n, panelRows, []reg.Register{values}, func() {
-		for v := range panelRows / s.lanes() {
-			x, rounded, sum, scratch := s.vec(6+4*v), s.vec(7+4*v), s.vec(8+4*v), s.vec(9+4*v)
-			VMAXPD(at(values, v*s.bytes), low, x)
-			VMINPD(high, x, x)
-			VMOVAPD(rounder, rounded)
-			VFMADD231PD(log2e, x, rounded)
-			VSUBPD(rounder, rounded, scratch)
-			VFMADD231PD(ln2, scratch, x)
-			VFMADD231PD(ln2Rest, scratch, x)
-			VBROADCASTSD(at(constants, firstCoefficient*floatBytes), sum)
-			for i := 1; i < coefficients; i++ {
-				VBROADCASTSD(at(constants, (firstCoefficient+i)*floatBytes), scratch)
-				VFMADD213PD(scratch, x, sum)
+	constant := s.vec(3 * together)
+	for _, vectors := range []int{together, panelRows / s.lanes()} {
+		sweep(fmt.Sprint("vectors", vectors), n, vectors*s.lanes(), []reg.Register{values}, func() {
+			with := func(index int, step func(place Mem, x, rounded, sum reg.Register)) {
+				VBROADCASTSD(at(constants, index*floatBytes), constant)
+				for v := range vectors {
+					step(at(values, v*s.bytes), s.vec(3*v), s.vec(3*v+1), s.vec(3*v+2))
+				}
 			}
-			VPSLLQ(U8(52), rounded, rounded)
-			VPADDQ(rounded, sum, sum)
-			VMOVUPD(sum, at(values, v*s.bytes))
-		}
-	})
+			with(low, func(place Mem, x, _, _ reg.Register) { VMAXPD(place, constant, x) })
+			with(high, func(_ Mem, x, _, _ reg.Register) { VMINPD(constant, x, x) })
+			with(rounder, func(_ Mem, _, rounded, _ reg.Register) { VMOVAPD(constant, rounded) })
+			with(log2e, func(_ Mem, x, rounded, _ reg.Register) { VFMADD231PD(constant, x, rounded) })
+			with(rounder, func(_ Mem, _, rounded, power reg.Register) { VSUBPD(constant, rounded, power) })
+			for _, part := range []int{ln2, ln2Rest} {
+				with(part, func(_ Mem, x, _, power reg.Register) { VFMADD231PD(constant, power, x) })
+			}
+			with(firstCoefficient, func(_ Mem, _, _, sum reg.Register) { VMOVAPD(constant, sum) })
+			for i := 1; i < coefficients; i++ {
+				with(firstCoefficient+i, func(_ Mem, x, _, sum reg.Register) { VFMADD213PD(constant, x, sum) })
+			}
+			for v := range vectors {
+				rounded, sum := s.vec(3*v+1), s.vec(3*v+2)
+				VPSLLQ(U8(52), rounded, rounded)
+				VPADDQ(rounded, sum, sum)
+				VMOVUPD(sum, at(values, v*s.bytes))
+			}
+		})
+	}
 	leave()
 }

@@ -58,7 +58,7 @@ func sweep(label string, n reg.Register, group int, pointers []reg.Register, bod
 	Label(label)
 	body()
 	for _, pointer := range pointers {
-		ADDQ(U8(group*floatBytes), pointer)
+		ADDQ(U32(group*floatBytes), pointer)
 	}
 	SUBQ(U8(group), n)
 	Label(label + "_test")

@@ -99,7 +99,7 @@ func TestInterpretedCholesky(t *testing.T) {
 
 func TestInterpretedExp(t *testing.T) {
 	for _, set := range instructionSets {
-		got := append(noise(2*Lanes-3), -400, 17, 400)
+		got := append(noise(5*Lanes-3), -400, 17, 400)
 		want := slices.Clone(got)
 		interpret(t, "exp"+set.name).call(got, expConstants[:], len(got))
 		if expGo(want); !sameBits(got, want) {

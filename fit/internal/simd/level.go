@@ -67,8 +67,12 @@ func matchesGo() bool {
 	copy(want, got)
 	choleskyFast(got, Pad(size), size, size, 0)
 	choleskyGo(want, Pad(size), size, size, 0)
-	got, want = got[(size-1)*Pad(size):], want[(size-1)*Pad(size):]
-	Exp(got[:Pad(size)-Lanes])
-	expGo(want[:Pad(size)-Lanes])
-	return slices.Equal(got[:size], want[:size])
+	last := (size - 1) * Pad(size) // That row depends on all the others.
+	if !slices.Equal(got[last:][:size], want[last:][:size]) {
+		return false
+	}
+	got, want = slices.Clone(data[:5*Lanes]), data[:5*Lanes]
+	Exp(got)
+	expGo(want)
+	return slices.Equal(got, want)
 }
