@@ -24,10 +24,10 @@ const (
 )
 
 // The disagreement of chains on a level is the variance of their halves' means, over that of all
-// draws. Above restless they go on to longer times their length, and above unreliable the level is
+// draws. Above restless they double their length, up to longest times the first, and above unreliable the level is
 // not resolved. These are 50 and 30 independent draws, or Gelman and Rubin's R = 1.2 and 1.4. Lower
 // values cost time and resolved states, and higher ones leave errors noisier. They are set by judgement.
-const restless, unreliable, longer = 0.3, 0.5, 4
+const restless, unreliable, longest = 0.3, 0.5, 4
 
 // chains make a channel's rows from the posteriors of some models.
 type chains struct {
@@ -135,8 +135,9 @@ func (s chains) read(tunings []*posterior.Tuning, rows [][]float64) (seed uint64
 			}
 			d.points[j] = rows[last][first:][:m.Dimension()]
 		}
-		if d.compare(); slices.Max(d.disagreement) > restless {
-			s.extend(d, tunings[k], seed, k)
+		d.compare()
+		for times := 2; times <= longest && slices.Max(d.disagreement) > restless; times *= 2 {
+			s.extend(d, tunings[k], times, random(seed, "longer chains", k, times))
 			d.compare()
 		}
 		all, first = append(all, d), first+m.Dimension()
@@ -155,15 +156,15 @@ func (d *drawn) compare() {
 	}
 }
 
-// extend lets each chain go on until it is longer times as long, and thins all of it to as many points.
-func (s chains) extend(d drawn, t *posterior.Tuning, seed uint64, model int) {
-	for chain, rows := range slices.Collect(slices.Chunk(d.points, ChainRows(s.rows))) {
+// extend doubles each chain, to some times its first length, and thins all of it to as many points.
+func (s chains) extend(d drawn, t *posterior.Tuning, times int, rng *rand.Rand) {
+	for rows := range slices.Chunk(d.points, ChainRows(s.rows)) {
 		var kept [][]float64
-		for k := len(rows) - 1; k >= 0; k -= longer * s.share() {
+		for k := len(rows) - 1; k >= 0; k -= 2 * s.share() {
 			kept = append(kept, rows[k])
 		}
 		slices.Reverse(kept)
-		more := d.density.Run(t, rows[len(rows)-1], s.pointsFor(len(rows))-len(kept), longer*s.stride(t), random(seed, "longer chain", model, chain))
+		more := d.density.Run(t, rows[len(rows)-1], s.pointsFor(len(rows))-len(kept), times*s.stride(t), rng)
 		copy(rows, s.shared(append(kept, more...)))
 	}
 }

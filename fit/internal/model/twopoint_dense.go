@@ -13,9 +13,6 @@ import (
 func (m *twoPoint) Dense(fit *genome.Genotype, start int) Dense {
 	b := m.newDenseBuilder(m, fit, start)
 	for tower, found := range b.Found {
-		if len(m.all) == 1 {
-			b.Towers[tower].Levels = posterior.LevelsForBlends(len(found))
-		}
 		habits, clearest, usual := make([]habit, len(m.all)), 0, 0.0
 		for i := range habits {
 			if habits[i] = b.habitOf(i, tower); habits[i].groundLeads > habits[clearest].groundLeads {
@@ -26,7 +23,10 @@ func (m *twoPoint) Dense(fit *genome.Genotype, start int) Dense {
 		// Where the ground state leads in every series, a term that the fit lacks is merely not seen.
 		optimised := slices.ContainsFunc(habits, func(h habit) bool { return h.main > 0 })
 		if optimised { // Such operators are built to leave out the rest of the spectrum.
-			b.Towers[tower].Open = len(found)
+			b.Towers[tower].Open, b.Towers[tower].Levels = len(found), posterior.LevelsForOpen(len(found))
+		}
+		if len(m.all) == 1 {
+			b.Towers[tower].Levels = posterior.LevelsForBlends(len(found))
 		}
 		for i, h := range habits {
 			for level := range b.Towers[tower].Levels {

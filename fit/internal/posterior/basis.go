@@ -21,25 +21,25 @@ const (
 	steepest, spacing = 12, 1.12
 )
 
-// span is some orthonormal columns of whitened rows.
+// span is some orthonormal columns, each padded.
 type span struct {
 	rows    int
 	columns []float64
 }
 
-// basisOf returns the columns for one of a group's members.
-func (m *Model) basisOf(g *Group, member int) []float64 {
+// basisOf returns the directions of a series' curves, given the weights that whiten them to some rows,
+// and the length of its signal there.
+func (m *Model) basisOf(series int, weights *simd.Packed, rows int, signal float64) []float64 {
 	var heavy, light [][]float64
 	add := func(curves *[][]float64, values []float64) {
-		curve := make([]float64, simd.Pad(g.Rows))
-		g.Weights[member].Mul(curve, len(curve), len(curve), values, len(values), 1)
-		if clear(curve[g.Rows:]); length(curve) > 0 {
-			scale(curve, max(g.Signals[member], hidden)/length(curve))
+		curve := make([]float64, simd.Pad(rows))
+		if weights.Mul(curve, len(curve), len(curve), values, len(values), 1); length(curve) > 0 {
+			scale(curve, max(signal, hidden)/length(curve))
 			*curves = append(*curves, curve)
 		}
 	}
 	for _, tower := range m.Towers {
-		curve := tower.Curves[g.Members[member]]
+		curve := tower.Curves[series]
 		add(&heavy, curve.shape(0))
 		for excess := float64(steepest); excess*slices.Max(curve.Lags) > 0.1; excess /= spacing {
 			if add(&heavy, curve.shape(excess)); excess < spacing*tower.Reference {
@@ -48,11 +48,11 @@ func (m *Model) basisOf(g *Group, member int) []float64 {
 		}
 	}
 	for _, a := range m.Amplitudes {
-		if a.Fixed != nil && a.Shares[0].Series == g.Members[member] {
+		if a.Fixed != nil && a.Shares[0].Series == series {
 			add(&heavy, a.Fixed)
 		}
 	}
-	s := span{rows: simd.Pad(g.Rows)}
+	s := span{rows: rows}
 	s.cover(heavy)
 	for _, curve := range light {
 		s.reject(curve)
@@ -83,7 +83,7 @@ func (c *Curve) shape(excess float64) []float64 {
 
 // cover adds the longest of some curves outside the span, until none is longer than missed.
 func (s *span) cover(curves [][]float64) {
-	for len(curves) > 0 {
+	for len(curves) > 0 && len(s.columns) < s.rows*simd.Pad(s.rows) {
 		lengths := make([]float64, len(curves))
 		for k, curve := range curves {
 			lengths[k] = length(curve)
@@ -105,7 +105,7 @@ func (s *span) cover(curves [][]float64) {
 
 // reject takes from a vector its part in the span.
 func (s *span) reject(vector []float64) {
-	for column := range slices.Chunk(s.columns, s.rows) {
+	for column := range slices.Chunk(s.columns, len(vector)) {
 		simd.Axpy(vector, -simd.Dot(column, vector), column)
 	}
 }

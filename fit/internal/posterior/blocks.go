@@ -47,15 +47,26 @@ func (m *Model) Whole() *Model {
 	return &whole
 }
 
-// split fails if the members' curves depend on each other to rounding.
+// split fails if the weights are singular to rounding.
 func (m *Model) split(g Group) (split Group, ok bool) {
 	rows, b := simd.Pad(g.Rows), &blocks{first: []int{0}, whole: g}
 	split = Group{Members: g.Members, Variance: g.Variance, blocks: b}
 	var q []float64
 	for k, series := range g.Members {
-		basis := m.basisOf(&g, k)
-		split.Weights = append(split.Weights, project(g.Weights[k], m.Towers[0].Curves[series].Points, basis, rows))
-		q = append(q, basis...)
+		// The search for a basis is cheaper in the coordinates of the member's own slices.
+		own, triangle, ok := factorise(g.Weights[k], g.Rows, m.Towers[0].Curves[series].Points)
+		if !ok {
+			return g, false
+		}
+		points, padded := len(own)/rows, simd.Pad(len(own)/rows)
+		weights := simd.Pack(points, points, func(row, col int) float64 { return triangle[col*padded+row] })
+		basis := m.basisOf(series, weights, points, g.Signals[k])
+		count := len(basis) / max(padded, 1)
+		split.Weights = append(split.Weights, simd.Pack(count, points, func(row, col int) float64 {
+			return simd.Dot(basis[row*padded:][:padded], triangle[col*padded:])
+		}))
+		q = append(q, make([]float64, count*rows)...)
+		simd.Product(q[b.first[k]*rows:], rows, own, rows, rows, points, basis, padded, count, false)
 		b.first = append(b.first, len(q)/rows)
 	}
 	n := len(q) / rows
@@ -75,14 +86,34 @@ func (m *Model) split(g Group) (split Group, ok bool) {
 	return split, true
 }
 
-// project returns the transpose of a basis times the weights of so many points.
-func project(weights *simd.Packed, points int, basis []float64, rows int) *simd.Packed {
-	identity, columns := make([]float64, points*points), make([]float64, points*rows)
+// factorise writes the first rows of some weights as Q·R, up to the last column that has any. Q's columns
+// are orthonormal, R is upper triangular, and both are padded.
+func factorise(weights *simd.Packed, rows, points int) (q, r []float64, ok bool) {
+	identity, padded := make([]float64, points*points), simd.Pad(rows)
 	for j := range points {
 		identity[j*points+j] = 1
 	}
-	weights.Mul(columns, rows, rows, identity, points, points)
-	return simd.Pack(len(basis)/rows, points, func(row, col int) float64 { return simd.Dot(basis[row*rows:][:rows], columns[col*rows:]) })
+	q = make([]float64, points*padded)
+	weights.Mul(q, padded, padded, identity, points, points)
+	count := 0
+	for j := range points {
+		if clear(q[j*padded:][rows:padded]); length(q[j*padded:][:padded]) > 0 {
+			count = j + 1
+		}
+	}
+	stride := simd.Pad(count)
+	r = make([]float64, count*stride)
+	if simd.Gram(r, stride, q, padded, padded, count); simd.Cholesky(r, stride, count, count, rounding) >= 0 {
+		return nil, nil, false
+	}
+	for j := range count {
+		column, factors := q[j*padded:][:padded], r[j*stride:][:stride]
+		clear(factors[j+1:])
+		scale(column, -1)
+		simd.Combine(column, q, padded, factors[:j])
+		scale(column, -1/factors[j])
+	}
+	return q[:count*padded], r, true
 }
 
 // coordinates fits Q·y to the data, given the metric's Cholesky factor, and sets the rest.

@@ -65,7 +65,7 @@ func TestShortBlocksKeepThePosterior(t *testing.T) {
 }
 
 func TestLongBlocksChangeNothingButTheCost(t *testing.T) {
-	split := correlatedToy(1e7)
+	split := correlatedToy(1e14)
 	if split.Groups[0].blocks == nil {
 		t.Fatal("the group was not split")
 	}
@@ -87,7 +87,7 @@ func TestLongBlocksChangeNothingButTheCost(t *testing.T) {
 		results[k] = append(append(results[k], response.Of(ascending(4), [][]float64{column})[0]...), response.Energies[1]...)
 		results[k] = append(results[k], d.likelihood(x), d.Freedom(x), unseen[0], unseen[1])
 	}
-	if !floats.EqualApprox(results[0], results[1], 1e-7) {
+	if !floats.EqualApprox(results[0], results[1], 1e-8) {
 		t.Errorf("blocks give\n%v\nand whitened rows\n%v", results[0], results[1])
 	}
 }

@@ -162,3 +162,24 @@ func TestDisagreementSeesChainsThatStayApart(t *testing.T) {
 		t.Errorf("got %v; want near 0.01 for the first level and 1 for the second", shares)
 	}
 }
+
+// BenchmarkLog has the shape of a single correlator: 32 slices both ways round, and eight levels.
+func BenchmarkLog(b *testing.B) {
+	const slices, levels = 32, 8
+	curve := &Curve{Points: slices, Lags: make([]float64, 2*slices), Factors: make([]float64, 2*slices)}
+	for i := range curve.Lags {
+		curve.Lags[i], curve.Factors[i] = float64(i+1), math.Exp(-0.3*float64(i+1))
+	}
+	m := &Model{Durations: []int{slices}}
+	m.Towers = []Tower{{Levels: levels, Lightest: 0.1, Heaviest: 1, Reference: 0.3, Curves: []*Curve{curve}}}
+	for level := range levels {
+		m.Amplitudes = append(m.Amplitudes, Amplitude{Level: level, Role: Excited, Scale: 1, Shares: []Share{{0, 1}}})
+	}
+	weights := simd.Pack(slices, slices, func(row, col int) float64 { return float64(100 * max(0, 2*(row-col)+1)) })
+	m.Add(Group{Data: curve.Factors[:slices], Rows: slices - 2, Members: []int{0}, Weights: []*simd.Packed{weights}, Variance: 1})
+	d := m.NewDensity()
+	x, gradient := d.pointOf(toyGuess), make([]float64, m.Dimension())
+	for b.Loop() {
+		d.Log(gradient, x)
+	}
+}

@@ -66,6 +66,9 @@ const (
 	// A tower has spareLevels beyond those that the search found, and leastLevels in all. Tuned:
 	// fewer stretch the gaps to reach the first slices, and more only cost time.
 	spareLevels, leastLevels = 3, 8
+	// An Open gap stretches at little cost, so one spare level serves, and leastOpenLevels in all. Tuned:
+	// more cover no better, even under a dense tower.
+	leastOpenLevels = 6
 )
 
 // LevelsFor is the size of a tower in which the search found so many states.
@@ -74,6 +77,9 @@ func LevelsFor(found int) int { return max(leastLevels, found+spareLevels) }
 // LevelsForBlends is that size where the states come from one correlator, in which each but the
 // lightest is usually a blend of two.
 func LevelsForBlends(found int) int { return LevelsFor(2*found - 1) }
+
+// LevelsForOpen is that size where the level above those states is Open.
+func LevelsForOpen(found int) int { return max(leastOpenLevels, found+1) }
 
 // Watched is the number of a tower's levels that must be sampled well, where the search found so many:
 // all but the top one, which stands in for the rest.

@@ -40,7 +40,7 @@ type PartFit struct {
 const groundRank = 0.15
 
 // Rows takes as many points as there are resamples. Shifts holds, for each group, the change of its
-// data on one resample after the other, each padded. Points may repeat, and then share their cost. A row is nil if
+// data on one resample after the other, each padded, and is used up. Points may repeat, and then share their cost. A row is nil if
 // its point cannot be evaluated.
 func (d *Density) Rows(points [][]float64, shifts [][]float64, rng *rand.Rand) (rows []*Row, r *Response) {
 	distinct := slices.CompactFunc(ascending(len(points)), func(a, b int) bool { return slices.Equal(points[a], points[b]) })
