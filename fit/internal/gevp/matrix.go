@@ -36,17 +36,26 @@ type matrix struct {
 	duration int
 	// gathered holds the matrices that at has made, by time and row. Many pairs of times share each.
 	gathered map[[2]int]*mat.Dense
-	padded   []float64 // scratch for combineRows
+	// These are scratch for products.
+	applied, early, late mat.Dense
 }
 
 func newMatrix(a *series.Assembly, bin int) *matrix {
 	m := &matrix{operators: len(a.Operators), copies: copiesOf(a), symmetry: commonSymmetry(a), gathered: map[[2]int]*mat.Dense{}}
 	weights := resampleWeights(a.Elements[0].Configs(), bin)
-	joined := slices.Concat(weights...)
-	var scratch []float64
+	var scratch, unfolded []float64
+	var padded, sums mat.Dense
 	for _, e := range a.Elements {
 		e = e.Averaged(&scratch)
-		e.Values, e.Replicas = combineRows(joined, e.Values, e.Times, &m.padded), nil
+		rows := mat.NewDense(e.Configs(), e.Times, e.Values)
+		if e.Times != simd.Pad(e.Times) {
+			rows = pad(&padded, rows)
+		}
+		e.Values, e.Replicas = slices.Grow(unfolded[:0], (1+draws)*e.Times)[:(1+draws)*e.Times], nil
+		mat.NewDense(1+draws, e.Times, e.Values).Copy(multiply(&sums, weights, rows))
+		if m.symmetry.Sign != 0 {
+			unfolded = e.Values // Folding copies them.
+		}
 		e.Correlator = e.Fold(m.symmetry)
 		if m.parts = append(m.parts, e); e.Diagonal() {
 			m.duration = max(m.duration, lastSignal(e.Correlator))
@@ -62,6 +71,10 @@ func copiesOf(a *series.Assembly) int {
 	return 1
 }
 
+// glance is the number of configurations that may confirm an element's symmetry and spare the rest.
+// Fewer would leave more elements without a signal in them.
+const glance = 32
+
 // commonSymmetry is that of the diagonal, unless some element has the opposite one.
 func commonSymmetry(a *series.Assembly) (common sample.Symmetry) {
 	for _, e := range a.Elements {
@@ -70,7 +83,9 @@ func commonSymmetry(a *series.Assembly) (common sample.Symmetry) {
 		}
 	}
 	for k := 0; k < len(a.Elements) && common.Sign != 0; k++ {
-		if a.Elements[k].Symmetry(common.Period).Sign == -common.Sign {
+		whole, few := a.Elements[k].Correlator, a.Elements[k].Correlator
+		few.Values, few.Replicas = few.Values[:min(glance, few.Configs())*few.Times], nil
+		if few.Symmetry(common.Period) != common && whole.Symmetry(common.Period).Sign == -common.Sign {
 			return sample.Symmetry{}
 		}
 	}
@@ -79,8 +94,8 @@ func commonSymmetry(a *series.Assembly) (common sample.Symmetry) {
 
 // resampleWeights returns the configurations' weights in the mean, and then in each resample. The
 // weights of whole bins are Gaussian, and the same for every seed.
-func resampleWeights(configs, bin int) [][]float64 {
-	all := [][]float64{slices.Repeat([]float64{1 / float64(configs)}, configs)}
+func resampleWeights(configs, bin int) *mat.Dense {
+	all := slices.Repeat([]float64{1 / float64(configs)}, configs)
 	rng := rand.New(rand.NewPCG(stream.Key(0, "gevp", configs, bin)))
 	for range draws {
 		weights, mean := make([]float64, configs), 0.0
@@ -93,9 +108,9 @@ func resampleWeights(configs, bin int) [][]float64 {
 		for k := range weights {
 			weights[k] = (1 + weights[k] - mean) / float64(configs)
 		}
-		all = append(all, weights)
+		all = append(all, weights...)
 	}
-	return all
+	return mat.NewDense(1+draws, configs, all)
 }
 
 // clearPull is the signal over noise from which a slice or a direction is not noise, by convention.
@@ -110,12 +125,13 @@ func lastSignal(c sample.Correlator) (last int) {
 	return last
 }
 
-// rms is the root mean square of some values, even of those whose squares would overflow or vanish.
-func rms(count int, value func(k int) float64) (root float64) {
+// rms is the root mean square of a value over at most all draws.
+func rms(count int, value func(k int) float64) float64 {
+	var values [draws]float64
 	for k := range count {
-		root = repro.Hypot(root, value(k))
+		values[k] = value(k)
 	}
-	return root / math.Sqrt(float64(count))
+	return repro.Norm(values[:count]) / math.Sqrt(float64(count))
 }
 
 // has reports whether every element was measured at time t.
@@ -144,7 +160,7 @@ func (m *matrix) at(t, row int) *mat.Dense {
 
 func (m *matrix) gather(t, row int) *mat.Dense {
 	n := m.operators
-	c := mat.NewDense(n*m.copies, n*m.copies, nil)
+	c := reset(new(mat.Dense), n*m.copies, n*m.copies)
 	set := func(i, j int, value float64) {
 		c.Set(i, j, value)
 		c.Set(j, i, value)

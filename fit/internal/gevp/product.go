@@ -3,44 +3,61 @@ package gevp
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/evofit/evofit/fit/internal/simd"
 )
 
-// combineRows returns the product weights·rows. All three are stored by rows, and the last two have
-// the given width. It may use scratch to pad the rows.
-func combineRows(weights, rows []float64, width int, scratch *[]float64) []float64 {
-	inner, stride := len(rows)/width, simd.Pad(width)
-	if stride != width {
-		*scratch = slices.Grow((*scratch)[:0], inner*stride)[:inner*stride]
-		for k := range inner {
-			copy((*scratch)[k*stride:], rows[k*width:][:width])
-		}
-		rows = *scratch
-	}
-	count := len(weights) / inner
-	sums := make([]float64, count*stride)
-	simd.MulAdd(sums, rows, stride, stride, inner, weights, inner, count)
-	for k := 1; k < count && stride != width; k++ {
-		copy(sums[k*width:], sums[k*stride:][:width])
-	}
-	return sums[:count*width]
+// A scan takes thousands of small products. They go to matrices that are used again, and whose rows
+// are padded for the vector kernels.
+
+// reset makes dst a padded matrix of zeros, in its own memory if that is large enough.
+func reset(dst *mat.Dense, rows, cols int) *mat.Dense {
+	stride := simd.Pad(cols)
+	data := slices.Grow(dst.RawMatrix().Data[:0], rows*stride)[:rows*stride]
+	clear(data)
+	dst.SetRawMatrix(blas64.General{Rows: rows, Cols: cols, Stride: stride, Data: data})
+	return dst
 }
 
-// times returns a·b. Neither may be a slice of a larger matrix.
-func (m *matrix) times(a, b *mat.Dense) *mat.Dense {
+// pad makes dst a padded copy of a.
+func pad(dst *mat.Dense, a mat.Matrix) *mat.Dense {
+	rows, cols := a.Dims()
+	reset(dst, rows, cols).Copy(a)
+	return dst
+}
+
+// multiply makes dst the product a·b, for a padded b.
+func multiply(dst, a, b *mat.Dense) *mat.Dense {
 	left, right := a.RawMatrix(), b.RawMatrix()
-	return mat.NewDense(left.Rows, right.Cols, combineRows(left.Data, right.Data, right.Cols, &m.padded))
+	sums := reset(dst, left.Rows, right.Cols).RawMatrix().Data
+	simd.MulAdd(sums, right.Data, right.Stride, right.Stride, right.Rows, left.Data, left.Stride, left.Rows)
+	return dst
 }
 
 // frame is a set of vectors V, with its transpose.
 type frame struct{ columns, rows *mat.Dense }
 
-func frameOf(vectors *mat.Dense) frame { return frame{vectors, mat.DenseCopyOf(vectors.T())} }
+func frameOf(vectors mat.Matrix) frame {
+	return frame{pad(new(mat.Dense), vectors), pad(new(mat.Dense), vectors.T())}
+}
 
-// between returns Vᵀ·C·V and C·V, for the matrix C at a time and row.
-func (m *matrix) between(t, row int, v frame) (rotated, applied *mat.Dense) {
-	applied = m.times(m.at(t, row), v.columns)
-	return m.times(v.rows, applied), applied
+// between makes dst Vᵀ·C·V, for the matrix C at a time and row.
+func (m *matrix) between(dst *mat.Dense, t, row int, v frame) *mat.Dense {
+	return multiply(dst, v.rows, multiply(&m.applied, m.at(t, row), v.columns))
+}
+
+// along returns the diagonal of that for the mean and the quick resamples, at half the cost.
+// It has a row for each of those, and a column for each direction.
+func (m *matrix) along(t int, v frame) *mat.Dense {
+	count, _ := v.rows.Dims()
+	values := mat.NewDense(1+quickDraws, count/m.copies, nil)
+	for row := range 1 + quickDraws {
+		applied, own := multiply(&m.applied, v.rows, m.at(t, row)), values.RawRowView(row)
+		for k := range own {
+			own[k] = simd.Dot(applied.RawRowView(k*m.copies), v.rows.RawRowView(k*m.copies))
+		}
+	}
+	return values
 }

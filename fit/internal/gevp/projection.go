@@ -63,16 +63,15 @@ func Solve(a *series.Assembly, settings spec.Settings, r *notes.List) Projection
 		r.Warn("the GEVP finds no level that stands clear of the noise; check the matrix with evofit inspect, or give earlier --t0 and --td")
 		return Projection{}
 	}
-	chosen := best(trials)
-	s := m.basisAt(chosen.T0).solve(chosen.TD)
+	s := best(trials)
 	s.explain(r)
 	p := Projection{T0: s.t0, TD: s.td, Levels: s.describeLevels(), Duration: m.duration}
 	if settings.T0 != nil || settings.TD != nil {
 		trials = m.scan(m.starts(common.Admits), func(t0 int) []int { return []int{t0 + s.td - s.t0} })
 	}
 	for _, t := range trials {
-		if t.TD-t.T0 == s.td-s.t0 {
-			p.Scan = append(p.Scan, t.Spectrum)
+		if t.td-t.t0 == s.td-s.t0 {
+			p.Scan = append(p.Scan, t.spectrum())
 		}
 	}
 	return p
@@ -108,7 +107,11 @@ func (s *solution) explain(r *notes.List) {
 }
 
 func (s *solution) describeLevels() (levels []Level) {
-	d, centre := s.doubt(draws), s.vary(0, 0)
+	d, now := s.doubt(draws), s.vary(0)
+	centre, drifted, resampled := now.overlaps(0), s.vary(s.lag()).overlaps(0), make([]*mat.Dense, draws)
+	for k := range resampled {
+		resampled[k] = now.overlaps(1 + k)
+	}
 	rng := rand.New(rand.NewPCG(stream.Key(0, "gevp drift", s.t0, s.td)))
 	for k, n := range s.levels {
 		level := Level{Value: s.values[n], Headroom: clearedShare * (s.energies[s.levels[len(s.levels)-1]] - s.energies[n]), Vector: mat.Col(nil, n*s.copies, s.vectors.columns)}
@@ -118,22 +121,20 @@ func (s *solution) describeLevels() (levels []Level) {
 		var anchor complex128 // The largest overlap, in units of its operator's size, counts as positive.
 		largest, c := 0.0, s.at(s.t0, 0)
 		for i := range s.operators {
-			z := s.overlap(&centre, i, k)
+			z := s.overlap(centre, i, k)
 			if size := modulus(z) / math.Sqrt(math.Abs(c.At(i, i))); size > largest {
 				anchor, largest = z, size
 			}
 		}
 		for i := range s.operators {
-			z := s.overlap(&centre, i, k)
+			z := s.overlap(centre, i, k)
 			along, across := float64(real(z)*real(anchor))+float64(imag(z)*imag(anchor)), float64(imag(z)*real(anchor))-float64(real(z)*imag(anchor))
 			o := Overlap{Value: along / modulus(anchor)}
 			if s.copies > 1 {
 				o.Value, o.Phase = modulus(z), repro.Atan2(across, along)
 			}
-			o.Error = rms(draws, func(row int) float64 { return modulus(s.overlap(&d.resampled[row], i, k) - z) })
-			if d.drifted != nil {
-				o.Error = repro.Hypot(o.Error, wholeDrift*modulus(s.overlap(d.drifted, i, k)-z))
-			}
+			o.Error = rms(draws, func(row int) float64 { return modulus(s.overlap(resampled[row], i, k) - z) })
+			o.Error = repro.Hypot(o.Error, wholeDrift*modulus(s.overlap(drifted, i, k)-z))
 			level.Overlaps = append(level.Overlaps, o)
 		}
 		levels = append(levels, level)
@@ -141,11 +142,11 @@ func (s *solution) describeLevels() (levels []Level) {
 	return levels
 }
 
-func (s *solution) overlap(v *variation, operator, level int) complex128 {
+func (s *solution) overlap(overlaps *mat.Dense, operator, level int) complex128 {
 	if s.copies == 1 {
-		return complex(v.overlaps().At(operator, level), 0)
+		return complex(overlaps.At(operator, level), 0)
 	}
-	return complex(v.overlaps().At(operator, level), v.overlaps().At(s.operators+operator, level))
+	return complex(overlaps.At(operator, level), overlaps.At(s.operators+operator, level))
 }
 
 // Fits reports whether a projection that came from elsewhere can belong to the matrix.
@@ -156,28 +157,31 @@ func (p *Projection) Fits(a *series.Assembly) bool {
 }
 
 // A tile of so many elements and values stays in the fastest cache while every level takes its share.
-const tileElements, tileValues = 32, 64
+const tileElements, tileValues = 16, 256
 
 // Correlators returns v†·C·v for each level.
 func (p *Projection) Correlators(a *series.Assembly) []sample.Correlator {
 	size := len(a.Elements[0].Values)
-	padded := simd.Pad(size)
+	padded, levels := simd.Pad(size), len(p.Levels)
 	stride := padded | simd.Lanes // An odd number of cache lines spreads a tile over the whole cache.
-	sums, elements := make([]float64, len(p.Levels)*stride), make([]float64, min(tileElements, len(a.Elements))*stride)
-	weights := make([]float64, len(p.Levels)*tileElements)
-	var scratch []float64
+	sums, tile := make([]float64, levels*stride), make([]float64, min(tileElements, len(a.Elements))*stride)
+	weights := make([]float64, levels*tileElements)
+	var values, scratch [tileElements][]float64
 	for group := range slices.Chunk(a.Elements, tileElements) {
 		for j, e := range group {
-			copy(elements[j*stride:], e.Averaged(&scratch).Values)
+			values[j] = e.Averaged(&scratch[j]).Values
 			for k, level := range p.Levels {
 				weights[k*tileElements+j] = level.weightOf(&e, len(a.Operators))
 			}
 		}
-		for first := 0; first < padded && len(p.Levels) > 0; first += tileValues {
-			simd.MulAdd(sums[first:], elements[first:], stride, min(tileValues, padded-first), len(group), weights, tileElements, len(p.Levels))
+		for first := 0; first < size && levels > 0; first += tileValues {
+			for j := range group {
+				copy(tile[j*stride:], values[j][first:min(first+tileValues, size)])
+			}
+			simd.MulAdd(sums[first:], tile, stride, min(tileValues, padded-first), len(group), weights, tileElements, levels)
 		}
 	}
-	all := make([]sample.Correlator, len(p.Levels))
+	all := make([]sample.Correlator, levels)
 	for k := range all {
 		all[k] = a.Elements[0].Correlator
 		all[k].Name, all[k].Values = series.ProjectedName(k), slices.Clip(sums[k*stride:][:size])

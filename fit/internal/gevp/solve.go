@@ -8,7 +8,6 @@ import (
 
 	"github.com/evofit/evofit/fit/internal/model"
 	"github.com/evofit/evofit/fit/internal/simd"
-	"github.com/evofit/evofit/internal/repro"
 	"github.com/evofit/evofit/internal/repro/linalg"
 )
 
@@ -20,7 +19,7 @@ type basis struct {
 	*matrix
 	t0      int
 	sign    float64
-	vectors *mat.Dense
+	vectors frame
 	// dependent and negative count some of the directions that were left out.
 	dependent, negative int
 }
@@ -39,30 +38,30 @@ func (m *matrix) basisAt(t0 int) *basis {
 		}
 	}
 	b.sign = math.Copysign(1, vote)
-	values, axes := b.diagonalize(t0, units)
+	values, axes := b.diagonalize(t0, frameOf(units))
 	if values == nil {
 		return nil
 	}
-	noise := b.noiseAlong(t0, frameOf(axes), values)
+	rows := b.along(t0, axes)
 	limit := beyondChance(values)
 	var kept []float64
 	for k, value := range values {
 		switch {
 		case math.Abs(value) <= roundoff*values[0]:
 			b.dependent++
-		case value < -limit*noise[k]:
+		case value < -limit*noiseOf(rows, k):
 			b.negative++
-		case value > limit*noise[k]:
+		case value > limit*noiseOf(rows, k):
 			for j := k * m.copies; j < (k+1)*m.copies; j++ {
 				kept = append(kept, make([]float64, size)...)
-				simd.Axpy(kept[len(kept)-size:], 1/math.Sqrt(value), mat.Col(nil, j, axes))
+				simd.Axpy(kept[len(kept)-size:], 1/math.Sqrt(value), axes.rows.RawRowView(j))
 			}
 		}
 	}
 	if kept == nil {
 		return nil
 	}
-	b.vectors = mat.DenseCopyOf(mat.NewDense(len(kept)/size, size, kept).T())
+	b.vectors = frameOf(mat.NewDense(len(kept)/size, size, kept).T())
 	return b
 }
 
@@ -78,32 +77,25 @@ func beyondChance(values []float64) float64 {
 	return clearPull + math.Sqrt(float64(4*negative)+1)
 }
 
-// diagonalize returns the descending eigenvalues of the matrix within some columns, one for each
-// direction, and the combinations of the columns that belong to them. They are nil if it fails.
-func (b *basis) diagonalize(t int, columns *mat.Dense) (values []float64, vectors *mat.Dense) {
-	rotated, _ := b.between(t, 0, frameOf(columns))
-	rotated.Scale(-b.sign, rotated) // Eigenvalues ascend.
+// diagonalize returns the descending eigenvalues of the matrix within a frame, one for each direction,
+// and the combinations of the frame's vectors that belong to them. The values are nil if it fails.
+func (b *basis) diagonalize(t int, within frame) (values []float64, vectors frame) {
+	var rotated mat.Dense
+	rotated.Scale(-b.sign, b.between(&b.late, t, 0, within)) // Eigenvalues ascend.
 	raw := rotated.RawMatrix()
 	ascending, rotation, ok := linalg.Eigen(mat.NewSymDense(raw.Rows, raw.Data))
 	if !ok {
-		return nil, nil
+		return nil, frame{}
 	}
 	for same := range slices.Chunk(ascending, b.copies) {
 		values = append(values, -same[0])
 	}
-	return values, b.times(columns, rotation)
+	return values, frameOf(multiply(&b.late, within.columns, pad(&b.early, rotation)))
 }
 
-// noiseAlong returns the error of each direction's value at time t.
-func (b *basis) noiseAlong(t int, vectors frame, values []float64) []float64 {
-	noise := make([]float64, len(values))
-	for row := 1; row <= quickDraws; row++ {
-		rotated, _ := b.between(t, row, vectors)
-		for k, value := range values {
-			noise[k] = repro.Hypot(noise[k], (float64(b.sign*rotated.At(k*b.copies, k*b.copies))-value)/math.Sqrt(quickDraws))
-		}
-	}
-	return noise
+// noiseOf is the error of a direction's value, from the rows that along gives.
+func noiseOf(rows *mat.Dense, direction int) float64 {
+	return rms(quickDraws, func(k int) float64 { return rows.At(1+k, direction) - rows.At(0, direction) })
 }
 
 // solution is the GEVP at one pair of times. Its directions ascend in energy.
@@ -115,6 +107,8 @@ type solution struct {
 	values, energies []float64
 	// levels lists the directions whose eigenvalues stand clear of the noise.
 	levels []int
+	// errors holds the noise of each level's energy.
+	errors []float64
 }
 
 // solve returns nil if no level has a signal.
@@ -123,11 +117,12 @@ func (b *basis) solve(td int) *solution {
 	if values == nil {
 		return nil
 	}
-	s := &solution{basis: b, td: td, values: values, vectors: frameOf(vectors)}
-	noise, limit := b.noiseAlong(td, s.vectors, s.values), beyondChance(s.values)
-	for k, value := range s.values {
-		if s.energies = append(s.energies, s.energyOf(value)); s.energies[k] > 0 && value > limit*noise[k] {
-			s.levels = append(s.levels, k)
+	s := &solution{basis: b, td: td, values: values, vectors: vectors}
+	early, late, limit := b.along(b.t0, vectors), b.along(td, vectors), beyondChance(values)
+	for k, value := range values {
+		if s.energies = append(s.energies, s.energyOf(value)); s.energies[k] > 0 && value > limit*noiseOf(late, k) {
+			noise := rms(quickDraws, func(row int) float64 { return late.At(1+row, k)/early.At(1+row, k) - value })
+			s.levels, s.errors = append(s.levels, k), append(s.errors, s.energyOf(value/(1+noise/value))-s.energies[k])
 		}
 	}
 	if s.levels == nil {

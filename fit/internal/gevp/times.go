@@ -26,12 +26,12 @@ type Spectrum struct {
 	Errors   []float64 `json:"errors"`
 }
 
-// trial is a pair of times in brief.
-type trial struct {
-	Spectrum
-	mixing []float64
-	// checked says that there are later times to compare with.
-	checked bool
+func (s *solution) spectrum() Spectrum {
+	spectrum := Spectrum{T0: s.t0, TD: s.td, Errors: s.errors}
+	for _, n := range s.levels {
+		spectrum.Energies = append(spectrum.Energies, s.energies[n])
+	}
+	return spectrum
 }
 
 // CheckTimes says why the user's times cannot serve, if they cannot.
@@ -54,7 +54,7 @@ func CheckTimes(a *series.Assembly, settings spec.Settings) error {
 
 // scan solves the GEVP at each of the times that ends gives for a t0, for as long as it keeps half
 // of its levels.
-func (m *matrix) scan(starts []int, ends func(t0 int) []int) (trials []trial) {
+func (m *matrix) scan(starts []int, ends func(t0 int) []int) (trials []*solution) {
 	most, misses := 0, 0
 	for _, t0 := range starts {
 		tds := slices.DeleteFunc(ends(t0), func(td int) bool { return td <= t0 || !m.has(td) })
@@ -67,23 +67,13 @@ func (m *matrix) scan(starts []int, ends func(t0 int) []int) (trials []trial) {
 			if s == nil || 2*len(s.levels) < most {
 				break
 			}
-			trials, most, misses = append(trials, s.trial()), max(most, len(s.levels)), 0
+			trials, most, misses = append(trials, s), max(most, len(s.levels)), 0
 		}
 		if misses > 1 && most > 0 { // One miss may be a slice on which an oscillation is negative.
 			break
 		}
 	}
 	return trials
-}
-
-func (s *solution) trial() trial {
-	t, d := trial{Spectrum: Spectrum{T0: s.t0, TD: s.td}, checked: s.has(s.td + driftLag)}, s.doubt(quickDraws)
-	for k, n := range s.levels {
-		noise := rms(quickDraws, func(row int) float64 { return d.resampled[row].values[k] })
-		t.Energies, t.mixing = append(t.Energies, s.energies[n]), append(t.mixing, d.mixing(k))
-		t.Errors = append(t.Errors, s.energyOf(s.values[n]/(1+noise/s.values[n]))-s.energies[n])
-	}
-	return t
 }
 
 // starts lists the values of t0 to try.
@@ -98,7 +88,7 @@ func (m *matrix) starts(allowed func(t int) bool) (starts []int) {
 }
 
 // trials tries the times that the user leaves open.
-func (m *matrix) trials(settings spec.Settings, allowed func(t int) bool) []trial {
+func (m *matrix) trials(settings spec.Settings, allowed func(t int) bool) []*solution {
 	starts := m.starts(allowed)
 	if t0 := settings.T0; t0 != nil {
 		starts = slices.DeleteFunc([]int{*t0}, func(t int) bool { return !m.has(t) })
@@ -125,31 +115,37 @@ const fitOverFloor = 3
 
 // best has the least product of the levels' errors. A lost level counts as wholly unknown, and as if
 // it made all others thrice as uncertain: users chose an operator for it.
-func best(trials []trial) trial {
-	if slices.ContainsFunc(trials, func(t trial) bool { return t.checked }) {
-		trials = slices.DeleteFunc(slices.Clone(trials), func(t trial) bool { return !t.checked })
+func best(trials []*solution) *solution {
+	unchecked := func(s *solution) bool { return !s.has(s.td + driftLag) }
+	if checked := slices.DeleteFunc(slices.Clone(trials), unchecked); len(checked) > 0 {
+		trials = checked
 	}
 	var floors, energies []float64
-	for _, t := range trials {
-		for k, noise := range t.Errors {
+	for _, s := range trials {
+		for k, noise := range s.errors {
 			if k == len(floors) {
-				floors, energies = append(floors, noise), append(energies, t.Energies[k])
+				floors, energies = append(floors, noise), append(energies, s.energies[s.levels[k]])
 			}
 			floors[k] = min(floors[k], noise)
 		}
 	}
-	chosen, least := trials[0], math.Inf(1)
-	for _, t := range trials {
-		cost := 0.0
+	cost := func(s *solution, mixing func(level int) float64) (sum float64) {
 		for k, floor := range floors {
-			if k < len(t.mixing) {
-				cost += repro.Log(repro.Hypot(fitOverFloor*floor, t.mixing[k]))
+			if k < len(s.levels) {
+				sum += repro.Log(repro.Hypot(fitOverFloor*floor, mixing(k)))
 			} else {
-				cost += repro.Log(energies[k]) + float64(repro.Log(3)*float64(len(floors)))
+				sum += repro.Log(energies[k]) + float64(repro.Log(3)*float64(len(floors)))
 			}
 		}
-		if cost < least {
-			chosen, least = t, cost
+		return sum
+	}
+	chosen, least := trials[0], math.Inf(1)
+	for _, s := range trials {
+		if cost(s, func(int) float64 { return 0 }) >= least {
+			continue // The mixing is dear to measure, and can only add to that.
+		}
+		if own := cost(s, s.doubt(quickDraws).mixing); own < least {
+			chosen, least = s, own
 		}
 	}
 	return chosen
