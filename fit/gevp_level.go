@@ -53,8 +53,7 @@ func newLevelFit(result Result, vector gevp.Level, td int) *levelFit {
 			energy.Centre, amplitude.Centre = nil, nil
 		}
 		shift := float64(vector.Shifts[k/2%len(vector.Shifts)] * float64(1-2*(k%2)))
-		energies[f.own] += shift
-		amplitudes[f.own] *= repro.Exp(shift * float64(td))
+		f.shift(k, shift, td)
 		energy.Samples, amplitude.Samples = append(energy.Samples, energies[f.own]), append(amplitude.Samples, amplitudes[f.own])
 		shifts = append(shifts, shift)
 	}
@@ -69,6 +68,12 @@ func newLevelFit(result Result, vector gevp.Level, td int) *levelFit {
 	f.mixingError = spread.Deviation(shifts)
 	f.fitError = math.Sqrt(max(float64(e.Error*e.Error)-float64(f.mixingError*f.mixingError), 0))
 	return f
+}
+
+// shift moves the level in one row, and keeps its term at td.
+func (f *levelFit) shift(row int, by float64, td int) {
+	f.Samples.Energies[row][f.own] += by
+	f.Samples.Amplitudes[row][f.own] *= repro.Exp(by * float64(td))
 }
 
 // lightestClear returns the lightest state that has its share at td, or else the largest there.

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/evofit/evofit/fit/internal/gevp"
 	"github.com/evofit/evofit/fit/internal/notes"
 	"github.com/evofit/evofit/fit/internal/spread"
 	"github.com/evofit/evofit/internal/repro"
@@ -39,6 +40,10 @@ func (l *levels) summarize(plan Plan, blocks []Block) Result {
 	}
 	r.Search, r.Statistics, r.Unseen = fits[0].Search, fits[0].Statistics, fits[0].Unseen
 	ranked := slices.SortedStableFunc(slices.Values(fits), func(a, b *levelFit) int { return cmp.Compare(a.level().Energy, b.level().Energy) })
+	if widened := allowForOrder(ranked, l.Projection.TD); widened != nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("a loose level may lie on either side of %s, and the errors allow for that; %s",
+			notes.Names(widened), gevp.Remedy))
+	}
 	l.reportLevels(&r, ranked)
 	places := joinStates(&r, fits, ranked)
 	l.reportSamples(&r, fits, ranked, places)

@@ -233,6 +233,38 @@ func TestLargeMatrixTakesTheGEVPRoute(t *testing.T) {
 	wantEnergies(t, result, set.Truth.States[0].Energy, set.Truth.States[1].Energy)
 }
 
+func TestLevelsThatTheGEVPCannotTellApartAreCovered(t *testing.T) {
+	for name, c := range map[string]struct {
+		seed    uint64
+		warning string
+		// sharp counts the levels that are too far below the trouble to suffer from it.
+		sharp int
+	}{
+		"heavy states take a direction": {1008, "may hide", 1},
+		"heavy states fill half of one": {2511, "may hide", 0},
+		"noise takes a direction":       {1159, "may hide", 2},
+		"a loose level passes another":  {1463, "either side", 5},
+	} {
+		set := generated(t, synth.Ladder, synth.Options{Seed: c.seed})
+		result := fitted(t, fit.Settings{Matrix: set.Truth.Matrix, GEVP: true}, set.Correlators...)
+		for n, got := range found(result) {
+			if want := set.Truth.States[n].Energy; math.Abs(got.Energy-want) > 3*got.Error || n < c.sharp && (!got.Resolved || got.Error > 0.002) {
+				t.Errorf("%s: level %d is %+v; want %g", name, n, got, want)
+			}
+		}
+		wantMention(t, result.Warnings, c.warning)
+		wantMention(t, result.Warnings, "--factorise")
+	}
+}
+
+func TestClearLevelFarAboveTheOthersHidesNone(t *testing.T) {
+	overlaps := [][]complex128{{1, 0.4, -0.3, 0.3}, {-0.3, 1, 0.4, 0.2}, {0.2, -0.5, 1, -0.3}, {0.1, 0.2, -0.1, 2}}
+	result := fitted(t, byGEVP(), hermitian(overlaps, falling(0.3, 0.36, 0.44, 0.85))...)
+	if wantLevels(t, result, 0.3, 0.36, 0.44, 0.85); result.States[2].Error > 0.003 || len(result.Warnings) > 0 {
+		t.Errorf("got %+v with %q; want sharp levels", found(result), result.Warnings)
+	}
+}
+
 func TestGEVPKnowsJackknifeSamples(t *testing.T) {
 	elements := hermitian(threeOverlaps, threeCurves)
 	want := fitted(t, byGEVP(), elements...)

@@ -34,6 +34,9 @@ type matrix struct {
 	symmetry sample.Symmetry
 	// duration is the last time at which some operator has a signal.
 	duration int
+	// first is the earliest time that may be used, and directions counts those that have a signal there.
+	// Each should give a level.
+	first, directions int
 	// gathered holds the matrices that at has made, by time and row. Many pairs of times share each.
 	gathered map[[2]int]*mat.Dense
 	// These are scratch for products.

@@ -8,11 +8,16 @@ import (
 
 // This file turns the angles by which the vectors may be off into errors of the levels.
 
-// leverage is the change of a level's energy for each weight of a direction that it takes in. A fit
-// takes a heavier one for an excited state, if the gap is above about 1/√duration as its prior expects.
+// leverage is the change of a level's energy for each weight of a direction that it takes in.
 func (s *solution) leverage(level, direction int) float64 {
-	gap := s.energies[direction] - s.energies[s.levels[level]]
-	return gap * repro.Exp(-max(gap, 0)*gap*float64(s.duration)/2)
+	gap := s.energies[direction] - s.energy(level)
+	return gap * s.unseen(gap)
+}
+
+// unseen is the share of an admixture that a level's fit misses. It takes a heavier one for an excited
+// state, if the gap is above about 1/√duration as its prior expects.
+func (m *matrix) unseen(gap float64) float64 {
+	return repro.Exp(-max(gap, 0) * gap * float64(m.duration) / 2)
 }
 
 const (

@@ -64,8 +64,10 @@ func Solve(a *series.Assembly, settings spec.Settings, r *notes.List) Projection
 		return Projection{}
 	}
 	s := best(trials)
+	h := s.hiding()
 	s.explain(r)
-	p := Projection{T0: s.t0, TD: s.td, Levels: s.describeLevels(), Duration: m.duration}
+	h.warn(r)
+	p := Projection{T0: s.t0, TD: s.td, Levels: s.describeLevels(h), Duration: m.duration}
 	if settings.T0 != nil || settings.TD != nil {
 		trials = m.scan(m.starts(common.Admits), func(t0 int) []int { return []int{t0 + s.td - s.t0} })
 	}
@@ -106,7 +108,7 @@ func (s *solution) explain(r *notes.List) {
 	}
 }
 
-func (s *solution) describeLevels() (levels []Level) {
+func (s *solution) describeLevels(h hiding) (levels []Level) {
 	d, now := s.doubt(draws), s.vary(0)
 	centre, drifted, resampled := now.overlaps(0), s.vary(s.lag()).overlaps(0), make([]*mat.Dense, draws)
 	for k := range resampled {
@@ -114,9 +116,10 @@ func (s *solution) describeLevels() (levels []Level) {
 	}
 	rng := rand.New(rand.NewPCG(stream.Key(0, "gevp drift", s.t0, s.td)))
 	for k, n := range s.levels {
-		level := Level{Value: s.values[n], Headroom: clearedShare * (s.energies[s.levels[len(s.levels)-1]] - s.energies[n]), Vector: mat.Col(nil, n*s.copies, s.vectors.columns)}
+		level := Level{Value: s.values[n], Headroom: clearedShare * max(h.top-s.energy(k), 0), Vector: mat.Col(nil, n*s.copies, s.vectors.columns)}
+		bias := repro.Hypot(d.drifts[k], h.bias(k))
 		for row := range draws {
-			level.Shifts = append(level.Shifts, d.shifts[k][row]+float64(d.drifts[k]*repro.Normal(rng)))
+			level.Shifts = append(level.Shifts, d.shifts[k][row]+float64(bias*repro.Normal(rng)))
 		}
 		var anchor complex128 // The largest overlap, in units of its operator's size, counts as positive.
 		largest, c := 0.0, s.at(s.t0, 0)
@@ -135,6 +138,8 @@ func (s *solution) describeLevels() (levels []Level) {
 			}
 			o.Error = rms(draws, func(row int) float64 { return modulus(s.overlap(resampled[row], i, k) - z) })
 			o.Error = repro.Hypot(o.Error, wholeDrift*modulus(s.overlap(drifted, i, k)-z))
+			// The level that has this number may be the one below, or one that is seen as they are.
+			o.Error = repro.Hypot(o.Error, h.doubt(k)*repro.Hypot(modulus(z), modulus(s.overlap(centre, i, max(k-1, 0)))))
 			level.Overlaps = append(level.Overlaps, o)
 		}
 		levels = append(levels, level)

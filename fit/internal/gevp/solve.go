@@ -131,6 +131,8 @@ func (b *basis) solve(td int) *solution {
 	return s
 }
 
+func (s *solution) energy(level int) float64 { return s.energies[s.levels[level]] }
+
 func (s *solution) energyOf(value float64) float64 {
 	return model.EffectiveMass(s.symmetry, s.t0, s.td-s.t0, 1/value)
 }

@@ -28,8 +28,8 @@ type Spectrum struct {
 
 func (s *solution) spectrum() Spectrum {
 	spectrum := Spectrum{T0: s.t0, TD: s.td, Errors: s.errors}
-	for _, n := range s.levels {
-		spectrum.Energies = append(spectrum.Energies, s.energies[n])
+	for k := range s.levels {
+		spectrum.Energies = append(spectrum.Energies, s.energy(k))
 	}
 	return spectrum
 }
@@ -90,6 +90,12 @@ func (m *matrix) starts(allowed func(t int) bool) (starts []int) {
 // trials tries the times that the user leaves open.
 func (m *matrix) trials(settings spec.Settings, allowed func(t int) bool) []*solution {
 	starts := m.starts(allowed)
+	for _, t0 := range starts[:min(2, len(starts))] { // An oscillation is negative on one of the two.
+		if b := m.basisAt(t0); b != nil {
+			count, _ := b.vectors.rows.Dims()
+			m.first, m.directions = starts[0], max(m.directions, count/m.copies)
+		}
+	}
 	if t0 := settings.T0; t0 != nil {
 		starts = slices.DeleteFunc([]int{*t0}, func(t int) bool { return !m.has(t) })
 	}
@@ -124,7 +130,7 @@ func best(trials []*solution) *solution {
 	for _, s := range trials {
 		for k, noise := range s.errors {
 			if k == len(floors) {
-				floors, energies = append(floors, noise), append(energies, s.energies[s.levels[k]])
+				floors, energies = append(floors, noise), append(energies, s.energy(k))
 			}
 			floors[k] = min(floors[k], noise)
 		}
