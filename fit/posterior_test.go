@@ -243,3 +243,21 @@ func TestADroppedTermDoesNotSharpenTheEnergies(t *testing.T) {
 		}
 	}
 }
+
+// The ground state leads on most slices of the third operator, with a thousandth of its size. A prior
+// on that scale splits the top state.
+func TestAFaintAdmixtureDoesNotSetAnOperatorsScale(t *testing.T) {
+	var correlators []sample.Correlator
+	for k, amplitudes := range [][3]float64{{1, 0.03, 0.1}, {0.004, 1, 0.05}, {0.001, 0.002, 1}, {1, 0.1, 0.2}, {0.05, 1, 0.1}} {
+		r := meson()
+		r.seed, r.curve = uint64(k), mirrored(48, 1, decays(amplitudes[0], 0.4, amplitudes[1], 0.7, amplitudes[2], 1.2, 0.5, 2))
+		r.configurations = 500
+		correlators = append(correlators, r.measure(string(rune('a'+k))))
+	}
+	states := fitted(t, fit.Settings{}, correlators...).States
+	for n, want := range []float64{0.4, 0.7, 1.2, 2} {
+		if got := states[n]; !got.Resolved || math.Abs(got.Energy-want) > 3*got.Error {
+			t.Errorf("E%d is %g ± %g, resolved %v; want %g", n, got.Energy, got.Error, got.Resolved, want)
+		}
+	}
+}

@@ -21,6 +21,9 @@ func New(p *lsq.Problem, best *forms.Form, priors []spec.Prior) *Sampler {
 	for _, f := range s.families {
 		f.addData(best.Start)
 		guess, _ := f.guess(best)
+		if len(f.members) > 1 { // One series alone measures each level worse than the one below.
+			f.model.Anchor(guess)
+		}
 		f.model.DoubtAbsences(guess)
 		s.models = append(s.models, f.model)
 	}

@@ -104,7 +104,7 @@ func (h hiding) bias(level int) float64 {
 }
 
 // Remedy is for levels that a GEVP cannot tell apart or put in order.
-const Remedy = "fit up to 12 of the operators with --factorise in place of --gevp, or add configurations"
+const Remedy = "fit up to 8 of the operators with --factorise in place of --gevp, or add configurations"
 
 // warn speaks if a hidden level is near enough to matter.
 func (h hiding) warn(r *notes.List) {

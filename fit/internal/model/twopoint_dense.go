@@ -1,6 +1,7 @@
 package model
 
 import (
+	"math"
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/posterior"
@@ -13,20 +14,22 @@ import (
 func (m *twoPoint) Dense(fit *genome.Genotype, start int) Dense {
 	b := m.newDenseBuilder(m, fit, start)
 	for tower, found := range b.Found {
-		habits, clearest, usual := make([]habit, len(m.all)), 0, 0.0
-		for i := range habits {
-			if habits[i] = b.habitOf(i, tower); habits[i].groundLeads > habits[clearest].groundLeads {
-				clearest = i
-			}
-			usual += habits[i].others / float64(len(habits))
-		}
-		// Where the ground state leads in every series, a term that the fit lacks is merely not seen.
+		habits := b.habitsOf(tower, faintAdmixture)
 		optimised := slices.ContainsFunc(habits, func(h habit) bool { return h.main > 0 })
 		if optimised { // Such operators are built to leave out the rest of the spectrum.
-			b.Towers[tower].Open, b.Towers[tower].Levels = len(found), posterior.LevelsForOpen(len(found))
+			b.Towers[tower].Open = len(found)
 		}
-		if len(m.all) == 1 {
+		switch {
+		case len(m.all) == 1:
 			b.Towers[tower].Levels = posterior.LevelsForBlends(len(found))
+		case optimised:
+			b.Towers[tower].Levels, habits = posterior.LevelsForOpen(len(found)), b.habitsOf(tower, anyAdmixture)
+		}
+		clearest, usual := 0, 0.0
+		for i, h := range habits {
+			if usual += h.others / float64(len(habits)); h.groundLeads > habits[clearest].groundLeads {
+				clearest = i
+			}
 		}
 		for i, h := range habits {
 			for level := range b.Towers[tower].Levels {
@@ -51,7 +54,8 @@ func (m *twoPoint) Dense(fit *genome.Genotype, start int) Dense {
 
 // habit is what a fit shows of one tower in one series.
 type habit struct {
-	// main is the level that leads on most slices, and scale its amplitude, or 0 if the tower is absent.
+	// main is the level that leads on most slices, unless it is an admixture. scale is its amplitude, or 0 if
+	// the tower is absent.
 	main  int
 	scale float64
 	// groundLeads counts the slices on which the first level leads.
@@ -64,9 +68,27 @@ type habit struct {
 // is set by judgement.
 const leastOthers = 0.1
 
-func (b *denseBuilder) habitOf(series, tower int) habit {
+// A level is an admixture, however long it leads, if at the start it is under some share of one that leads on
+// fewestLeads slices. Taking the series' scale from it would strain the prior, which then bends the energies.
+// No prior bridges the faint share. The other holds among optimised operators. All are set by judgement.
+const faintAdmixture, anyAdmixture, fewestLeads = 1.0 / 30, 0.5, 2
+
+func (b *denseBuilder) habitsOf(tower int, admixture float64) (habits []habit) {
+	for series := range b.all {
+		habits = append(habits, b.habitOf(series, tower, admixture))
+	}
+	return habits
+}
+
+func (b *denseBuilder) habitOf(series, tower int, admixture float64) habit {
 	leads, found := b.leads(series, tower), b.Found[tower]
+	size := func(n int) float64 { return math.Abs(b.model.Amplitude(b.fit, series, found[n])) }
 	h := habit{main: max(slices.Index(leads, slices.Max(leads)), 0), groundLeads: leads[0], others: leastOthers}
+	for n := h.main + 1; n < len(found); n++ {
+		if leads[n] >= fewestLeads && size(h.main) < admixture*size(n) {
+			h.main = n
+		}
+	}
 	own := b.model.Amplitude(b.fit, series, found[h.main])
 	h.scale = own * b.fromOrigin(series, tower, h.main)
 	for n, state := range found {

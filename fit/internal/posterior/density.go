@@ -19,6 +19,8 @@ type Density struct {
 	quirkAt []int
 	// roots holds the square root of each level's place in its tower.
 	roots []float64
+	// anchored marks the levels whose place in a point is their energy's, and not their gap's.
+	anchored []bool
 
 	// exponentials are those of the point, and then the sizes.
 	exponentials, energies, sizes []float64
@@ -61,6 +63,7 @@ func (m *Model) NewDensity() *Density {
 			if d.quirkAt = append(d.quirkAt, 0); n > 0 && n <= m.quirks(tower) {
 				d.quirkAt[len(d.roots)], place = place, place+1
 			}
+			d.anchored = append(d.anchored, n == 0 || slices.Contains(tower.anchors, n))
 			d.roots, d.owners = append(d.roots, math.Sqrt(float64(n))), append(d.owners, &d.hadrons[tower.Hadron])
 		}
 	}
@@ -164,11 +167,11 @@ func (d *Density) Log(gradient, x []float64) float64 {
 		shift := d.best[j] - prior.mean
 		d.addScaleSlopes(gradient, &d.Amplitudes[j], d.levels[j], shift*d.priorPulls[j], float64((float64(shift*shift)+d.variances[j])*d.precisions[j])-1)
 	}
-	// A gap moves its own level and all above it.
+	// A level takes with it those above that are placed by their gaps.
 	above := 0.0
-	for level, root := range slices.Backward(d.roots) {
+	for level, anchored := range slices.Backward(d.anchored) {
 		above += d.pulls[level]
-		if gradient[scales+level] += float64(above * d.exponentials[scales+level]); root == 0 {
+		if gradient[scales+level] += float64(above * d.exponentials[scales+level]); anchored {
 			above = 0
 		}
 	}

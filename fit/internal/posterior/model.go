@@ -45,6 +45,8 @@ type Tower struct {
 	// Curves has an entry for each series, nil where the tower is absent. Series that share a Curve share its cost.
 	Curves []*Curve
 	Priors []EnergyPrior
+	// anchors lists the excited levels that a point places by their energies, and not by their gaps.
+	anchors []int
 }
 
 // EnergyPrior is what the user knows of one of a tower's levels.

@@ -91,8 +91,37 @@ func TestLikelihoodIsTheGaussianIntegral(t *testing.T) {
 }
 
 func TestGradientAgreesWithDifferences(t *testing.T) {
-	d := toy(0.02).NewDensity()
-	checkGradient(t, d, randomPoint(d, rand.New(rand.NewPCG(3, 4))))
+	for _, anchors := range [][]int{nil, {1, 3}} {
+		m := toy(0.02)
+		m.Towers[0].anchors = anchors
+		d := m.NewDensity()
+		checkGradient(t, d, randomPoint(d, rand.New(rand.NewPCG(3, 4))))
+	}
+}
+
+func TestAnchorsLeaveThePosteriorAsItIs(t *testing.T) {
+	var means, widths [2][4]float64
+	for k, anchors := range [][]int{nil, {1, 3}} {
+		m, rng := toy(0.02), rand.New(rand.NewPCG(5, 6))
+		m.Towers[0].anchors = anchors
+		d := m.NewDensity()
+		tuning, _ := d.WarmUp([]Guess{toyGuess}, rng)
+		var logs [4][]float64
+		for _, x := range d.Run(tuning, tuning.Starts[0], 8000, 5, rng) {
+			d.unpack(x)
+			for level, energy := range d.energies {
+				logs[level] = append(logs[level], math.Log(energy))
+			}
+		}
+		for level := range logs {
+			means[k][level], widths[k][level] = stat.MeanStdDev(logs[level], nil)
+		}
+	}
+	for level, width := range widths[0] {
+		if math.Abs(means[1][level]-means[0][level]) > 0.1*width || math.Abs(widths[1][level]-width) > 0.1*width {
+			t.Errorf("level %d: gaps give %g ± %g, and anchors %g ± %g", level, means[0][level], width, means[1][level], widths[1][level])
+		}
+	}
 }
 
 func checkGradient(t *testing.T, d *Density, x []float64) {

@@ -7,8 +7,8 @@ import (
 	"github.com/evofit/evofit/internal/repro"
 )
 
-// A point of a chain holds these scales. Then come, for each tower, the logarithms of its first
-// energy and of its gaps. With a bridge there follow the scales of a second hadron, ln w for each
+// A point of a chain holds these scales. Then come, for each tower, the logarithms of its first or
+// anchored energies and of the gaps above them. With a bridge there follow the scales of a second hadron, ln w for each
 // part, and the logarithm of each excited level's own factor on its size.
 const (
 	// logGap is the logarithm of g, the typical gap.
@@ -164,8 +164,8 @@ func (d *Density) Strain(x []float64) (excess float64) {
 // wider is the logarithm of the typical gap below level n, over g.
 func (t *Tower) wider(n int) float64 { return widening * float64(max(0, n-max(evenGaps, t.Found-1))) }
 
-// unpack sets the energies and the amplitudes' sizes from a point, and reports whether the first
-// levels are within their bounds.
+// unpack sets the energies and the amplitudes' sizes from a point, and reports whether the levels
+// ascend and the first ones are within their bounds.
 func (d *Density) unpack(x []float64) bool {
 	e, n := d.exponentials, len(d.scalePriors)
 	copy(e, x[:n])
@@ -191,11 +191,14 @@ func (d *Density) unpack(x []float64) bool {
 		if first := e[scales+level]; first < tower.Lightest || first > tower.Heaviest {
 			return false
 		}
-		energy := 0.0
+		below := 0.0
 		for range tower.Levels {
-			energy += e[scales+level]
-			d.energies[level] = energy
-			level++
+			if d.energies[level] = e[scales+level]; !d.anchored[level] {
+				d.energies[level] += below
+			} else if d.energies[level] <= below {
+				return false
+			}
+			below, level = d.energies[level], level+1
 		}
 	}
 	return true
@@ -215,7 +218,12 @@ func (d *Density) addPrior(gradient, x []float64) float64 {
 	for _, tower := range d.Towers {
 		gap := d.hadrons[tower.Hadron].first + logGap
 		for n := 1; n < tower.Levels; n++ {
-			z, share := x[scales+first+n]-x[gap]-float64(tower.wider(n)), 1.0
+			level := first + n
+			own, distance := x[scales+level], d.energies[level]-d.energies[level-1]
+			if d.anchored[level] {
+				own = repro.Log(distance)
+			}
+			z, share := own-x[gap]-float64(tower.wider(n)), 1.0
 			if n == 1 && tower.Headroom > 0 {
 				share = d.exponentials[gap] / (d.exponentials[gap] + tower.Headroom)
 				z += repro.Log(share)
@@ -226,8 +234,16 @@ func (d *Density) addPrior(gradient, x []float64) float64 {
 			}
 			student *= 1 + z*z/spread
 			pull := (gapFreedom + 1) * z / (spread + float64(z*z))
-			gradient[scales+first+n] -= pull
 			gradient[gap] += float64(pull * share)
+			if !d.anchored[level] {
+				gradient[scales+level] -= pull
+				continue
+			}
+			// The change of variable gives a factor of energy/distance.
+			chi2 -= float64(2 * (x[scales+level] - own))
+			gradient[scales+level]++
+			d.pulls[level] -= (pull + 1) / distance
+			d.pulls[level-1] += (pull + 1) / distance
 		}
 		for _, prior := range tower.Priors {
 			pull := (d.energies[first+prior.Level] - prior.Mean) / prior.Width

@@ -13,7 +13,7 @@ type stein struct {
 	// weighted is the same times each point's share.
 	gradients, weighted []float64
 	points, stride      int
-	// gaps holds the mean of each level's distance from the one below, which is that derivative.
+	// gaps holds the mean of each level's gap, or its energy if it is anchored, which is that derivative.
 	gaps, gradient []float64
 }
 
@@ -50,8 +50,8 @@ func (s *stein) correct(weights []float64) {
 		return
 	}
 	first := 0
-	for level, root := range s.roots {
-		if root == 0 {
+	for level, anchored := range s.anchored {
+		if anchored {
 			first = level
 		}
 		own := weights[level*s.points:][:s.points]

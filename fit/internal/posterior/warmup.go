@@ -132,7 +132,9 @@ func (d *Density) pointOf(guess Guess) []float64 {
 			if n < len(guess[k]) {
 				gap = max(guess[k][n].Energy-below, apart*below)
 			}
-			own[n], below = repro.Log(gap), below+gap
+			if own[n], below = repro.Log(gap), below+gap; d.anchored[d.First(k)+n] {
+				own[n] = repro.Log(below)
+			}
 		}
 	}
 	return x
