@@ -64,6 +64,9 @@ func (s isa) crossTile(label string, a, b columns, height, width int) {
 		}
 	}
 	firstA := s.crossSum(s.crossHeight, 0)
+	if perVector == 2 {
+		firstA = 16
+	}
 	repeat(label+"_step", load("quads"), func() {
 		for i := range height {
 			if perVector == 1 {

@@ -1,7 +1,7 @@
 // Avo writes the assembly of package simd. Run it with "make generate-kernels".
 //
 // Each kernel is written once, for any vector width, and adds its terms in the order of the Go
-// loop that it replaces. Only vector registers 0 to 15 are used, so that narrow instructions never
+// loop that it replaces. Narrow instructions use only vector registers 0 to 15, so they never
 // need AVX-512VL.
 package main
 
@@ -28,7 +28,7 @@ type isa struct {
 
 var (
 	avx2   = isa{name: "AVX2", bytes: 32, mulColumns: 6, crossHeight: 3}
-	avx512 = isa{name: "AVX512", bytes: 64, mulColumns: 12, crossHeight: 4}
+	avx512 = isa{name: "AVX512", bytes: 64, mulColumns: 12, crossHeight: 6}
 )
 
 func main() {

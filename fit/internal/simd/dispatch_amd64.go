@@ -11,7 +11,7 @@ var levelNames = []string{"go", "avx2", "avx512"}
 // The tile sizes that the assembly was generated for.
 const (
 	columnsAVX2, columnsAVX512 = 6, 12 // of a product
-	stripAVX2, stripAVX512     = 3, 4  // of dot products
+	stripAVX2, stripAVX512     = 3, 6  // of dot products
 )
 
 func supportedLevel() level {

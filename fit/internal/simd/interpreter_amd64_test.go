@@ -21,7 +21,7 @@ type interpreter struct {
 	labels  map[string]int
 
 	scalars map[string]int // registers and arguments
-	vectors [16][8]float64
+	vectors [32][8]float64
 	sign    int   // of the last comparison or difference
 	slices  []any // slice n is at address n<<32
 }

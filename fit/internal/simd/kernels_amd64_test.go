@@ -43,7 +43,7 @@ func TestInterpretedMul(t *testing.T) {
 }
 
 func TestInterpretedCrossAndGram(t *testing.T) {
-	const rows, most = 8, 10
+	const rows, most = 8, 13
 	for _, set := range instructionSets {
 		cross := interpret(t, "cross"+set.name)
 		for aCols := 1; aCols <= most; aCols++ {

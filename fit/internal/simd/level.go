@@ -48,7 +48,7 @@ func matchesGo() bool {
 			return false
 		}
 	}
-	for n := range 16 {
+	for n := range 24 {
 		Cross(got, 8, data, stride, 1+n/4, data[1:], stride, 1+n%4, Lanes)
 		crossGo(want, 8, data, stride, 1+n/4, data[1:], stride, 1+n%4, Lanes)
 		rows := Lanes * (1 + n%9)

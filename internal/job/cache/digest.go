@@ -4,6 +4,8 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"hash"
+	"hash/crc32"
 	"math"
 	"slices"
 
@@ -11,9 +13,21 @@ import (
 )
 
 // Digest hashes correlators as read, so it depends on neither the files' format nor their place.
-func Digest(correlators []sample.Correlator) (sum [sha256.Size]byte) {
-	const valuesAtOnce = 512
+func Digest(correlators []sample.Correlator) [sha256.Size]byte {
 	hash := sha256.New()
+	feed(hash, correlators)
+	return [sha256.Size]byte(hash.Sum(nil))
+}
+
+// checksum is a far quicker Digest, which serves to notice that a file has changed.
+func checksum(correlators []sample.Correlator) uint32 {
+	hash := crc32.NewIEEE()
+	feed(hash, correlators)
+	return hash.Sum32()
+}
+
+func feed(hash hash.Hash, correlators []sample.Correlator) {
+	const valuesAtOnce = 512
 	buffer := new([8 * valuesAtOnce]byte)
 	for _, c := range correlators {
 		hash.Write(fmt.Appendf(nil, "%q %d %d %d %d %d %q %t\n",
@@ -28,6 +42,4 @@ func Digest(correlators []sample.Correlator) (sum [sha256.Size]byte) {
 			hash.Write(buffer[:8*len(values)])
 		}
 	}
-	hash.Sum(sum[:0])
-	return sum
 }

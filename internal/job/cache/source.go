@@ -1,7 +1,6 @@
 package cache
 
 import (
-	"crypto/sha256"
 	"fmt"
 	"maps"
 	"math"
@@ -35,8 +34,8 @@ type Source struct {
 	// Imaginary gives the place of a correlator's imaginary part among the source's data, if it was kept.
 	Imaginary map[int]int
 	Roles     []interpret.Finding
-	// digest is set for data that are dropped, to check their next reading.
-	digest [sha256.Size]byte
+	// checksum is set for data that are dropped, to check their next reading.
+	checksum uint32
 	// Warnings are what the reader said on that reading.
 	Warnings []string
 }
@@ -94,7 +93,7 @@ func (s *Source) readFirst() ([]sample.Correlator, error) {
 func (s *Source) readAgain() ([]sample.Correlator, error) {
 	content, _, err := s.read(nil)
 	correlators, _ := withImaginary(content)
-	if err == nil && Digest(correlators) != s.digest {
+	if err == nil && checksum(correlators) != s.checksum {
 		return nil, fmt.Errorf("%s changed during the run; fit a copy of data that are still being written", s)
 	}
 	return correlators, err

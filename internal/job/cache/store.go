@@ -36,7 +36,7 @@ func (s *Store) ReadAll(sources []*Source, threads int, warn func(string), befor
 		return func() error {
 			correlators, err := sources[i].readFirst()
 			if err == nil && !s.keep(sources[i], correlators, len(sources) == 1) {
-				sources[i].digest = Digest(correlators)
+				sources[i].checksum = checksum(correlators)
 				beforeDropping(sources[i], correlators)
 			}
 			return err
