@@ -24,7 +24,7 @@ const (
 )
 
 // The disagreement of chains on a level is the variance of their halves' means, over that of all
-// draws. Above restless they double their length, up to longest times the first, and above unreliable the level is
+// draws. Above restless they are run again twice as long, up to longest times, and above unreliable the level is
 // not resolved. These are 50 and 30 independent draws, or Gelman and Rubin's R = 1.2 and 1.4. Lower
 // values cost time and resolved states, and higher ones leave errors noisier. They are set by judgement.
 const restless, unreliable, longest = 0.3, 0.5, 4
@@ -69,9 +69,8 @@ func (s chains) Rows(tunings []*posterior.Tuning, seed uint64, first, count int)
 		density := m.NewDensity()
 		for chain := first / length; chain*length < first+count; chain++ {
 			begin := chain * length
-			t, wanted := tunings[k], min(length, first+count-begin)
-			points := density.Run(t, t.Starts[chain%len(t.Starts)], s.pointsFor(wanted), s.stride(t), random(seed, "chain", k, chain))
-			for j, x := range s.shared(points)[max(first-begin, 0):wanted] {
+			points := s.run(density, tunings[k], chain, min(length, first+count-begin), 1, random(seed, "chain", k, chain))
+			for j, x := range points[max(first-begin, 0):] {
 				at := max(begin-first, 0) + j
 				rows[at] = append(rows[at], x...)
 			}
@@ -89,16 +88,16 @@ func (s chains) width() int {
 	return width
 }
 
-// shared repeats each point for the rows that have it.
-func (s chains) shared(points [][]float64) [][]float64 {
-	rows := make([][]float64, len(points)*s.share())
-	for k := range rows {
-		rows[k] = points[k/s.share()]
+// run returns the points of a chain's first rows, with some times the usual steps between them.
+func (s chains) run(density *posterior.Density, t *posterior.Tuning, chain, rows, times int, rng *rand.Rand) (points [][]float64) {
+	share := s.share()
+	for _, x := range density.Run(t, t.Starts[chain%len(t.Starts)], (rows+share-1)/share, times*s.stride(t), rng) {
+		for range share {
+			points = append(points, x)
+		}
 	}
-	return rows
+	return points[:rows]
 }
-
-func (s chains) pointsFor(rows int) int { return (rows + s.share() - 1) / s.share() }
 
 // share is the number of rows that have one point.
 func (s chains) share() int { return max((min(s.rows, ampleRows)+wantedPoints/2)/wantedPoints, 1) }
@@ -119,7 +118,7 @@ type drawn struct {
 	disagreement []float64
 }
 
-// read takes all rows, in order, and extends the chains that disagree. It returns nothing if no
+// read takes all rows, in order, and runs the chains again that disagree. It returns nothing if no
 // row is whole.
 func (s chains) read(tunings []*posterior.Tuning, rows [][]float64) (seed uint64, all []drawn) {
 	first, last := seedCells, slices.IndexFunc(rows, s.isRow)
@@ -137,7 +136,7 @@ func (s chains) read(tunings []*posterior.Tuning, rows [][]float64) (seed uint64
 		}
 		d.compare()
 		for times := 2; times <= longest && slices.Max(d.disagreement) > restless; times *= 2 {
-			s.extend(d, tunings[k], times, random(seed, "longer chains", k, times))
+			s.runAgain(d, tunings[k], times, random(seed, "longer chains", k, times))
 			d.compare()
 		}
 		all, first = append(all, d), first+m.Dimension()
@@ -156,16 +155,11 @@ func (d *drawn) compare() {
 	}
 }
 
-// extend doubles each chain, to some times its first length, and thins all of it to as many points.
-func (s chains) extend(d drawn, t *posterior.Tuning, times int, rng *rand.Rand) {
-	for rows := range slices.Chunk(d.points, ChainRows(s.rows)) {
-		var kept [][]float64
-		for k := len(rows) - 1; k >= 0; k -= 2 * s.share() {
-			kept = append(kept, rows[k])
-		}
-		slices.Reverse(kept)
-		more := d.density.Run(t, rows[len(rows)-1], s.pointsFor(len(rows))-len(kept), times*s.stride(t), rng)
-		copy(rows, s.shared(append(kept, more...)))
+// runAgain makes each chain some times as long. It starts afresh, since a chain that goes on mostly stays
+// in the corner where it stuck.
+func (s chains) runAgain(d drawn, t *posterior.Tuning, times int, rng *rand.Rand) {
+	for chain, rows := range slices.Collect(slices.Chunk(d.points, ChainRows(s.rows))) {
+		copy(rows, s.run(d.density, t, chain, len(rows), times, rng))
 	}
 }
 

@@ -1,11 +1,11 @@
 package dense
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/evofit/evofit/fit/internal/posterior"
 	"github.com/evofit/evofit/fit/internal/spread"
+	"github.com/evofit/evofit/internal/repro"
 )
 
 // unseenSteps divides the energies below the ground state. It only sets how fine a plot is.
@@ -27,8 +27,10 @@ func (f *family) unseen(points [][]float64, rows []*posterior.Row) *spread.Unsee
 		widths[level] = spread.Deviation(energies)
 	}
 	widths[0] = rows[0].Energies[0] // A lighter state would leave the ground state free to move.
-	ranked := slices.SortedFunc(slices.Values(points), func(a, b []float64) int { return cmp.Compare(posterior.Lightest(a), posterior.Lightest(b)) })
-	typical := ranked[len(ranked)/2]
+	for k, x := range points {
+		energies[k] = posterior.Lightest(x)
+	}
+	typical := points[slices.Index(energies, repro.Select(slices.Clone(energies), len(energies)/2))]
 	u := &spread.Unseen{Series: f.members[f.model.Amplitudes[leading].Shares[0].Series]}
 	for step := 1; step < unseenSteps; step++ {
 		u.Energies = append(u.Energies, posterior.Lightest(typical)*float64(step)/unseenSteps)

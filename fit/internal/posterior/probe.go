@@ -6,10 +6,11 @@ import "github.com/evofit/evofit/fit/internal/simd"
 // where the amplitudes follow within their priors and each level may move by about a given width.
 type probe struct {
 	*Density
-	widths []float64
-	// moves holds the leftover of each level's slope.
-	moves  []leftover
-	misfit leftover
+	// known holds the leftover of each level's slope, and then the misfit. gram has their products, with a
+	// row left for the curve before the last.
+	known        []leftover
+	gram, factor []float64
+	stride       int
 }
 
 // newProbe returns nil if the point cannot be evaluated. The model must have no bridge.
@@ -18,15 +19,21 @@ func (d *Density) newProbe(x, widths []float64) *probe {
 		return nil
 	}
 	d.differentiateTables()
-	p := &probe{Density: d, widths: widths, misfit: d.misfit()}
-	for level := range widths {
-		p.moves = append(p.moves, d.leftoverOf(true, func(s *system, j int) float64 {
+	free, stride := len(widths), simd.Pad(len(widths)+2)
+	p := &probe{Density: d, stride: stride, gram: make([]float64, (free+2)*stride), factor: make([]float64, (free+2)*stride)}
+	for level, width := range widths {
+		p.known = append(p.known, d.leftoverOf(true, func(s *system, j int) float64 {
 			if s.levels[j] == level && s.terms[j].fixed == nil {
 				return s.best[j]
 			}
 			return 0
 		}))
+		p.known[level].products(p.gram[level*stride:], p.known)
+		p.gram[level*(stride+1)] += float64(rounding*p.gram[level*(stride+1)]) + 1/(width*width)
 	}
+	misfit := d.misfit()
+	misfit.products(p.gram[(free+1)*stride:], p.known)
+	p.known = append(p.known, misfit)
 	return p
 }
 
@@ -40,27 +47,26 @@ func (p *probe) measure(amplitude int) (best, stdErr float64, ok bool) {
 		}
 		return weight
 	})
-	free := len(p.moves)
-	all, stride := append(p.moves[:free:free], curve, p.misfit), simd.Pad(free+2)
-	gram := make([]float64, len(all)*stride)
-	for i, a := range all {
-		for j, b := range all[:i+1] {
-			gram[i*stride+j] = simd.Dot(a.vector, b.weighted)
-		}
-	}
-	for level, width := range p.widths {
-		gram[level*(stride+1)] += float64(rounding*gram[level*(stride+1)]) + 1/(width*width)
-	}
-	if simd.Cholesky(gram, stride, free+2, free+1, 0) >= 0 {
+	free := len(p.known) - 1
+	copy(p.factor, p.gram)
+	own, last := p.factor[free*p.stride:], p.factor[(free+1)*p.stride:]
+	curve.products(own, p.known)
+	own[free], last[free] = simd.Dot(curve.vector, curve.weighted), own[free]
+	if simd.Cholesky(p.factor, p.stride, free+2, free+1, 0) >= 0 {
 		return 0, 0, false
 	}
-	stdErr = 1 / gram[free*stride+free]
-	return gram[(free+1)*stride+free] * stdErr, stdErr, true
+	return last[free] / own[free], 1 / own[free], true
 }
 
 // leftover is what the amplitudes cannot take up of a change in the data: the residuals of all systems,
 // and then of the priors. Its χ² is the product of vector and weighted.
 type leftover struct{ vector, weighted []float64 }
+
+func (l *leftover) products(dst []float64, others []leftover) {
+	for k, other := range others {
+		dst[k] = simd.Dot(l.vector, other.weighted)
+	}
+}
 
 func (l *leftover) add(vector, weighted []float64, variance float64) {
 	l.vector, l.weighted = append(l.vector, vector...), append(l.weighted, make([]float64, len(weighted))...)

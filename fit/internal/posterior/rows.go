@@ -1,7 +1,6 @@
 package posterior
 
 import (
-	"cmp"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -99,7 +98,15 @@ func deal(points, resamples []int, energies, expected [][]float64, importance []
 }
 
 func by(values []float64) func(a, b int) int {
-	return func(a, b int) int { return cmp.Or(cmp.Compare(values[a], values[b]), a-b) }
+	return func(a, b int) int {
+		switch {
+		case values[a] < values[b]:
+			return -1
+		case values[a] > values[b]:
+			return 1
+		}
+		return a - b
+	}
 }
 
 // Fit returns the best amplitudes at a point, or nil if it cannot be evaluated. With a source of
