@@ -55,7 +55,7 @@ func ChainRows(rows int) int {
 	return (rows + chains - 1) / chains
 }
 
-// A row begins with the two halves of the seed, which Table needs, and holds each model's point.
+// A row begins with the two halves of the seed, which Table needs, and holds each model's draw.
 const seedCells = 2
 
 // Rows returns count rows from number first on. A chain is run from its start whichever of its rows
@@ -83,7 +83,7 @@ func (s chains) Rows(tunings []*posterior.Tuning, seed uint64, first, count int)
 func (s chains) width() int {
 	width := seedCells
 	for _, m := range s.models {
-		width += m.Dimension()
+		width += m.DrawLength()
 	}
 	return width
 }
@@ -132,14 +132,14 @@ func (s chains) read(tunings []*posterior.Tuning, rows [][]float64) (seed uint64
 			if s.isRow(row) { // A stand-in keeps the others dealt to their own resamples.
 				last = j
 			}
-			d.points[j] = rows[last][first:][:m.Dimension()]
+			d.points[j] = rows[last][first:][:m.DrawLength()]
 		}
 		d.compare()
 		for times := 2; times <= longest && slices.Max(d.disagreement) > restless; times *= 2 {
 			s.runAgain(d, tunings[k], times, random(seed, "longer chains", k, times))
 			d.compare()
 		}
-		all, first = append(all, d), first+m.Dimension()
+		all, first = append(all, d), first+m.DrawLength()
 	}
 	return seed, all
 }

@@ -64,6 +64,12 @@ func TestShortBlocksKeepThePosterior(t *testing.T) {
 	}
 }
 
+func drawAt(d *Density, x []float64) []float64 {
+	draw := append(x[:len(x):len(x)], x...)
+	d.Log(draw[len(x):], x)
+	return draw
+}
+
 func TestLongBlocksChangeNothingButTheCost(t *testing.T) {
 	split := correlatedToy(1e14)
 	if split.Groups[0].blocks == nil {
@@ -78,7 +84,8 @@ func TestLongBlocksChangeNothingButTheCost(t *testing.T) {
 		for i := range shifts {
 			shifts[i] = rng.NormFloat64()
 		}
-		rows, response := d.Rows([][]float64{x, x, y, y}, [][]float64{shifts}, rng)
+		first, second := drawAt(d, x), drawAt(d, y)
+		rows, response := d.Rows([][]float64{first, first, second, second}, [][]float64{shifts}, rng)
 		unseen, _ := d.Unseen(x, 0, []float64{0.1, 0.2}, []float64{0.3, 0.1, 0.1, 0.1})
 		var column []float64
 		for _, row := range rows {

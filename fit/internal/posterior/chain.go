@@ -3,6 +3,7 @@ package posterior
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/evofit/evofit/fit/internal/simd"
 	"github.com/evofit/evofit/internal/repro"
@@ -28,17 +29,16 @@ type chain struct {
 	rng     *rand.Rand
 
 	here, trial place
-	gradient    []float64
 	// momentum and moved, the last change of place, are along the tuning's axes.
 	momentum, kicked, moved []float64
 	threshold, shrinkage    float64
 	steps                   int
 }
 
-// place is a padded point, with the density's logarithm and its gradient along the axes.
+// place is a padded point, with the density's logarithm, its gradient, and that along the axes.
 type place struct {
-	x, force []float64
-	log      float64
+	x, gradient, force []float64
+	log                float64
 }
 
 func newChain(d *Density, t *Tuning, start []float64, rng *rand.Rand) *chain {
@@ -46,8 +46,8 @@ func newChain(d *Density, t *Tuning, start []float64, rng *rand.Rand) *chain {
 	vector := func() []float64 { return make([]float64, n) }
 	padded := func() []float64 { return make([]float64, simd.Pad(n)) }
 	c := &chain{
-		density: d, tuning: t, rng: rng, threshold: rng.Float64(), gradient: padded(),
-		here: place{x: padded(), force: vector()}, trial: place{x: padded(), force: vector()},
+		density: d, tuning: t, rng: rng, threshold: rng.Float64(),
+		here: place{x: padded(), gradient: padded(), force: vector()}, trial: place{x: padded(), gradient: padded(), force: vector()},
 		momentum: vector(), kicked: vector(), moved: vector(),
 	}
 	for k := range c.momentum {
@@ -61,11 +61,11 @@ func newChain(d *Density, t *Tuning, start []float64, rng *rand.Rand) *chain {
 func (c *chain) point() []float64 { return c.here.x[:len(c.momentum)] }
 
 func (c *chain) evaluate(p *place) {
-	if p.log = c.density.Log(c.gradient, p.x); p.log == impossible {
-		clear(c.gradient)
+	if p.log = c.density.Log(p.gradient, p.x); p.log == impossible {
+		clear(p.gradient)
 	}
 	n, stride := len(p.force), len(p.x)
-	simd.Cross(p.force, n, c.gradient, stride, 1, c.tuning.Axes, stride, n, stride)
+	simd.Cross(p.force, n, p.gradient, stride, 1, c.tuning.Axes, stride, n, stride)
 }
 
 // step returns the probability with which it was accepted.
@@ -106,16 +106,18 @@ func (c *chain) step() float64 {
 	return odds
 }
 
-// Run returns count points of a chain, a stride of steps apart.
+// DrawLength is that of a draw: a point, followed by the gradient there. A draw serves wherever a point does.
+func (m *Model) DrawLength() int { return 2 * m.Dimension() }
+
+// Run returns count draws of a chain, a stride of steps apart.
 func (d *Density) Run(t *Tuning, start []float64, count, stride int, rng *rand.Rand) [][]float64 {
 	c := newChain(d, t, start, rng)
-	points, cells := make([][]float64, count), make([]float64, 0, count*d.Dimension())
-	for k := range points {
+	cells := make([]float64, 0, count*d.DrawLength())
+	for range count {
 		for range stride {
 			c.step()
 		}
-		cells = append(cells, c.point()...)
-		points[k] = cells[k*d.Dimension():][:d.Dimension():d.Dimension()]
+		cells = append(append(cells, c.point()...), c.here.gradient[:len(c.momentum)]...)
 	}
-	return points
+	return slices.Collect(slices.Chunk(cells, d.DrawLength()))
 }

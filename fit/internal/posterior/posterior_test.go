@@ -146,7 +146,7 @@ func TestChainsAgreeWithMetropolis(t *testing.T) {
 		t.Fatal("the warm-up failed")
 	}
 	drawn := d.Run(tuning, tuning.Starts[0], 8000, 4, rng)
-	x, unused := slices.Clone(drawn[0]), make([]float64, d.Dimension())
+	x, unused := slices.Clone(drawn[0][:d.Dimension()]), make([]float64, d.Dimension())
 	log, widths := d.Log(unused, x), make([]float64, len(x))
 	column := func(points [][]float64, k int) (values []float64) {
 		for _, point := range points {

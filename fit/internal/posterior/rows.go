@@ -38,7 +38,7 @@ type PartFit struct {
 // value leaves ground states less well matched, which widens the error of their difference. Tuned.
 const groundRank = 0.15
 
-// Rows takes as many points as there are resamples. Shifts holds, for each group, the change of its
+// Rows takes as many draws as there are resamples. Shifts holds, for each group, the change of its
 // data on one resample after the other, each padded, and is used up. Points may repeat, and then share their cost. A row is nil if
 // its point cannot be evaluated.
 func (d *Density) Rows(points [][]float64, shifts [][]float64, rng *rand.Rand) (rows []*Row, r *Response) {

@@ -14,25 +14,27 @@ type stein struct {
 	gradients, weighted []float64
 	points, stride      int
 	// gaps holds the mean of each level's gap, or its energy if it is anchored, which is that derivative.
-	gaps, gradient []float64
+	gaps []float64
 }
 
 func (d *Density) newStein(points int) *stein {
 	size := (d.Dimension() + 1) * simd.Pad(points)
 	return &stein{
 		Density: d, gradients: make([]float64, size), weighted: make([]float64, size), points: points, stride: simd.Pad(points),
-		gaps: make([]float64, d.Levels()), gradient: make([]float64, d.Dimension(), d.Dimension()+1),
+		gaps: make([]float64, d.Levels()),
 	}
 }
 
-// evaluate leaves the density at point n, and reports whether that is possible.
-func (s *stein) evaluate(n int, x []float64, share float64) bool {
-	if s.Log(s.gradient, x) == impossible {
+// evaluate leaves the density at the point of draw n, and reports whether that is possible.
+func (s *stein) evaluate(n int, draw []float64, share float64) bool {
+	if s.likelihood(draw) == impossible {
 		return false
 	}
-	for k, slope := range append(s.gradient, 1) {
+	gradient := draw[len(draw)/2:]
+	for k, slope := range gradient {
 		s.gradients[k*s.stride+n], s.weighted[k*s.stride+n] = slope, share*slope
 	}
+	s.gradients[len(gradient)*s.stride+n], s.weighted[len(gradient)*s.stride+n] = 1, share
 	simd.Axpy(s.gaps, share, s.exponentials[scales:])
 	return true
 }
@@ -42,7 +44,7 @@ const pointsPerConstraint = 8
 
 // correct takes, for each level, minus its deviation at every point times that point's share.
 func (s *stein) correct(weights []float64) {
-	n := len(s.gradient) + 1
+	n := s.Dimension() + 1
 	stride := simd.Pad(n)
 	normal, missing, change := make([]float64, n*stride), make([]float64, n), make([]float64, s.stride)
 	simd.Cross(normal, stride, s.gradients, s.stride, n, s.weighted, s.stride, n, s.stride)
