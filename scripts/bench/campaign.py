@@ -28,6 +28,15 @@ def run(bench: Bench) -> None:
 
     grounds = [(results[i]["states"][0], truths[i]["states"][0]["energy"]) for i in fitted]
     pulls = np.array([(found["energy"] - true) / found["error"] for found, true in grounds])
+    excited = np.array(
+        [
+            min(abs(found["energy"] - true["energy"]) for true in truths[i]["states"]) / found["error"]
+            for i in fitted
+            for found in results[i]["states"][1:]
+            if found["resolved"]
+        ]
+    )
+    true_excited = sum(len(truth["states"]) - 1 for truth in truths)
     reduced = np.array([result["chi2"] / result["dof"] for result in results.values()])
     statuses = Counter(channel["status"] for channel in ours.channels)
     table(
@@ -42,5 +51,7 @@ def run(bench: Bench) -> None:
             ["χ²/dof: mean, spread", f"{reduced.mean():.3f}, {reduced.std():.3f}"],
             ["Ground-state pulls: mean, spread", f"{pulls.mean():.2f}, {pulls.std():.2f}"],
             ["Pulls beyond 3σ, largest", f"{np.sum(abs(pulls) > 3)}, {abs(pulls).max():.1f}"],
+            ["Excited states: true, resolved", f"{true_excited}, {len(excited)}"],
+            ["Their pulls beyond 3σ, largest", f"{np.sum(excited > 3)}, {excited.max(initial=0):.1f}"],
         ],
     )

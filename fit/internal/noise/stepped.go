@@ -52,16 +52,9 @@ func (g *Group) columnsByMember(all []*series.Series, start int) (columns []floa
 	stride := simd.Pad(rows)
 	columns, firsts = make([]float64, rows*stride), []int{0}
 	for k, i := range g.Members {
-		n, count := len(all[i].Sites), all[i].CountFrom(start)
-		identity := make([]float64, n*count)
-		for slice := range count {
-			identity[slice*n+slice] = 1
-		}
-		g.Weights[k].Mul(columns[firsts[k]*stride:], stride, stride, identity, n, count)
+		count := all[i].CountFrom(start)
+		g.Weights[k].Unpack(columns[firsts[k]*stride:], rows, count)
 		firsts = append(firsts, firsts[k]+count)
-	}
-	for j := range rows {
-		clear(columns[j*stride:][rows:stride])
 	}
 	return columns, firsts
 }

@@ -89,17 +89,11 @@ func (m *Model) split(g Group) (split Group, ok bool) {
 // factorise writes the first rows of some weights as Q·R, up to the last column that has any. Q's columns
 // are orthonormal, R is upper triangular, and both are padded.
 func factorise(weights *simd.Packed, rows, points int) (q, r []float64, ok bool) {
-	identity, padded := make([]float64, points*points), simd.Pad(rows)
-	for j := range points {
-		identity[j*points+j] = 1
-	}
+	padded, count := simd.Pad(rows), points
 	q = make([]float64, points*padded)
-	weights.Mul(q, padded, padded, identity, points, points)
-	count := 0
-	for j := range points {
-		if clear(q[j*padded:][rows:padded]); length(q[j*padded:][:padded]) > 0 {
-			count = j + 1
-		}
+	weights.Unpack(q, rows, points)
+	for count > 0 && length(q[(count-1)*padded:][:padded]) == 0 {
+		count--
 	}
 	stride := simd.Pad(count)
 	r = make([]float64, count*stride)

@@ -31,6 +31,18 @@ func Pack(rows, cols int, at func(row, col int) float64) *Packed {
 	return a
 }
 
+// Unpack writes the first rows of the first columns to dst, each column padded with zeros.
+func (a *Packed) Unpack(dst []float64, rows, cols int) {
+	stride, values := Pad(rows), a.values
+	clear(dst[:cols*stride])
+	for panel, width := range a.widths[:stride/Lanes] {
+		for col := range min(width, cols) {
+			copy(dst[col*stride:][panel*Lanes:rows], values[col*Lanes:][:Lanes])
+		}
+		values = values[width*Lanes:]
+	}
+}
+
 // Mul sets dst[:rows, :cols] to A[:rows, :]·B. Each column of B is as long as A is wide.
 func (a *Packed) Mul(dst []float64, dstStride, rows int, b []float64, bStride, cols int) {
 	a.mulFast(dst, dstStride, rows, b, bStride, cols, false)

@@ -143,6 +143,17 @@ func TestTranspose(t *testing.T) {
 	}
 }
 
+func TestUnpackUndoesPack(t *testing.T) {
+	const rows, cols = 35, 20
+	at, got := staircase(37, 29), noise(cols*Pad(rows))
+	Pack(37, 29, at).Unpack(got, rows, cols)
+	for i, value := range got {
+		if row, col := i%Pad(rows), i/Pad(rows); row < rows && value != at(row, col) || row >= rows && value != 0 {
+			t.Fatalf("row %d of column %d is %g", row, col, value)
+		}
+	}
+}
+
 func TestPackDropsTrailingZeros(t *testing.T) {
 	if widths := Pack(37, 29, staircase(37, 29)).widths; !slices.Equal(widths, []int{8, 16, 0, 29, 29}) {
 		t.Errorf("widths are %v", widths)
