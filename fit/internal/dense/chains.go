@@ -24,10 +24,10 @@ const (
 )
 
 // The disagreement of chains on a level is the variance of their halves' means, over that of all
-// draws. Above restless they are run again twice as long, up to longest times, and above unreliable the level is
+// draws. Above restless they are run again, longer times as long, and above unreliable the level is
 // not resolved. These are 50 and 30 independent draws, or Gelman and Rubin's R = 1.2 and 1.4. Lower
 // values cost time and resolved states, and higher ones leave errors noisier. They are set by judgement.
-const restless, unreliable, longest = 0.3, 0.5, 4
+const restless, unreliable, longer = 0.3, 0.5, 4
 
 // chains make a channel's rows from the posteriors of some models.
 type chains struct {
@@ -134,9 +134,8 @@ func (s chains) read(tunings []*posterior.Tuning, rows [][]float64) (seed uint64
 			}
 			d.points[j] = rows[last][first:][:m.DrawLength()]
 		}
-		d.compare()
-		for times := 2; times <= longest && slices.Max(d.disagreement) > restless; times *= 2 {
-			s.runAgain(d, tunings[k], times, random(seed, "longer chains", k, times))
+		if d.compare(); slices.Max(d.disagreement) > restless {
+			s.runAgain(d, tunings[k], random(seed, "longer chains", k, 0))
 			d.compare()
 		}
 		all, first = append(all, d), first+m.DrawLength()
@@ -155,11 +154,11 @@ func (d *drawn) compare() {
 	}
 }
 
-// runAgain makes each chain some times as long. It starts afresh, since a chain that goes on mostly stays
-// in the corner where it stuck.
-func (s chains) runAgain(d drawn, t *posterior.Tuning, times int, rng *rand.Rand) {
+// runAgain starts the chains afresh, since one that goes on mostly stays in the corner where it stuck. A run
+// that is only twice as long too often agrees by missing a mode.
+func (s chains) runAgain(d drawn, t *posterior.Tuning, rng *rand.Rand) {
 	for chain, rows := range slices.Collect(slices.Chunk(d.points, ChainRows(s.rows))) {
-		copy(rows, s.run(d.density, t, chain, len(rows), times, rng))
+		copy(rows, s.run(d.density, t, chain, len(rows), longer, rng))
 	}
 }
 

@@ -47,15 +47,15 @@ type Level struct{ Energy, Error float64 }
 
 // These trade the warm-up's cost against how well it tunes the chains, and were chosen with them.
 const (
-	// All walkers but closedWalker start with the levels above an Open one out of sight.
+	// With several series, all walkers but closedWalker start with the levels above an Open one out of sight.
 	walkers, closedWalker = 4, 1
 	// acceptance is what the step is tuned to.
 	acceptance = 0.88
 	// inertia is the number of draws that the present axes count for.
 	inertia = 5.0
 	// A walker whose mean logarithm of the density lies lost below the best one's sits in a mode of
-	// no weight, or has not yet arrived.
-	lost = 4.0
+	// no weight. Before the trial window it may just not have arrived, and must lie farLost below.
+	lost, farLost = 4.0, 30.0
 	// firstWidth is that of an axis about which nothing is known, and firstStep is safe along it.
 	firstWidth, firstStep = 0.3, 0.1
 )
@@ -75,7 +75,7 @@ func (d *Density) WarmUp(guesses []Guess, rng *rand.Rand) (*Tuning, bool) {
 	chains := make([]*chain, walkers)
 	for k := range chains {
 		x := d.pointOf(guesses[k%len(guesses)])
-		if k != closedWalker {
+		if k != closedWalker && len(d.Towers[0].Curves) > 1 {
 			d.open(x)
 		}
 		chains[k] = newChain(d, t, x, rng)
@@ -95,10 +95,13 @@ func (d *Density) WarmUp(guesses []Guess, rng *rand.Rand) (*Tuning, bool) {
 		if !settled {
 			t.reshape(w.positions, w.forces)
 		}
-		leader := slices.Clone(chains[slices.Index(w.logs, best)].point())
+		leader, least := slices.Clone(chains[slices.Index(w.logs, best)].point()), best-lost
+		if k < trialWindow {
+			least = best - farLost
+		}
 		for j, c := range chains {
 			start := c.point()
-			if w.logs[j] < best-lost {
+			if w.logs[j] < least {
 				start = leader
 			}
 			chains[j] = newChain(d, t, start, rng)
