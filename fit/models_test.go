@@ -77,7 +77,9 @@ var asBaryon = fit.Settings{Shape: fit.Shape{Model: "baryon"}}
 
 func TestBaryonsPartnerHasEitherSign(t *testing.T) {
 	for _, partner := range []float64{0.4, -0.4} {
-		result := fitted(t, asBaryon, nucleon(partner, 1).measure("N"))
+		settings := asBaryon
+		settings.Bootstrap = 8000 // Long chains, since rare draws set the error of an amplitude.
+		result := fitted(t, settings, nucleon(partner, 1).measure("N"))
 		wantEnergies(t, result, 0.5)
 		wantEnergies(t, backward(result), 0.7)
 		c := result.Correlators[0]

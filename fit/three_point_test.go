@@ -166,7 +166,11 @@ func TestWrongEndsAreNoGoodFit(t *testing.T) {
 	data := append(lines("V", proton, heavy, axial, 11, 12, 15), proton.measure("p"), heavy.measure("heavy"), moving.measure("p1"))
 	for _, ends := range [][2]string{{"heavy", "p"}, {"p", ""}, {"p1", "heavy"}} {
 		r := fitted(t, fit.Settings{ThreePoint: "V_T{T}", Source: ends[0], Sink: ends[1]}, data...)
-		if wantMention(t, r.Warnings, "swapped"); r.Status != fit.StatusPoorFit || r.MatrixElements[0].Resolved {
+		remedy := "swapped"
+		if ends[1] == "" {
+			remedy = "--sink"
+		}
+		if wantMention(t, r.Warnings, remedy); r.Status != fit.StatusPoorFit || r.MatrixElements[0].Resolved {
 			t.Errorf("the ends %q give %s with %+v", ends, r.Status, r.MatrixElements[0])
 		}
 	}

@@ -10,9 +10,9 @@ os.environ.setdefault("EVOFIT_BINARY", str(ROOT / "bin" / "evofit"))
 os.environ["EVOFIT_INTERFACE"] = "127.0.0.1"
 
 
-def synthesise(folder, family):
+def synthesise(folder, family, *flags):
     path = folder / f"{family}.txt"
-    subprocess.run([os.environ["EVOFIT_BINARY"], "synth", family, "--out", path], check=True)
+    subprocess.run([os.environ["EVOFIT_BINARY"], "synth", family, *flags, "--out", path], check=True)
     return path
 
 

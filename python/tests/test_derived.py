@@ -10,7 +10,7 @@ FORMULAS = {"split": "vector.E0 - ps.E0", "late": "ps.A0 * exp(-14 * ps.E0)", "Z
 
 
 def job(folder, top, vector):
-    synthesise(folder, "hyperfine")
+    synthesise(folder, "hyperfine", "--seed", "2")
     path = folder / "job.toml"
     path.write_text(f'data = "hyperfine.txt"\neach = true\n{top}\n[[channel]]\nname = "vector"\n{vector}\n')
     return path
