@@ -4,11 +4,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/fit/internal/simd"
 )
 
 // This file finds the few directions in which a series can have a signal. Exponentials are so alike that
-// about ten directions hold them all to within the noise, however many slices there are.
+// about a dozen directions hold them all to within the noise, however many slices there are.
 
 const (
 	// missed is the length, in errors, of the part of a curve that a basis may leave out, if that one curve
@@ -34,7 +36,7 @@ func (m *Model) basisOf(series int, weights *simd.Packed, rows int, signal float
 	add := func(curves *[][]float64, values []float64) {
 		curve := make([]float64, simd.Pad(rows))
 		if weights.Mul(curve, len(curve), len(curve), values, len(values), 1); length(curve) > 0 {
-			scale(curve, max(signal, hidden)/length(curve))
+			floats.Scale(max(signal, hidden)/length(curve), curve)
 			*curves = append(*curves, curve)
 		}
 	}
@@ -56,7 +58,7 @@ func (m *Model) basisOf(series int, weights *simd.Packed, rows int, signal float
 	s.cover(heavy)
 	for _, curve := range light {
 		s.reject(curve)
-		scale(curve, min(hidden/length(curve), 1))
+		floats.Scale(min(hidden/length(curve), 1), curve)
 	}
 	s.cover(light)
 	return s.columns
@@ -95,7 +97,7 @@ func (s *span) cover(curves [][]float64) {
 		k := slices.Index(lengths, longest)
 		column := curves[k]
 		s.reject(column) // once more, for the digits that were lost
-		scale(column, 1/length(column))
+		floats.Scale(1/length(column), column)
 		s.columns, curves = append(s.columns, column...), slices.Delete(curves, k, k+1)
 		for _, curve := range curves {
 			simd.Axpy(curve, -simd.Dot(column, curve), column)
@@ -111,9 +113,3 @@ func (s *span) reject(vector []float64) {
 }
 
 func length(vector []float64) float64 { return math.Sqrt(simd.Dot(vector, vector)) }
-
-func scale(vector []float64, factor float64) {
-	for i := range vector {
-		vector[i] *= factor
-	}
-}

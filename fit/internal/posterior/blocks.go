@@ -3,6 +3,8 @@ package posterior
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/evofit/evofit/fit/internal/simd"
 )
 
@@ -103,9 +105,9 @@ func factorise(weights *simd.Packed, rows, points int) (q, r []float64, ok bool)
 	for j := range count {
 		column, factors := q[j*padded:][:padded], r[j*stride:][:stride]
 		clear(factors[j+1:])
-		scale(column, -1)
+		floats.Scale(-1, column)
 		simd.Combine(column, q, padded, factors[:j])
-		scale(column, -1/factors[j])
+		floats.Scale(-1/factors[j], column)
 	}
 	return q[:count*padded], r, true
 }
@@ -123,7 +125,7 @@ func (b *blocks) coordinates(q, factor []float64) (y []float64) {
 		simd.Solve(factor, stride, step[:n])
 		simd.SolveTransposed(factor, stride, step[:n])
 		simd.Axpy(y, 1, step)
-		scale(step, -1)
+		floats.Scale(-1, step)
 		simd.Combine(b.rest, q, len(b.rest), step[:n])
 	}
 	return y
